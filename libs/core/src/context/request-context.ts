@@ -1,0 +1,128 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { RookeryError } from '../errors/rookery-error.js';
+import { FrameStore, type Frame, type HttpExchange, type Scope } from './frame-store.js';
+
+/** The part of a context that follows work into jobs, events and mail. */
+export interface ContextValues {
+  requestId?: string;
+  locale?: string;
+  userId?: string;
+}
+
+/** A typed key for a value of your own that lasts as long as the request or job. */
+export class ContextKey<T> {
+  declare protected readonly type?: T;
+
+  constructor(readonly name: string) {}
+}
+
+/** The request id, locale and user of the running request or job, for any singleton to read. */
+@Injectable()
+export class RequestContext {
+  /** The locale of work that has none of its own. `TranslateModule` sets it. */
+  defaultLocale = 'en';
+
+  constructor(private readonly frames: FrameStore) {}
+
+  /** Whether a request, a job or `run` is under way. */
+  get isActive(): boolean {
+    return this.#scope !== undefined;
+  }
+
+  /** Undefined outside a request or job. */
+  get requestId(): string | undefined {
+    return this.#scope?.requestId;
+  }
+
+  get locale(): string {
+    return this.frames.getStore()?.locale?.value ?? this.defaultLocale;
+  }
+
+  /** The user, once a guard or `identify` has looked them up. */
+  get userId(): string | undefined {
+    return this.#scope?.userId;
+  }
+
+  /** Whether `userId` is known. */
+  get isSignedIn(): boolean {
+    return this.userId !== undefined;
+  }
+
+  /** The `node:http` request and response; undefined in a job. */
+  get http(): HttpExchange | undefined {
+    return this.#scope?.http;
+  }
+
+  /** Changes the locale for the rest of this request, job or `withLocale` call. */
+  setLocale(locale: string): void {
+    const holder = this.frames.getStore()?.locale;
+    if (!holder) throw outsideContext('The locale');
+    holder.value = locale;
+  }
+
+  /** Says who the user is, or gives a function that finds out when somebody first asks. */
+  setUser(user: string | undefined | (() => Promise<string | undefined>)): void {
+    const scope = this.#scope;
+    if (!scope) throw outsideContext('The user');
+    scope.userId = typeof user === 'function' ? undefined : user;
+    let found: Promise<string | undefined> | undefined;
+    scope.findUser = typeof user === 'function' ? () => (found ??= user()) : undefined;
+  }
+
+  /** The user's id, looked up now if nobody has asked yet. */
+  async identify(): Promise<string | undefined> {
+    const scope = this.#scope;
+    const findUser = scope?.findUser;
+    if (!findUser) return scope?.userId;
+    const userId = await findUser();
+    // A sign-in or sign-out during the look-up is newer than its answer.
+    if (scope.findUser === findUser) scope.userId = userId;
+    return scope.userId;
+  }
+
+  get<T>(key: ContextKey<T>): T | undefined {
+    return this.#scope?.slots?.get(key) as T | undefined;
+  }
+
+  set<T>(key: ContextKey<T>, value: T): void {
+    const scope = this.#scope;
+    if (!scope) throw outsideContext(`'${key.name}'`);
+    (scope.slots ??= new Map()).set(key, value);
+  }
+
+  /** The values to store beside deferred work, so that `run` can restore them. */
+  async capture(): Promise<ContextValues> {
+    const userId = await this.identify();
+    return { requestId: this.requestId, locale: this.locale, userId };
+  }
+
+  /** Runs `work` in a new context, apart from the current one and from its unit of work. */
+  run<T>(values: ContextValues, work: () => T): T {
+    return this.frames.run(createFrame(values), work);
+  }
+
+  /** Runs `work` in another locale; all else, the unit of work included, stays the same. */
+  withLocale<T>(locale: string, work: () => T): T {
+    return this.frames.run({ ...this.frames.getStore(), locale: { value: locale } }, work);
+  }
+
+  get #scope(): Scope | undefined {
+    return this.frames.getStore()?.scope;
+  }
+}
+
+export function createFrame(values: ContextValues, http?: HttpExchange): Frame & { scope: Scope } {
+  const { requestId = randomUUID(), locale, userId } = values;
+  return {
+    scope: { requestId, http, userId, findUser: undefined, slots: undefined },
+    locale: { value: locale },
+  };
+}
+
+function outsideContext(what: string): RookeryError {
+  return new RookeryError(
+    `${what} cannot be set outside a request or job. Wrap the work in context.run({}, work).`,
+    { code: 'core.no_context' },
+  );
+}

@@ -1,0 +1,49 @@
+import { Global, Module } from '@nestjs/common';
+import { APP_FILTER } from '@nestjs/core';
+import { FrameStore } from './context/frame-store.js';
+import { RequestContext } from './context/request-context.js';
+import { Environment } from './environment/environment.js';
+import { EventBus } from './events/event-bus.js';
+import { EventListeners } from './events/on-event.decorator.js';
+import { RookeryErrorFilter } from './http/problem.filter.js';
+import { Problems } from './http/problems.js';
+import { RequestEntry } from './http/request-entry.js';
+import { RequestStages } from './http/request-stages.js';
+import { Shutdown } from './lifecycle/shutdown.js';
+import { Messages } from './messages/messages.js';
+import { Discovery } from './module/discovery.js';
+import { Runtime } from './module/runtime.js';
+import { HealthChecks } from './ports/health-checks.js';
+import { TemplateHelpers } from './ports/template-helpers.js';
+import { Clock } from './time/clock.js';
+import { UnitOfWork } from './unit-of-work/unit-of-work.js';
+
+const services = [
+  Clock,
+  Discovery,
+  Environment,
+  EventBus,
+  HealthChecks,
+  Messages,
+  Problems,
+  RequestContext,
+  RequestStages,
+  Runtime,
+  Shutdown,
+  TemplateHelpers,
+  UnitOfWork,
+];
+
+/** What all modules share. Each of them imports it, and an app gets one instance. */
+@Global()
+@Module({
+  providers: [
+    ...services,
+    EventListeners,
+    FrameStore,
+    RequestEntry,
+    { provide: APP_FILTER, useClass: RookeryErrorFilter },
+  ],
+  exports: services,
+})
+export class CoreModule {}

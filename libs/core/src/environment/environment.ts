@@ -1,0 +1,84 @@
+import { randomBytes } from 'node:crypto';
+import { join, resolve } from 'node:path';
+import { Inject, Injectable, Optional } from '@nestjs/common';
+import { OptionsError } from '../errors.js';
+import { ConfigSource } from '../ports/config-source.js';
+import { Secret } from '../values/secret.js';
+import { readOrCreateSecretFile } from './secret-file.js';
+
+const SHORTEST_SECRET = 32;
+const FULL_NAMES = new Map([
+  ['dev', 'development'],
+  ['prod', 'production'],
+  ['test', 'testing'],
+]);
+
+/** `APP_ENV`, else `NODE_ENV`, else production; `dev`, `prod` and `test` are spelled out. */
+export function environmentName(variable: (name: string) => string | undefined): string {
+  const name = (variable('APP_ENV')?.trim() || variable('NODE_ENV')?.trim())?.toLowerCase();
+  return name ? (FULL_NAMES.get(name) ?? name) : 'production';
+}
+
+/** Where the app runs. Variables come from `ConfigModule` if present, else from `process.env`. */
+@Injectable()
+export class Environment {
+  /** `production`, `staging`, `development`, `testing`, or a name of your own. */
+  readonly name: string;
+  #secret: Secret | undefined;
+
+  constructor(@Optional() @Inject(ConfigSource) private readonly source?: ConfigSource) {
+    this.name = environmentName((name) => this.variable(name));
+  }
+
+  /** An environment that has these variables and no others. */
+  static from(variables: Readonly<Record<string, string | undefined>>): Environment {
+    return new Environment({ variable: (name) => variables[name], section: () => undefined });
+  }
+
+  get isDevelopment(): boolean {
+    return this.name === 'development';
+  }
+
+  get isTesting(): boolean {
+    return this.name === 'testing';
+  }
+
+  /** `APP_NAME`. Default: `app`. */
+  get appName(): string {
+    return this.variable('APP_NAME') ?? 'app';
+  }
+
+  /** `DATA_DIR` as an absolute path, where embedded drivers keep their files. Default: `./var`. */
+  get dataDirectory(): string {
+    return resolve(this.variable('DATA_DIR') ?? 'var');
+  }
+
+  /** A variable's raw text. An empty one counts as unset. */
+  variable(name: string): string | undefined {
+    return (this.source ? this.source.variable(name) : process.env[name]) || undefined;
+  }
+
+  /** `APP_SECRET`. In development and testing one is generated; elsewhere it must be set. */
+  appSecret(): Secret {
+    return (this.#secret ??= new Secret(this.#findSecret()));
+  }
+
+  #findSecret(): string {
+    const secret = this.variable('APP_SECRET');
+    if (secret !== undefined && secret.length >= SHORTEST_SECRET) return secret;
+    if (secret === undefined && (this.isDevelopment || this.isTesting)) {
+      const generated = randomBytes(32).toString('base64url');
+      const keep = this.isDevelopment || this.variable('DATA_DIR') !== undefined;
+      return keep
+        ? readOrCreateSecretFile(join(this.dataDirectory, 'app-secret'), generated)
+        : generated;
+    }
+    const problem = secret === undefined ? `is not set, and ${this.name} needs it` : 'is too short';
+    throw new OptionsError(
+      'Environment',
+      `APP_SECRET ${problem}. Set it to ${SHORTEST_SECRET} or more random characters, such as ` +
+        `the output of: node -p "crypto.randomBytes(32).toString('base64url')"`,
+      'APP_SECRET',
+    );
+  }
+}

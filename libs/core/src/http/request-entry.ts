@@ -1,0 +1,59 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Injectable } from '@nestjs/common';
+import { HttpAdapterHost, type AbstractHttpAdapter } from '@nestjs/core';
+import { FrameStore, type Frame } from '../context/frame-store.js';
+import { createFrame } from '../context/request-context.js';
+import { RequestStages } from './request-stages.js';
+
+type Next = (error?: unknown) => void;
+
+interface FastifyHooks {
+  addHook(
+    name: 'onRequest',
+    hook: (request: { raw: IncomingMessage }, reply: { raw: ServerResponse }, next: Next) => void,
+  ): void;
+}
+
+const REQUEST_ID = /^[\w.:=-]{1,128}$/;
+
+/** Opens the context and runs the stages for each request, ahead of all other middleware. */
+@Injectable()
+export class RequestEntry {
+  constructor(
+    private readonly frames: FrameStore,
+    private readonly stages: RequestStages,
+    host: HttpAdapterHost,
+  ) {
+    // Not Nest middleware, which runs after the body parsers and so would miss their errors.
+    // A testing module gets its adapter only after its providers are built.
+    host.init$.subscribe(() => this.#install(host.httpAdapter));
+  }
+
+  enter(request: IncomingMessage, response: ServerResponse, next: Next): void {
+    const given = request.headers['x-request-id'];
+    const requestId = typeof given === 'string' && REQUEST_ID.test(given) ? given : undefined;
+    const exchange = { request, response };
+    const frame = createFrame({ requestId }, exchange);
+    response.setHeader('X-Request-Id', frame.scope.requestId);
+    if (request.headers['content-length'] ?? request.headers['transfer-encoding']) {
+      this.#bindBodyEvents(request, frame);
+    }
+    this.frames.run(frame, () => this.stages.run(exchange, next));
+  }
+
+  #install(adapter: AbstractHttpAdapter | null | undefined): void {
+    if (adapter?.getType() === 'fastify') {
+      adapter
+        .getInstance<FastifyHooks>()
+        .addHook('onRequest', (request, reply, next) => this.enter(request.raw, reply.raw, next));
+    } else {
+      adapter?.use(this.enter.bind(this));
+    }
+  }
+
+  // Body events come from the socket, so middleware that goes on from one would lose the context.
+  #bindBodyEvents(request: IncomingMessage, frame: Frame): void {
+    const emit = request.emit.bind(request) as (...args: unknown[]) => boolean;
+    request.emit = (...args: unknown[]) => this.frames.run(frame, emit, ...args);
+  }
+}

@@ -1,0 +1,46 @@
+export type { HttpExchange } from './context/frame-store.js';
+export { ContextKey, RequestContext, type ContextValues } from './context/request-context.js';
+export { CoreModule } from './core.module.js';
+export { Environment } from './environment/environment.js';
+export {
+  CommitUncertainError,
+  MissingPackageError,
+  OptionsError,
+  PermanentFailureError,
+  UnitOfWorkEndedError,
+  UnitOfWorkRolledBackError,
+} from './errors.js';
+export {
+  RookeryError,
+  type ErrorKind,
+  type Issue,
+  type RookeryErrorOptions,
+} from './errors/rookery-error.js';
+export { EventBus, type EventClass } from './events/event-bus.js';
+export { OnEvent } from './events/on-event.decorator.js';
+export { ApiProblems } from './http/document-route.js';
+export { ProblemFilter } from './http/problem.filter.js';
+export type { Problem } from './http/problem.js';
+export { Problems } from './http/problems.js';
+export type { MessageTexts } from './messages/message-texts.js';
+export type { AsyncModuleOptions, ModuleExtras, OptionsFactory } from './module/define-module.js';
+export { ConfigSource } from './ports/config-source.js';
+export { FlashStore } from './ports/flash-store.js';
+export { HealthChecks, type HealthCheck, type HealthReport } from './ports/health-checks.js';
+export { MessageTranslator } from './ports/message-translator.js';
+export {
+  Outbox,
+  type OutboxDelivery,
+  type OutboxHandlerOptions,
+  type OutboxMessage,
+} from './ports/outbox.js';
+export { TaggedCache } from './ports/tagged-cache.js';
+export { TemplateHelpers, type TemplateHelper } from './ports/template-helpers.js';
+export { TemplateRenderer } from './ports/template-renderer.js';
+export { Clock } from './time/clock.js';
+export { Transactional } from './unit-of-work/transactional.decorator.js';
+export { UnitOfWork } from './unit-of-work/unit-of-work.js';
+export type { IsolationLevel, UnitOfWorkOptions } from './unit-of-work/unit.js';
+export { parseDuration, type Duration } from './values/duration.js';
+export { Secret } from './values/secret.js';
+export { parseSize, type Size } from './values/size.js';

@@ -1,0 +1,27 @@
+// What libraries share as `#core`. Only this package can import it, so it is free to change.
+export { environmentName } from './environment/environment.js';
+export { errorCode, errorMessage, errorStack } from './errors/describe-error.js';
+export { documentRoute, updateSwaggerMetadata } from './http/document-route.js';
+export { STATUS_OF_KIND } from './http/problem.js';
+export { addVary, httpExchange } from './http/raw-response.js';
+export { RequestStages } from './http/request-stages.js';
+export { Shutdown } from './lifecycle/shutdown.js';
+export { fillPlaceholders } from './messages/message-texts.js';
+export { Messages } from './messages/messages.js';
+export { defineModule, type ConfigurableModule } from './module/define-module.js';
+export { Discovery, markMethod, type HandlerDecorator } from './module/discovery.js';
+export { loadPeer } from './module/load-peer.js';
+export { isPlainObject, mergeOptions } from './module/merge-options.js';
+export { OptionReader } from './module/option-reader.js';
+export { Runtime } from './module/runtime.js';
+export { wrapMethod, type AsyncMethodDecorator, type MethodCall } from './module/wrap-method.js';
+export { backoff } from './time/backoff.js';
+export { withDeadline } from './time/deadline.js';
+export { TRANSACTION_CONFLICT } from './unit-of-work/unit-of-work.js';
+export type { Outcome, Participant, Unit } from './unit-of-work/unit.js';
+export { decodeText } from './values/decode-text.js';
+export { deriveKey } from './values/derive-key.js';
+export { DURATION_HINT, tryParseDuration } from './values/duration.js';
+export { redactUrl, showValue } from './values/show-value.js';
+export { formatSize, SIZE_HINT, tryParseSize } from './values/size.js';
+export { checkSchema, formatPath, summarizeIssues, toIssue } from './values/standard-schema.js';

@@ -1,0 +1,66 @@
+import {
+  Injectable,
+  Logger,
+  type BeforeApplicationShutdown,
+  type OnApplicationShutdown,
+} from '@nestjs/common';
+import { FrameStore } from '../context/frame-store.js';
+import { errorMessage, errorStack } from '../errors/describe-error.js';
+import { withDeadline } from '../time/deadline.js';
+
+/** In order: stop taking work, (running work finishes), flush buffers, close connections. */
+export type ShutdownPhase = 'stop' | 'flush' | 'close';
+
+const STEP_DEADLINE_MS = 30_000;
+
+/** Orders the shutdown across libraries, which Nest would do by import order. */
+@Injectable()
+export class Shutdown implements BeforeApplicationShutdown, OnApplicationShutdown {
+  readonly #logger = new Logger(Shutdown.name);
+  readonly #steps: Record<ShutdownPhase, (() => unknown)[]> = { stop: [], flush: [], close: [] };
+  readonly #running = new Set<Promise<unknown>>();
+
+  constructor(private readonly frames: FrameStore) {}
+
+  /** Within a phase the step added last runs first, so a user closes before what it uses. */
+  on(phase: ShutdownPhase, step: () => unknown): void {
+    this.#steps[phase].push(step);
+  }
+
+  /** Keeps connections open until `work` has settled. */
+  track<T>(work: Promise<T>): Promise<T> {
+    // A new promise, so that a rejection which the caller ignores is still reported by Node.
+    const tracked: Promise<T> = work.finally(() => this.#running.delete(tracked));
+    this.#running.add(tracked);
+    return tracked;
+  }
+
+  beforeApplicationShutdown(): Promise<void> {
+    return this.#runPhase('stop');
+  }
+
+  /** Nest has closed the HTTP server by now, and its requests have been answered. */
+  async onApplicationShutdown(): Promise<void> {
+    await this.#runPhase('stop');
+    await this.#attempt('finish running work', async () => {
+      while (this.#running.size > 0) await Promise.allSettled(this.#running);
+    });
+    await this.#runPhase('flush');
+    await this.#runPhase('close');
+    // Node keeps every enabled storage alive and consults it for each promise.
+    this.frames.disable();
+  }
+
+  async #runPhase(phase: ShutdownPhase): Promise<void> {
+    for (const step of this.#steps[phase].splice(0).reverse()) await this.#attempt(phase, step);
+  }
+
+  async #attempt(name: string, step: () => unknown): Promise<void> {
+    try {
+      const late = (): Error => new Error(`It took longer than ${STEP_DEADLINE_MS / 1000}s.`);
+      await withDeadline(Promise.resolve(step()), STEP_DEADLINE_MS, late);
+    } catch (error) {
+      this.#logger.error(`The step '${name}' failed: ${errorMessage(error)}`, errorStack(error));
+    }
+  }
+}

@@ -1,0 +1,52 @@
+import { Injectable } from '@nestjs/common';
+import { FrameStore } from '../context/frame-store.js';
+import { RequestContext } from '../context/request-context.js';
+import { Environment } from '../environment/environment.js';
+import { EventBus } from '../events/event-bus.js';
+import { Shutdown } from '../lifecycle/shutdown.js';
+import { HealthChecks } from '../ports/health-checks.js';
+import { Clock } from '../time/clock.js';
+import { UnitOfWork } from '../unit-of-work/unit-of-work.js';
+import type { Unit } from '../unit-of-work/unit.js';
+
+/** Core's services in one piece, so a library is built the same way with and without Nest. */
+@Injectable()
+export class Runtime {
+  constructor(
+    private readonly frames: FrameStore,
+    readonly context: RequestContext,
+    readonly unitOfWork: UnitOfWork,
+    readonly clock: Clock,
+    readonly environment: Environment,
+    readonly events: EventBus,
+    readonly health: HealthChecks,
+    readonly shutdown: Shutdown,
+  ) {}
+
+  /** For the `create…` functions, which have no Nest app. */
+  static standalone(parts: { clock?: Clock; environment?: Environment } = {}): Runtime {
+    const { clock = new Clock(), environment = new Environment() } = parts;
+    const frames = new FrameStore();
+    const shutdown = new Shutdown(frames);
+    return new Runtime(
+      frames,
+      new RequestContext(frames),
+      new UnitOfWork(frames, clock, shutdown),
+      clock,
+      environment,
+      new EventBus(),
+      new HealthChecks(),
+      shutdown,
+    );
+  }
+
+  /** The calling code's unit of work. It has ended if that code was not awaited. */
+  get unit(): Unit | undefined {
+    return this.frames.getStore()?.unit;
+  }
+
+  /** Runs `work` with no context at all: for timers and sockets that outlive a request. */
+  detached<T>(work: () => T): T {
+    return this.frames.getStore() ? this.frames.run({}, work) : work();
+  }
+}

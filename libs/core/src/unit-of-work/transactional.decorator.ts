@@ -1,0 +1,10 @@
+import { wrapMethod, type AsyncMethodDecorator } from '../module/wrap-method.js';
+import { UnitOfWork } from './unit-of-work.js';
+import type { UnitOfWorkOptions } from './unit.js';
+
+/** Runs an async method of a provider or controller in a unit of work. */
+export function Transactional(options?: UnitOfWorkOptions): AsyncMethodDecorator {
+  return wrapMethod('@Transactional()', UnitOfWork, (unitOfWork, call) =>
+    unitOfWork.run(call.proceed, options),
+  );
+}

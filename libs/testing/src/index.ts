@@ -1,0 +1,11 @@
+export { createTestApp, type TestAppOptions } from './create-test-app.js';
+export { eventually } from './eventually.js';
+export { FakeClock } from './fake-clock.js';
+export { TestClient, type TestBody, type TestRequestOptions } from './http/test-client.js';
+export type { TestRequest } from './http/test-request.js';
+export type { TestResponse } from './http/test-response.js';
+export type { TestApp } from './test-app.js';
+export * from './integration/index.js';
+export * from './cache/index.js';
+export * from './mailer/index.js';
+export * from './file/index.js';

@@ -1,0 +1,29 @@
+import type { Abstract, INestApplication, Type } from '@nestjs/common';
+import { TestClient } from './http/test-client.js';
+
+/** A running app, and a visitor to it. */
+export class TestApp extends TestClient {
+  constructor(
+    /** The Nest application itself. */
+    readonly nest: INestApplication,
+    url: string,
+    /** What the app has logged as a warning or an error, one entry for each call. */
+    readonly logs: readonly string[],
+  ) {
+    super(url);
+  }
+
+  /** A provider of the app, from whichever module has it. */
+  resolve<T>(token: Type<T> | Abstract<T> | string | symbol): T {
+    return this.nest.get<T>(token, { strict: false });
+  }
+
+  /** Another visitor, with cookies of their own, who sends these headers with each request. */
+  visitor(headers?: Readonly<Record<string, string>>): TestClient {
+    return new TestClient(this.url, headers);
+  }
+
+  close(): Promise<void> {
+    return this.nest.close();
+  }
+}
