@@ -1,0 +1,83 @@
+import { StandardSchemaValidationPipe, type ArgumentMetadata } from '@nestjs/common';
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { RequestContext } from 'nestjs-rookery/core';
+import { DtoChecker } from '../dto/dto-checker.js';
+import { ValidationFailedError } from '../errors.js';
+import { checkNesting } from '../input/check-nesting.js';
+import { fromText } from '../input/from-text.js';
+import type { Class, Outcome } from '../input/outcome.js';
+import { typeOfConstructor, wrongType, type ValueType } from '../input/value-type.js';
+import { limitFindings } from '../issues/wording.js';
+import type { Settings } from '../validation.options.js';
+import { schemaFindings } from './schema-findings.js';
+import { SchemaTextReader } from './schema-from-text.js';
+
+const FORM = /^\s*(?:application\/x-www-form-urlencoded|multipart\/form-data)/i;
+
+/** Checks each body, query and path parameter by its schema, its class or its type. */
+export class InputPipe extends StandardSchemaValidationPipe {
+  readonly #dtos: DtoChecker;
+  readonly #schemaText = new SchemaTextReader();
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly context: RequestContext,
+  ) {
+    super();
+    this.#dtos = new DtoChecker(settings.maxErrors);
+  }
+
+  override async transform<T>(input: T, metadata: ArgumentMetadata): Promise<T> {
+    if (!this.toValidate(metadata)) return input;
+    const { value, findings } = await this.#check(input, metadata);
+    if (findings.length === 0) return value as T;
+    const { wording, maxErrors } = this.settings;
+    const start = metadata.data ? [metadata.data] : [];
+    const placed = findings
+      .slice(0, maxErrors + 1)
+      .map((finding) => ({ ...finding, keys: [...start, ...finding.keys] }));
+    throw new ValidationFailedError(
+      limitFindings(placed, maxErrors).map((one) => wording.issue(one)),
+    );
+  }
+
+  #check(input: unknown, metadata: ArgumentMetadata): Outcome | Promise<Outcome> {
+    const refused = checkNesting(input, this.settings.maxDepth);
+    if (refused) return { findings: [{ ...refused, keys: [] }] };
+    const type = metadata.metatype as Class | undefined;
+    const isText = metadata.type !== 'body' || this.#hasFormBody();
+    const { schema } = metadata;
+    if (schema) return this.#checkSchema(schema, input, isText);
+    const simple = typeOfConstructor(type);
+    if (simple) return checkSimple(input, simple, isText);
+    if (!type || !this.#dtos.isDto(type)) return { value: input, findings: [] };
+    this.stripProtoKeys(input);
+    // A request without a body is told which fields it lacks.
+    return this.#dtos.check(type, input === undefined ? {} : input, isText);
+  }
+
+  async #checkSchema(schema: StandardSchemaV1, given: unknown, isText: boolean): Promise<Outcome> {
+    this.stripProtoKeys(given);
+    const input = isText ? this.#schemaText.read(schema, given) : given;
+    const result = await this.validate(input, schema);
+    if (!result.issues) return { value: result.value, findings: [] };
+    const { vendor } = schema['~standard'];
+    // An empty list of issues is still a refusal.
+    const issues = result.issues.length > 0 ? result.issues : [{ message: 'Invalid input' }];
+    const shown = issues.slice(0, this.settings.maxErrors + 1);
+    return { findings: shown.flatMap((issue) => schemaFindings(issue, vendor, input)) };
+  }
+
+  #hasFormBody(): boolean {
+    return FORM.test(this.context.http?.request.headers['content-type'] ?? '');
+  }
+}
+
+/** TypeScript's metadata does not say whether a parameter is optional, so an absent one passes. */
+function checkSimple(input: unknown, type: ValueType, isText: boolean): Outcome {
+  // ParseArrayPipe runs after this pipe, and splits the text itself.
+  if (type === 'list' && isText) return { value: input, findings: [] };
+  const value = isText || type === 'date' ? fromText(input, type) : input;
+  const found = value == null ? undefined : wrongType(value, type);
+  return { value, findings: found ? [{ ...found, keys: [] }] : [] };
+}
