@@ -8,7 +8,10 @@ import { dirname, join, resolve } from 'node:path';
 export const root = dirname(import.meta.dirname);
 
 /** Prisma schemas and where each generates its client. */
-const CLIENTS = { 'prisma/schema.prisma': 'apps/shop/src/generated' };
+const CLIENTS = {
+  'test/fixtures/prisma/schema.prisma': 'test/fixtures/generated/prisma',
+  'test/fixtures/mariadb/schema.prisma': 'test/fixtures/generated/mariadb',
+};
 
 export function ensureInstalled(folder = root) {
   const lock = join(folder, 'package-lock.json');

@@ -25,3 +25,5 @@ export { DURATION_HINT, tryParseDuration } from './values/duration.js';
 export { redactUrl, showValue } from './values/show-value.js';
 export { formatSize, SIZE_HINT, tryParseSize } from './values/size.js';
 export { checkSchema, formatPath, summarizeIssues, toIssue } from './values/standard-schema.js';
+export { EventPublisher } from './ports/event-publisher.js';
+export { Inbox } from './ports/inbox.js';

@@ -1,0 +1,100 @@
+import type { Operation, PrismaLike } from './operation.js';
+
+export interface Router {
+  /** Binds an operation to the caller's unit of work; the returned function runs it. */
+  prepare(operation: Operation): () => Promise<unknown>;
+  transaction(work: () => Promise<unknown>, options: PrismaTransactionOptions): Promise<unknown>;
+}
+
+export interface PrismaTransactionOptions {
+  isolationLevel?: string;
+  timeout?: number;
+}
+
+const RAW = /^\$(query|execute)Raw(Unsafe|Typed)?$/;
+const RETURNS_ONE = /^(find(Unique|First)(OrThrow)?|create|update|upsert|delete)$/;
+const OPERATION = Symbol('operation');
+
+/** The user's client, with each query sent to the transaction of the code that makes it. */
+export function ambientClient(root: PrismaLike, router: Router): object {
+  const members = new Map<string, unknown>();
+
+  const transaction = (work: unknown, options: PrismaTransactionOptions = {}): Promise<unknown> =>
+    router.transaction(async () => {
+      if (!Array.isArray(work)) return (work as (client: object) => unknown)(client);
+      const results: unknown[] = [];
+      for (const query of work as { [OPERATION]?: Operation }[]) {
+        const operation = query[OPERATION];
+        if (!operation)
+          throw new TypeError('$transaction([…]) takes queries that have not been awaited.');
+        results.push(await router.prepare(operation)());
+      }
+      return results;
+    }, options);
+
+  const route = (name: string): unknown => {
+    if (name === '$transaction') return transaction;
+    if (name === '$extends') return refuseExtension;
+    if (RAW.test(name)) return method(router, undefined, name);
+    const member: unknown = Reflect.get(root, name);
+    return isModel(member) ? ambientModel(router, name, member) : undefined;
+  };
+
+  const client: object = new Proxy(root, {
+    get(target, name): unknown {
+      if (typeof name !== 'string' || name.startsWith('_')) return Reflect.get(target, name);
+      if (!members.has(name)) members.set(name, route(name));
+      return members.get(name) ?? Reflect.get(target, name);
+    },
+  });
+  return client;
+}
+
+export function isModel(member: unknown): member is object {
+  return typeof (member as { findMany?: unknown } | null | undefined)?.findMany === 'function';
+}
+
+function refuseExtension(): never {
+  throw new TypeError(
+    "A client extended here would bypass the unit of work. Use DatabaseModule's option 'extend'.",
+  );
+}
+
+function ambientModel(router: Router, model: string, delegate: object): object {
+  // A plain object, so that a test can spy on its methods.
+  const entries = Object.keys(delegate).map((name) => {
+    const member: unknown = Reflect.get(delegate, name);
+    return [name, typeof member === 'function' ? method(router, model, name) : member];
+  });
+  return Object.fromEntries(entries) as object;
+}
+
+function method(router: Router, model: string | undefined, name: string) {
+  return (...args: unknown[]): object =>
+    lazyQuery(router, { model, method: name, args, relations: [] });
+}
+
+/** Like Prisma's own promises, it starts when it is awaited, and only once. */
+function lazyQuery(router: Router, operation: Operation): object {
+  const run = router.prepare(operation);
+  let started: Promise<unknown> | undefined;
+  const query: Pick<Promise<unknown>, 'then' | 'catch' | 'finally'> & Record<symbol, unknown> = {
+    then: (fulfilled, rejected) => (started ??= run()).then(fulfilled, rejected),
+    catch: (rejected) => (started ??= run()).catch(rejected),
+    finally: (settled) => (started ??= run()).finally(settled),
+    [OPERATION]: operation,
+    [Symbol.toStringTag]: 'PrismaPromise',
+  };
+  if (!RETURNS_ONE.test(operation.method)) return query;
+
+  // The fluent API: any other name may be a relation.
+  return new Proxy(query, {
+    get(target, name): unknown {
+      if (name in target || typeof name !== 'string') return Reflect.get(target, name);
+      // Nest, RxJS and Jest probe results for these.
+      if (/^(_|\$|@@|(subscribe|lift|toJSON|asymmetricMatch)$)/.test(name)) return undefined;
+      return (...args: unknown[]) =>
+        lazyQuery(router, { ...operation, relations: [...operation.relations, { name, args }] });
+    },
+  });
+}

@@ -1,0 +1,61 @@
+import { OptionsError, type TaggedCache } from 'nestjs-rookery/core';
+import type { Runtime } from '#core';
+import {
+  DEFAULT_CONNECTION,
+  readConnectionOptions,
+  type ClientClass,
+  type DatabaseOptions,
+} from '../database.options.js';
+import { DatabaseUnavailableError } from '../errors.js';
+import { migrateAtBoot } from '../migrations/migrate.js';
+import { isModel } from './ambient-client.js';
+import { Connection } from './connection.js';
+import { Endpoint } from './endpoint.js';
+import { ReplicaSet } from './replica-set.js';
+
+/** Connects, migrates, and registers the connection's health checks and its shutdown. */
+export async function openConnection(
+  { name, client }: { name: string; client: ClientClass },
+  options: DatabaseOptions,
+  runtime: Runtime,
+  cache: TaggedCache | undefined,
+): Promise<Connection> {
+  const settings = readConnectionOptions(name, options, runtime.environment);
+  const writer = await Endpoint.open(client, settings);
+  let replicas: ReplicaSet | undefined;
+  const close = (): Promise<unknown> => Promise.all([writer.close(), replicas?.close()]);
+  try {
+    const unknown = settings.cachedModels.find(
+      (model) => !isModel(Reflect.get(writer.client, model)),
+    );
+    if (unknown !== undefined) {
+      const problem = `option 'cachedModels' lists '${unknown}', which is no model of the client.`;
+      throw new OptionsError(settings.owner, problem, 'cachedModels');
+    }
+    await writer.ping().catch((error: unknown) => {
+      throw new DatabaseUnavailableError(writer.driver.label, error);
+    });
+    await migrateAtBoot(writer.driver, settings);
+    if (settings.replicas.length > 0) {
+      const endpoints = settings.replicas.map((url) => Endpoint.open(client, settings, url));
+      replicas = new ReplicaSet(await Promise.all(endpoints), runtime);
+      await replicas.watch();
+    }
+  } catch (error) {
+    await close();
+    throw error;
+  }
+
+  const check = name === DEFAULT_CONNECTION ? 'database' : `database:${name}`;
+  runtime.health.add({ name: check, driver: writer.driver.label, check: () => writer.ping() });
+  replicas?.replicas.forEach((replica, index) =>
+    runtime.health.add({
+      name: `${check}:replica-${index + 1}`,
+      driver: replica.driver.label,
+      required: false,
+      check: () => replica.ping(),
+    }),
+  );
+  runtime.shutdown.on('close', close);
+  return new Connection(settings, writer, replicas, runtime, cache);
+}

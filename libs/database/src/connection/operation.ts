@@ -1,0 +1,50 @@
+import { isPlainObject } from '#core';
+import { InvalidQueryError } from '../errors.js';
+
+/** The part of a generated Prisma client that is the same for every schema. */
+export interface PrismaLike {
+  $transaction(work: (client: PrismaLike) => Promise<unknown>, options: object): Promise<unknown>;
+  $queryRawUnsafe(text: string, ...values: readonly unknown[]): Promise<unknown>;
+  $disconnect(): Promise<void>;
+}
+
+/** One call on the client, recorded so that it can run on whichever client is right for it. */
+export interface Operation {
+  /** As the client names it, such as `orderItem`; undefined for raw SQL. */
+  readonly model: string | undefined;
+  readonly method: string;
+  readonly args: readonly unknown[];
+  /** Calls of the fluent API that follow, as in `findUnique(…).posts()`. */
+  readonly relations: readonly { name: string; args: readonly unknown[] }[];
+}
+
+const READS = /^(find(Unique|First)(OrThrow)?|findMany|count|aggregate|groupBy)$/;
+
+/** Raw SQL is never taken for a read, since even `$queryRaw` may write. */
+export function isRead({ method }: Operation): boolean {
+  return READS.test(method);
+}
+
+export function invoke(client: object, operation: Operation): PromiseLike<unknown> {
+  const call = (target: unknown, name: string, args: readonly unknown[]): unknown =>
+    Reflect.apply(Reflect.get(target as object, name) as () => unknown, target, args);
+  const { model, method, args, relations } = operation;
+  const first = call(model ? Reflect.get(client, model) : client, method, args);
+  return relations.reduce(
+    (query, step) => call(query, step.name, step.args),
+    first,
+  ) as PromiseLike<unknown>;
+}
+
+/** Prisma drops a condition that is undefined, which turns "this row" into "every row". */
+export function assertDefined(criteria: unknown, query: string, path = 'where'): void {
+  if (criteria === undefined) {
+    throw new InvalidQueryError(
+      `${query}: '${path}' is undefined, which would match every row. Leave the condition out, or ` +
+        'use null to match empty columns.',
+    );
+  }
+  if (!Array.isArray(criteria) && !isPlainObject(criteria)) return;
+  for (const [key, value] of Object.entries(criteria))
+    assertDefined(value, query, `${path}.${key}`);
+}

@@ -1,0 +1,66 @@
+import { createHash } from 'node:crypto';
+import { Logger } from '@nestjs/common';
+import type { Duration, TaggedCache } from 'nestjs-rookery/core';
+import { errorMessage, isPlainObject } from '#core';
+import { InvalidQueryError } from '../errors.js';
+import type { Operation } from './operation.js';
+
+const NESTED_WRITE =
+  /^(create|createMany|connect|connectOrCreate|disconnect|set|update|updateMany|upsert|delete|deleteMany)$/;
+
+/** Caches query results under a tag for each model, and drops the tag when the model is written. */
+export class QueryCache {
+  readonly #logger = new Logger('Database');
+
+  constructor(
+    private readonly connection: string,
+    private readonly models: readonly string[],
+    private readonly cache: TaggedCache | undefined,
+  ) {}
+
+  remember<T>(model: string, query: object, ttl: Duration, load: () => Promise<T>): Promise<T> {
+    if (!this.cache || !this.models.includes(model)) {
+      throw new InvalidQueryError(
+        `A cached query on '${model}' needs CacheModule, and the model in DatabaseModule's option ` +
+          "'cachedModels', so that every process invalidates it on a write.",
+      );
+    }
+    const text = JSON.stringify(query, (_, value: unknown) =>
+      typeof value === 'bigint' ? { $bigint: String(value) } : value,
+    );
+    const key = `${this.#tag(model)}:${createHash('sha256').update(text).digest('base64url')}`;
+    return this.cache.remember(key, ttl, load, { tags: [this.#tag(model)] });
+  }
+
+  /** The write has happened, so a cache that is down is reported and does not fail it. */
+  async invalidate(write: Operation): Promise<void> {
+    if (!this.cache || this.models.length === 0) return;
+    const written = staysInModel(write)
+      ? this.models.filter((model) => model === write.model)
+      : this.models;
+    if (written.length === 0) return;
+    await this.cache
+      .invalidateTags(written.map((model) => this.#tag(model)))
+      .catch((error: unknown) => {
+        this.#logger.error(
+          `Cached queries on ${written.join(', ')} may be stale: ${errorMessage(error)}`,
+        );
+      });
+  }
+
+  #tag(model: string): string {
+    return `db:${this.connection}:${model}`;
+  }
+}
+
+/** Raw SQL, a nested write and a delete that cascades may each reach any other model. */
+function staysInModel({ model, method, args }: Operation): boolean {
+  if (model === undefined || !/^(create|update|upsert)/.test(method)) return false;
+  const { data, create, update } = (args[0] ?? {}) as Record<string, unknown>;
+  return ![data, create, update]
+    .filter(isPlainObject)
+    .flatMap((values) => Object.values(values))
+    .some(
+      (value) => isPlainObject(value) && Object.keys(value).some((key) => NESTED_WRITE.test(key)),
+    );
+}

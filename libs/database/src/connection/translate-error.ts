@@ -1,0 +1,70 @@
+import { RookeryError } from 'nestjs-rookery/core';
+import { errorCode, errorMessage } from '#core';
+import {
+  DatabaseUnavailableError,
+  ForeignKeyViolationError,
+  RecordNotFoundError,
+  TransactionConflictError,
+  TransactionTimeoutError,
+  UniqueViolationError,
+} from '../errors.js';
+
+/** What the server said, as driver adapters report it. */
+interface ServerAnswer {
+  kind?: string;
+  originalCode?: string;
+  originalMessage?: string;
+}
+
+const UNAVAILABLE_KINDS =
+  /^(DatabaseNotReachable|ConnectionClosed|SocketTimeout|TooManyConnections)$/;
+// Prisma's codes, the system's, SQLSTATE classes 08 and 57P, and the MariaDB connector's.
+const UNAVAILABLE_CODES =
+  /^(P100[128]|P1017|P2024|P2037|ECONN\w+|ETIMEDOUT|EPIPE|ENOTFOUND|EAI_AGAIN|E\w+UNREACH|08\w{3}|57P0\d|53300|450(09|12|13|26|28))$/;
+// The errors that pg raises itself have no code.
+const UNAVAILABLE_MESSAGES =
+  /^(Connection terminated|Query read timeout|timeout exceeded when trying to connect|timeout expired|Client .* is not queryable)/;
+
+/** One of our errors where there is one, the same on every adapter; else the error as it came. */
+export function translateError(error: unknown, database: string, model?: string): unknown {
+  if (error instanceof RookeryError) return error;
+  const code = errorCode(error) ?? '';
+  const { kind = '', originalCode = '', originalMessage = '' } = serverAnswer(error) ?? {};
+  const constraint = /(?:constraint|for key) ["'`]([^"'`]+)/i.exec(originalMessage)?.[1];
+
+  if (kind === 'UniqueConstraintViolation') {
+    return new UniqueViolationError({ model, constraint }, error);
+  }
+  if (
+    kind === 'ForeignKeyConstraintViolation' ||
+    originalCode === '23001' ||
+    code === 'P2003' ||
+    code === 'P2014'
+  ) {
+    return new ForeignKeyViolationError({ model, constraint }, error);
+  }
+  if (code === 'P2025') return new RecordNotFoundError({ model }, error);
+  if (kind === 'TransactionWriteConflict' || code === 'P2034') {
+    return new TransactionConflictError(error);
+  }
+  if (code === 'P2028' && errorMessage(error).includes('expired transaction')) {
+    return new TransactionTimeoutError(error);
+  }
+  const isUnavailable =
+    UNAVAILABLE_KINDS.test(kind) ||
+    UNAVAILABLE_CODES.test(code) ||
+    UNAVAILABLE_CODES.test(originalCode) ||
+    UNAVAILABLE_MESSAGES.test(errorMessage(error)) ||
+    (code === 'P2028' && errorMessage(error).includes('Unable to start'));
+  return isUnavailable ? new DatabaseUnavailableError(database, error) : error;
+}
+
+export function serverAnswer(error: unknown): ServerAnswer | undefined {
+  // A failed commit arrives as the adapter's own error; all else is wrapped by Prisma.
+  const { meta, name } = (error ?? {}) as {
+    meta?: { driverAdapterError?: unknown };
+    name?: string;
+  };
+  const adapterError = name === 'DriverAdapterError' ? error : meta?.driverAdapterError;
+  return (adapterError as { cause?: ServerAnswer } | undefined)?.cause;
+}

@@ -1,0 +1,113 @@
+import { Module, type DynamicModule, type ModuleMetadata } from '@nestjs/common';
+import {
+  OptionsError,
+  Outbox,
+  TaggedCache,
+  type AsyncModuleOptions,
+  type ModuleExtras,
+} from 'nestjs-rookery/core';
+import { defineModule, Inbox, Runtime } from '#core';
+import { connectionToken } from './connection/connection-token.js';
+import { Connection } from './connection/connection.js';
+import { openConnection } from './connection/open-connection.js';
+import {
+  DEFAULT_CONNECTION,
+  readOutboxOptions,
+  type ClientClass,
+  type ConnectionOptions,
+  type DatabaseOptions,
+} from './database.options.js';
+import { IndependentSql } from './independent-sql.js';
+import { OutboxMonitor } from './outbox/outbox-monitor.js';
+import { outboxProviders } from './outbox/outbox.providers.js';
+import { Seeders } from './seeders/seeders.js';
+
+export interface NamedConnection {
+  /** For health checks, logs and the embedded database's folder. */
+  name: string;
+  /** A class that no other connection uses. For the same schema twice, subclass the client. */
+  client: ClientClass;
+}
+
+const OPTIONS = Symbol('DatabaseModule options');
+
+@Module({})
+class DatabaseConnectionModule extends defineModule<ConnectionOptions, NamedConnection>({
+  name: 'DatabaseModule',
+  optionsToken: OPTIONS,
+  extras: {
+    keys: ['name', 'client'],
+    wire: (connection) => {
+      if (/^[\w-]+$/.test(connection.name || '') && connection.name !== DEFAULT_CONNECTION) {
+        return wireConnection(connection);
+      }
+      const problem = `a connection needs a 'name' of letters, digits and dashes, other than 'default'.`;
+      throw new OptionsError('DatabaseModule', problem, 'name');
+    },
+  },
+}) {}
+
+/** Provides your Prisma client, whose queries join the unit of work, and the outbox. */
+@Module({
+  providers: [
+    ...outboxProviders(OPTIONS),
+    Seeders,
+    {
+      provide: IndependentSql,
+      inject: [Connection],
+      useFactory: (connection: Connection): IndependentSql => ({
+        query: (text, values = []) => connection.queryApart(text, values),
+      }),
+    },
+  ],
+  exports: [Inbox, IndependentSql, Outbox, OutboxMonitor, Seeders],
+})
+export class DatabaseModule extends defineModule<DatabaseOptions, { client: ClientClass }>({
+  name: 'DatabaseModule',
+  optionsToken: OPTIONS,
+  section: 'database',
+  extras: {
+    keys: ['client'],
+    wire: ({ client }) => wireConnection({ name: DEFAULT_CONNECTION, client }),
+  },
+}) {
+  /** A further connection, injected by its own client class. Its transactions are its own. */
+  static forConnection(options: ConnectionOptions & NamedConnection & ModuleExtras): DynamicModule {
+    return DatabaseConnectionModule.forRoot(options);
+  }
+
+  static forConnectionAsync(
+    options: AsyncModuleOptions<ConnectionOptions> & NamedConnection,
+  ): DynamicModule {
+    return DatabaseConnectionModule.forRootAsync(options);
+  }
+}
+
+function wireConnection({ name, client }: NamedConnection): ModuleMetadata {
+  if (typeof client !== 'function') {
+    const problem =
+      "option 'client' must be your generated PrismaClient class: { client: PrismaClient }.";
+    throw new OptionsError('DatabaseModule', problem, 'client');
+  }
+  const token = connectionToken(client);
+  return {
+    providers: [
+      {
+        provide: Connection,
+        inject: [OPTIONS, Runtime, { token: TaggedCache, optional: true }],
+        useFactory: (options: DatabaseOptions, runtime: Runtime, cache?: TaggedCache) => {
+          // Checked first, so that a wrong option leaves no connection open.
+          readOutboxOptions(options);
+          return openConnection({ name, client }, options, runtime, cache);
+        },
+      },
+      { provide: token, useExisting: Connection },
+      {
+        provide: client,
+        inject: [Connection],
+        useFactory: (connection: Connection) => connection.client,
+      },
+    ],
+    exports: [token, client],
+  };
+}

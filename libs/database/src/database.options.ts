@@ -1,0 +1,155 @@
+import { join, resolve } from 'node:path';
+import type { Duration, Environment, IsolationLevel, Secret } from 'nestjs-rookery/core';
+import { OptionReader } from '#core';
+
+/** Your generated `PrismaClient`, or a subclass of it. It is also the token to inject. */
+export type ClientClass<Client extends object = object> = new (options: never) => Client;
+
+export interface ConnectionOptions {
+  /**
+   * `postgresql://…`, `mysql://…`, `file:./folder` or `memory:`. The default connection falls back
+   * to `DATABASE_URL`, then to an embedded database: in memory in tests, else under `DATA_DIR`.
+   */
+  url?: string | Secret;
+  /** A Prisma driver adapter of your own, in place of `url`. */
+  adapter?: { connect(): Promise<unknown> };
+  /** URLs of read replicas. Default: none. */
+  replicas?: readonly (string | Secret)[];
+  /** Prisma's migrations folder. Default: `prisma/migrations`, for the default connection. */
+  migrations?: string;
+  /** What the boot does with pending migrations. Default: `'apply'` if embedded, else `'check'`. */
+  migrate?: 'apply' | 'check' | 'ignore';
+  /** Connections to a server for the app's queries. Default: 10. */
+  poolSize?: number;
+  /** How long to wait for a connection. Default: `'10s'`. */
+  connectTimeout?: Duration;
+  /** How long one statement may take on a server. Default: `'30s'`. */
+  queryTimeout?: Duration;
+  /** How long a transaction may stay open. Default: `'15s'`. */
+  transactionTimeout?: Duration;
+  /** Default: the server's. */
+  isolation?: IsolationLevel;
+  /** Models whose queries repositories may cache, as the client names them. Default: none. */
+  cachedModels?: readonly string[];
+  /** Lets the client drop a condition that is `undefined`, as Prisma does. Default: false. */
+  allowUndefinedInWhere?: boolean;
+  /** More options for the client's constructor, such as `log` or `omit`. */
+  clientOptions?: Readonly<Record<string, unknown>>;
+  /** Applies client extensions: `(client: PrismaClient) => client.$extends(…)`. */
+  extend?: (client: never) => object;
+}
+
+export interface OutboxOptions {
+  /** Whether this process delivers messages. It can add them either way. Default: true. */
+  relay?: boolean;
+  /** How often to look for delayed messages and expired leases. Default: `'1s'`. */
+  pollInterval?: Duration;
+  /** How long after a crash a message is given to another process. Default: `'30s'`. */
+  lease?: Duration;
+  /** How long dead letters and inbox records are kept. Default: `'30d'`. */
+  retention?: Duration;
+}
+
+export interface DatabaseOptions extends ConnectionOptions {
+  outbox?: OutboxOptions;
+}
+
+export type ConnectionSettings = ReturnType<typeof readConnectionOptions>;
+export type OutboxSettings = ReturnType<typeof readOutboxOptions>;
+
+export const DEFAULT_CONNECTION = 'default';
+
+const SERVERS = ['postgresql:', 'postgres:', 'mysql:', 'mariadb:'];
+const CONNECTION_KEYS = [
+  'url',
+  'adapter',
+  'replicas',
+  'migrations',
+  'migrate',
+  'poolSize',
+  'connectTimeout',
+  'queryTimeout',
+  'transactionTimeout',
+  'isolation',
+  'cachedModels',
+  'allowUndefinedInWhere',
+  'clientOptions',
+  'extend',
+] as const;
+
+export function readConnectionOptions(
+  name: string,
+  options: DatabaseOptions,
+  environment: Environment,
+) {
+  const isDefault = name === DEFAULT_CONNECTION;
+  const owner = isDefault ? 'DatabaseModule' : `DatabaseModule (connection '${name}')`;
+  const url = options.url ?? (isDefault ? environment.variable('DATABASE_URL') : undefined);
+  const keys = isDefault ? [...CONNECTION_KEYS, 'outbox' as const] : CONNECTION_KEYS;
+  const read = new OptionReader(owner, { ...options, url }, keys);
+  if (options.url !== undefined && options.adapter)
+    read.fail('adapter', "cannot be used with 'url'.");
+  read.url('url', [...SERVERS, 'file:', 'memory:']);
+  read.child('clientOptions');
+  const replicas = read.parse('replicas', 'a list of URLs', (value) =>
+    Array.isArray(value) ? value : undefined,
+  );
+  const replica = new OptionReader(
+    owner,
+    Object.fromEntries(replicas?.entries() ?? []),
+    undefined,
+    'replicas.',
+  );
+  const migrations = read.string('migrations');
+
+  return {
+    name,
+    owner,
+    // As text, since URL would turn `file:./folder` into an absolute path.
+    url: read.secret('url')?.reveal() ?? embeddedUrl(name, environment),
+    adapter: options.adapter,
+    replicas: replica.keys().map((key) => String(replica.url(key, SERVERS))),
+    migrations: migrations ?? (isDefault ? 'prisma/migrations' : undefined),
+    migrationsRequired: migrations !== undefined,
+    migrate: read.oneOf('migrate', ['apply', 'check', 'ignore']),
+    poolSize: read.integer('poolSize', { min: 1 }) ?? 10,
+    connectTimeoutMs: positiveDuration(read, 'connectTimeout') ?? 10_000,
+    queryTimeoutMs: positiveDuration(read, 'queryTimeout') ?? 30_000,
+    transactionTimeoutMs: positiveDuration(read, 'transactionTimeout') ?? 15_000,
+    isolation: read.oneOf('isolation', ['ReadCommitted', 'RepeatableRead', 'Serializable']),
+    cachedModels: read.strings('cachedModels') ?? [],
+    allowUndefinedInWhere: read.boolean('allowUndefinedInWhere') ?? false,
+    clientOptions: options.clientOptions,
+    extend: read.function('extend'),
+    reuseTemplate: environment.isTesting,
+  };
+}
+
+export function readOutboxOptions(options: DatabaseOptions) {
+  const read = new OptionReader('DatabaseModule', options).child('outbox', [
+    'relay',
+    'pollInterval',
+    'lease',
+    'retention',
+  ]);
+  return {
+    relay: read.boolean('relay') ?? true,
+    pollIntervalMs: positiveDuration(read, 'pollInterval') ?? 1000,
+    leaseMs: positiveDuration(read, 'lease') ?? 30_000,
+    retentionMs: positiveDuration(read, 'retention') ?? 30 * 86_400_000,
+  };
+}
+
+function positiveDuration<Options extends object>(
+  read: OptionReader<Options>,
+  key: keyof Options & string,
+) {
+  const ms = read.duration(key);
+  return ms === 0 ? read.fail(key, 'must be longer than zero.') : ms;
+}
+
+function embeddedUrl(name: string, environment: Environment): string {
+  if (environment.isTesting && !environment.variable('DATA_DIR')) return 'memory:';
+  const folder = name === DEFAULT_CONNECTION ? 'database' : `database-${name}`;
+  return `file:${resolve(join(environment.dataDirectory, folder))}`;
+}

@@ -1,0 +1,32 @@
+export { DatabaseModule, type NamedConnection } from './database.module.js';
+export type {
+  ClientClass,
+  ConnectionOptions,
+  DatabaseOptions,
+  OutboxOptions,
+} from './database.options.js';
+export {
+  DatabaseError,
+  DatabaseLockedError,
+  DatabaseUnavailableError,
+  ForeignKeyViolationError,
+  InvalidQueryError,
+  MigrationError,
+  RecordNotFoundError,
+  StaleRecordError,
+  TransactionConflictError,
+  TransactionTimeoutError,
+  UniqueViolationError,
+} from './errors.js';
+export { IndependentSql } from './independent-sql.js';
+export { migrateDatabase } from './migrations/migrate.js';
+export { OutboxMonitor, type DeadLetter, type OutboxCounts } from './outbox/outbox-monitor.js';
+export { Seeder, Seeders, type SeederOptions, type Seeding } from './seeders/seeders.js';
+export { Repository, type RepositoryOf } from './repository/repository.js';
+export type {
+  FindOptions,
+  Page,
+  PageOptions,
+  ReadOptions,
+  RepositoryOptions,
+} from './repository/repository.options.js';

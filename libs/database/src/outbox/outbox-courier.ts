@@ -1,0 +1,106 @@
+import { channel } from 'node:diagnostics_channel';
+import { Logger } from '@nestjs/common';
+import {
+  PermanentFailureError,
+  type ContextValues,
+  type OutboxDelivery,
+} from 'nestjs-rookery/core';
+import { backoff, errorMessage, errorStack, type Runtime } from '#core';
+import type { ClaimedRow, OutboxTable } from './outbox-table.js';
+
+export interface Topic {
+  readonly handler: (delivery: OutboxDelivery) => Promise<void>;
+  readonly attempts: number;
+  readonly retryDelayMs: number;
+  readonly concurrency: number;
+  readonly transactional: boolean;
+}
+
+const LONGEST_RETRY_DELAY_MS = 3_600_000;
+/** A crash is rarely the message's fault, but one that causes it must not loop for ever. */
+const SPARE_ATTEMPTS_AFTER_CRASHES = 5;
+
+const deliveries = channel('rookery:outbox');
+
+class LeaseLost extends Error {}
+
+/** Makes one attempt at one claimed message, and records what came of it. */
+export class OutboxCourier {
+  readonly #logger = new Logger('Outbox');
+
+  constructor(
+    private readonly table: OutboxTable,
+    private readonly runtime: Runtime,
+  ) {}
+
+  /** Resolves to the wait before the next attempt, if there is one. It never rejects. */
+  async deliver(row: ClaimedRow, topic: Topic): Promise<number | undefined> {
+    try {
+      if (row.attempts > topic.attempts + SPARE_ATTEMPTS_AFTER_CRASHES) {
+        throw new PermanentFailureError('The process ended during each of its last attempts.');
+      }
+      const values = parse(row.context) as ContextValues;
+      await this.runtime.context.run(values, () => this.#attempt(row, topic));
+      publish(row, 'delivered');
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof LeaseLost)) return this.#fail(row, topic, error);
+      this.#logger.warn(
+        `${describe(row)} outlasted its lease, and another attempt has taken over.`,
+      );
+      return undefined;
+    }
+  }
+
+  async #attempt(row: ClaimedRow, { handler, transactional }: Topic): Promise<void> {
+    const delivery = {
+      id: row.id,
+      topic: row.topic,
+      payload: parse(row.payload),
+      attempt: row.attempts,
+    };
+    const work = async (): Promise<void> => {
+      await handler(delivery);
+      // Last, so that a handler which only uses the network holds no transaction meanwhile.
+      if (!(await this.table.complete(row))) throw new LeaseLost();
+    };
+    await (transactional ? this.runtime.unitOfWork.run(work) : work());
+  }
+
+  async #fail(row: ClaimedRow, topic: Topic, error: unknown): Promise<number | undefined> {
+    const isDead = error instanceof PermanentFailureError || row.attempts >= topic.attempts;
+    const maxMs = Math.max(LONGEST_RETRY_DELAY_MS, topic.retryDelayMs);
+    const waitMs = isDead
+      ? undefined
+      : backoff(row.attempts, { baseMs: topic.retryDelayMs, maxMs });
+    const reason = errorMessage(error);
+    if (isDead)
+      this.#logger.error(`${describe(row)} is a dead letter: ${reason}`, errorStack(error));
+    else this.#logger.warn(`${describe(row)} failed and will be tried again: ${reason}`);
+    publish(row, isDead ? 'dead' : 'failed');
+
+    const now = this.runtime.clock.now();
+    try {
+      await this.table.fail(row, reason, now, waitMs === undefined ? undefined : now + waitMs);
+    } catch (failure) {
+      this.#logger.warn(`${describe(row)} returns when its lease ends: ${errorMessage(failure)}`);
+    }
+    return waitMs;
+  }
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new PermanentFailureError('The stored message is not JSON.');
+  }
+}
+
+function describe({ id, topic, attempts }: ClaimedRow): string {
+  return `Message ${id} for '${topic}' (attempt ${attempts})`;
+}
+
+function publish({ id, topic, attempts }: ClaimedRow, outcome: string): void {
+  if (deliveries.hasSubscribers) deliveries.publish({ id, topic, attempt: attempts, outcome });
+}

@@ -1,0 +1,165 @@
+import { Inject } from '@nestjs/common';
+import { RookeryError } from 'nestjs-rookery/core';
+import { Runtime } from '#core';
+import type { Connection } from '../connection/connection.js';
+import { assertDefined } from '../connection/operation.js';
+import { InvalidQueryError, RecordNotFoundError } from '../errors.js';
+import { Cursor, type Sorting } from './cursor.js';
+import type { AnyDelegate, CriteriaOf, RowOf, Values } from './model-types.js';
+import type {
+  FindOptions,
+  Page,
+  PageOptions,
+  ReadOptions,
+  RepositoryOptions,
+} from './repository.options.js';
+
+export const CONNECTION = Symbol('connection');
+export const RUNTIME = Symbol('runtime');
+export const BINDING = Symbol('binding');
+
+const LARGEST_PAGE = 1000;
+
+export interface Binding {
+  readonly model: string;
+  readonly id: string;
+  readonly options: RepositoryOptions<unknown, string, unknown>;
+}
+
+/** The reads of a repository. Its services are injected as properties, so a subclass needs none. */
+export abstract class ReadingRepository<Client, Delegate, Id, Entity> {
+  declare protected readonly [CONNECTION]: Connection;
+  declare protected readonly [RUNTIME]: Runtime;
+  declare protected readonly [BINDING]: Binding;
+
+  /** The connection's client, for custom and raw queries. */
+  protected get client(): Client {
+    return this[CONNECTION].client as Client;
+  }
+
+  /** The client's delegate for this model. */
+  protected get model(): Delegate {
+    return Reflect.get(this[CONNECTION].client, this[BINDING].model) as Delegate;
+  }
+
+  async find(id: Id, options?: ReadOptions): Promise<Entity | undefined> {
+    return this.findOneBy(criteriaForId(this[BINDING], id) as CriteriaOf<Delegate>, options);
+  }
+
+  /** Throws a `RecordNotFoundError`, which is a 404. */
+  async findOrFail(id: Id, options?: ReadOptions): Promise<Entity> {
+    const entity = await this.find(id, options);
+    if (entity === undefined) throw new RecordNotFoundError({ model: this[BINDING].model });
+    return entity;
+  }
+
+  async findOneBy(
+    criteria: CriteriaOf<Delegate>,
+    options?: Omit<FindOptions<Delegate>, 'limit'>,
+  ): Promise<Entity | undefined> {
+    return (await this.findBy(criteria, { ...options, limit: 1 }))[0];
+  }
+
+  async findBy(criteria: CriteriaOf<Delegate>, options?: FindOptions<Delegate>): Promise<Entity[]> {
+    return (await this.#rows(criteria, options)).map((row) => this.toEntity(row));
+  }
+
+  findAll(options?: FindOptions<Delegate>): Promise<Entity[]> {
+    return this.findBy({} as CriteriaOf<Delegate>, options);
+  }
+
+  /** Like `findBy`, keyed by id, in the same order. */
+  async findKeyed(
+    criteria: CriteriaOf<Delegate>,
+    options?: FindOptions<Delegate>,
+  ): Promise<Map<Id, Entity>> {
+    const rows = await this.#rows(criteria, options);
+    return new Map(
+      rows.map((row) => [(row as Values)[this[BINDING].id] as Id, this.toEntity(row)]),
+    );
+  }
+
+  async count(...given: [criteria?: CriteriaOf<Delegate>]): Promise<number> {
+    const where = given.length > 0 ? given[0] : {};
+    assertDefined(where, `${this.constructor.name}.count`, 'criteria');
+    return (this.model as AnyDelegate).count({ where });
+  }
+
+  async page(
+    criteria: CriteriaOf<Delegate>,
+    options: PageOptions<Delegate> = {},
+  ): Promise<Page<Entity>> {
+    const { limit = 50, after } = options;
+    if (!Number.isInteger(limit) || limit < 1 || limit > LARGEST_PAGE) throw wrongPageSize();
+    const { id } = this[BINDING];
+    const order = Object.entries(options.order ?? {}).filter(
+      ([, direction]) => direction,
+    ) as Sorting;
+    const sorting: Sorting = order.some(([column]) => column === id)
+      ? order
+      : [...order, [id, 'asc']];
+    const cursor = new Cursor(sorting, (this.model as AnyDelegate).fields);
+
+    const where = after ? { AND: [criteria, cursor.after(after)] } : criteria;
+    const rows = await this.#rows(where, { order: cursor.orderBy, limit: limit + 1 });
+    const last = rows.length > limit ? rows[limit - 1] : undefined;
+    return {
+      items: rows.slice(0, limit).map((row) => this.toEntity(row)),
+      next: last ? cursor.encode(last as Values) : null,
+    };
+  }
+
+  /** A row of a custom query, as the repository's other methods would return it. */
+  protected toEntity(row: RowOf<Delegate>): Entity {
+    const { mapper } = this[BINDING].options;
+    return (mapper ? mapper.toEntity(row as never) : row) as Entity;
+  }
+
+  #rows(
+    where: unknown,
+    options: Omit<FindOptions<Delegate>, 'order'> & { order?: unknown } = {},
+  ): Promise<RowOf<Delegate>[]> {
+    assertDefined(where, this.constructor.name, 'criteria');
+    const delegate = this.model as AnyDelegate;
+    const query = { where, orderBy: options.order, take: options.limit, skip: options.offset };
+    const load = async () => (await delegate.findMany(query)) as RowOf<Delegate>[];
+    if (options.cache === undefined) return load();
+    assertOwnColumns([where, options.order], delegate);
+    // From the writer: a replica that lags would put the old rows back for the whole TTL.
+    const connection = this[CONNECTION];
+    return connection.cache.remember(this[BINDING].model, query, options.cache, () =>
+      connection.onWriter(load),
+    );
+  }
+}
+
+Inject(Runtime)(ReadingRepository.prototype, RUNTIME);
+
+/** An id from a request may be an object such as `{ not: '' }`, which would be a filter. */
+export function criteriaForId({ id: column }: Binding, id: unknown): Values {
+  return { [column]: id === undefined ? id : { equals: id } };
+}
+
+function assertOwnColumns(clause: unknown, delegate: AnyDelegate): void {
+  for (const [key, value] of Object.entries(clause ?? {})) {
+    if (/^(AND|OR|NOT|\d+)$/.test(key)) assertOwnColumns(value, delegate);
+    else if (!delegate.fields[key]) {
+      throw new InvalidQueryError(
+        `A cached query cannot use the relation '${key}', whose changes would not invalidate it.`,
+      );
+    }
+  }
+}
+
+function wrongPageSize(): RookeryError {
+  const texts = {
+    en: 'The page size must be a whole number from 1 to {max}.',
+    de: 'Die Seitengröße muss eine ganze Zahl von 1 bis {max} sein.',
+    ar: 'يجب أن يكون حجم الصفحة عددًا صحيحًا من 1 إلى {max}.',
+  };
+  return new RookeryError(texts, {
+    code: 'database.invalid_page_size',
+    kind: 'invalid',
+    fields: { max: LARGEST_PAGE },
+  });
+}

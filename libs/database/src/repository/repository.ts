@@ -1,0 +1,40 @@
+import { Inject } from '@nestjs/common';
+import { connectionToken } from '../connection/connection-token.js';
+import type { ClientClass } from '../database.options.js';
+import type { ModelName, NewRowOf, RowOf } from './model-types.js';
+import { BINDING, CONNECTION, type Binding } from './reading-repository.js';
+import type { RepositoryOptions } from './repository.options.js';
+import { WritingRepository } from './writing-repository.js';
+
+/** Without a mapper, a repository returns rows and takes rows whose defaults may be left out. */
+export type RepositoryOf<Client, Delegate, Id, Entity> = WritingRepository<
+  Client,
+  Delegate,
+  RowOf<Delegate>[Id & keyof RowOf<Delegate>],
+  [Entity] extends [never] ? RowOf<Delegate> : Entity,
+  [Entity] extends [never] ? NewRowOf<Delegate> : Entity
+>;
+
+/** The base class of a model's repository, bound to the connection that has this client. */
+export function Repository<
+  Client extends object,
+  Name extends ModelName<Client>,
+  Id extends keyof RowOf<Client[Name]> | 'id' = 'id',
+  Entity = never,
+>(
+  client: ClientClass<Client>,
+  model: Name,
+  options: RepositoryOptions<Client[Name], Id, Entity> = {},
+): abstract new () => RepositoryOf<Client, Client[Name], Id, Entity> {
+  abstract class BoundRepository extends WritingRepository<
+    Client,
+    unknown,
+    unknown,
+    unknown,
+    unknown
+  > {}
+  const binding = { model, id: String(options.id ?? 'id'), options } as unknown as Binding;
+  Object.defineProperty(BoundRepository.prototype, BINDING, { value: binding });
+  Inject(connectionToken(client))(BoundRepository.prototype, CONNECTION);
+  return BoundRepository as never;
+}
