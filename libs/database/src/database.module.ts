@@ -7,7 +7,6 @@ import {
   type ModuleExtras,
 } from 'nestjs-rookery/core';
 import { defineModule, Inbox, Runtime } from '#core';
-import { connectionToken } from './connection/connection-token.js';
 import { Connection } from './connection/connection.js';
 import { openConnection } from './connection/open-connection.js';
 import {
@@ -17,7 +16,7 @@ import {
   type ConnectionOptions,
   type DatabaseOptions,
 } from './database.options.js';
-import { IndependentSql } from './independent-sql.js';
+import { IndependentSql, TransactionalSql } from './sql.js';
 import { OutboxMonitor } from './outbox/outbox-monitor.js';
 import { outboxProviders } from './outbox/outbox.providers.js';
 import { Seeders } from './seeders/seeders.js';
@@ -59,8 +58,15 @@ class DatabaseConnectionModule extends defineModule<ConnectionOptions, NamedConn
         query: (text, values = []) => connection.queryApart(text, values),
       }),
     },
+    {
+      provide: TransactionalSql,
+      inject: [Connection],
+      useFactory: (connection: Connection): TransactionalSql => ({
+        query: (text, values = []) => connection.query(text, values),
+      }),
+    },
   ],
-  exports: [Inbox, IndependentSql, Outbox, OutboxMonitor, Seeders],
+  exports: [Inbox, IndependentSql, Outbox, OutboxMonitor, Seeders, TransactionalSql],
 })
 export class DatabaseModule extends defineModule<DatabaseOptions, { client: ClientClass }>({
   name: 'DatabaseModule',
@@ -89,7 +95,6 @@ function wireConnection({ name, client }: NamedConnection): ModuleMetadata {
       "option 'client' must be your generated PrismaClient class: { client: PrismaClient }.";
     throw new OptionsError('DatabaseModule', problem, 'client');
   }
-  const token = connectionToken(client);
   return {
     providers: [
       {
@@ -101,13 +106,12 @@ function wireConnection({ name, client }: NamedConnection): ModuleMetadata {
           return openConnection({ name, client }, options, runtime, cache);
         },
       },
-      { provide: token, useExisting: Connection },
       {
         provide: client,
         inject: [Connection],
         useFactory: (connection: Connection) => connection.client,
       },
     ],
-    exports: [token, client],
+    exports: [client],
   };
 }

@@ -18,7 +18,7 @@ export {
   TransactionTimeoutError,
   UniqueViolationError,
 } from './errors.js';
-export { IndependentSql } from './independent-sql.js';
+export { IndependentSql, TransactionalSql } from './sql.js';
 export { migrateDatabase } from './migrations/migrate.js';
 export { OutboxMonitor, type DeadLetter, type OutboxCounts } from './outbox/outbox-monitor.js';
 export { Seeder, Seeders, type SeederOptions, type Seeding } from './seeders/seeders.js';

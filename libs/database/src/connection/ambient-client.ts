@@ -13,6 +13,9 @@ export interface PrismaTransactionOptions {
 
 const RAW = /^\$(query|execute)Raw(Unsafe|Typed)?$/;
 const RETURNS_ONE = /^(find(Unique|First)(OrThrow)?|create|update|upsert|delete)$/;
+/** The key under which an ambient client gives its Connection. */
+export const ROUTER = Symbol('router');
+
 const OPERATION = Symbol('operation');
 
 /** The user's client, with each query sent to the transaction of the code that makes it. */
@@ -42,6 +45,7 @@ export function ambientClient(root: PrismaLike, router: Router): object {
 
   const client: object = new Proxy(root, {
     get(target, name): unknown {
+      if (name === ROUTER) return router;
       if (typeof name !== 'string' || name.startsWith('_')) return Reflect.get(target, name);
       if (!members.has(name)) members.set(name, route(name));
       return members.get(name) ?? Reflect.get(target, name);

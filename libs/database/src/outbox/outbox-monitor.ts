@@ -1,5 +1,5 @@
 import type { Clock } from 'nestjs-rookery/core';
-import type { IndependentSql } from '../independent-sql.js';
+import type { IndependentSql } from '../sql.js';
 import { timestamp } from './outbox-table.js';
 
 export interface DeadLetter {

@@ -3,7 +3,7 @@ import { Clock, Outbox } from 'nestjs-rookery/core';
 import { Inbox, Runtime } from '#core';
 import { Connection } from '../connection/connection.js';
 import { readOutboxOptions, type DatabaseOptions } from '../database.options.js';
-import { IndependentSql } from '../independent-sql.js';
+import { IndependentSql } from '../sql.js';
 import { OutboxMonitor } from './outbox-monitor.js';
 import { OutboxRelay } from './outbox-relay.js';
 import { OutboxTable } from './outbox-table.js';

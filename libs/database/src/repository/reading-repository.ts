@@ -1,20 +1,16 @@
 import { Inject } from '@nestjs/common';
+import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { RookeryError } from 'nestjs-rookery/core';
 import { Runtime } from '#core';
+import { ROUTER } from '../connection/ambient-client.js';
 import type { Connection } from '../connection/connection.js';
 import { assertDefined } from '../connection/operation.js';
 import { InvalidQueryError, RecordNotFoundError } from '../errors.js';
 import { Cursor, type Sorting } from './cursor.js';
 import type { AnyDelegate, CriteriaOf, RowOf, Values } from './model-types.js';
-import type {
-  FindOptions,
-  Page,
-  PageOptions,
-  ReadOptions,
-  RepositoryOptions,
-} from './repository.options.js';
+import type { FindOptions, Page, PageOptions, ReadOptions } from './repository.options.js';
 
-export const CONNECTION = Symbol('connection');
+export const CLIENT = Symbol('client');
 export const RUNTIME = Symbol('runtime');
 export const BINDING = Symbol('binding');
 
@@ -23,23 +19,27 @@ const LARGEST_PAGE = 1000;
 export interface Binding {
   readonly model: string;
   readonly id: string;
-  readonly options: RepositoryOptions<unknown, string, unknown>;
+  readonly options: {
+    version?: string;
+    schema?: StandardSchemaV1;
+    mapper?: { toEntity(row: unknown): unknown; toRow(entity: unknown): unknown };
+  };
 }
 
 /** The reads of a repository. Its services are injected as properties, so a subclass needs none. */
 export abstract class ReadingRepository<Client, Delegate, Id, Entity> {
-  declare protected readonly [CONNECTION]: Connection;
+  declare protected readonly [CLIENT]: Client;
   declare protected readonly [RUNTIME]: Runtime;
   declare protected readonly [BINDING]: Binding;
 
   /** The connection's client, for custom and raw queries. */
   protected get client(): Client {
-    return this[CONNECTION].client as Client;
+    return this[CLIENT];
   }
 
   /** The client's delegate for this model. */
   protected get model(): Delegate {
-    return Reflect.get(this[CONNECTION].client, this[BINDING].model) as Delegate;
+    return Reflect.get(this[CLIENT] as object, this[BINDING].model) as Delegate;
   }
 
   async find(id: Id, options?: ReadOptions): Promise<Entity | undefined> {
@@ -112,7 +112,7 @@ export abstract class ReadingRepository<Client, Delegate, Id, Entity> {
   /** A row of a custom query, as the repository's other methods would return it. */
   protected toEntity(row: RowOf<Delegate>): Entity {
     const { mapper } = this[BINDING].options;
-    return (mapper ? mapper.toEntity(row as never) : row) as Entity;
+    return (mapper ? mapper.toEntity(row) : row) as Entity;
   }
 
   #rows(
@@ -126,7 +126,7 @@ export abstract class ReadingRepository<Client, Delegate, Id, Entity> {
     if (options.cache === undefined) return load();
     assertOwnColumns([where, options.order], delegate);
     // From the writer: a replica that lags would put the old rows back for the whole TTL.
-    const connection = this[CONNECTION];
+    const connection = Reflect.get(this[CLIENT] as object, ROUTER) as Connection;
     return connection.cache.remember(this[BINDING].model, query, options.cache, () =>
       connection.onWriter(load),
     );

@@ -1,8 +1,7 @@
 import { Inject } from '@nestjs/common';
-import { connectionToken } from '../connection/connection-token.js';
 import type { ClientClass } from '../database.options.js';
 import type { ModelName, NewRowOf, RowOf } from './model-types.js';
-import { BINDING, CONNECTION, type Binding } from './reading-repository.js';
+import { BINDING, CLIENT, type Binding } from './reading-repository.js';
 import type { RepositoryOptions } from './repository.options.js';
 import { WritingRepository } from './writing-repository.js';
 
@@ -35,6 +34,6 @@ export function Repository<
   > {}
   const binding = { model, id: String(options.id ?? 'id'), options } as unknown as Binding;
   Object.defineProperty(BoundRepository.prototype, BINDING, { value: binding });
-  Inject(connectionToken(client))(BoundRepository.prototype, CONNECTION);
+  Inject(client)(BoundRepository.prototype, CLIENT);
   return BoundRepository as never;
 }

@@ -22,7 +22,7 @@ export async function openEmbedded(
 
   // Only its conversion of values and errors is used. Its own transactions swallow a failed
   // commit, ignore the isolation level and wait for the connection without a deadline.
-  const converter = (await new PrismaPGlite(pglite).connect()) as SqlDriverAdapter;
+  const converter = await new PrismaPGlite(pglite).connect();
   const info = { provider: converter.provider, adapterName: converter.adapterName };
   const command = (sql: string) => converter.executeRaw({ sql, args: [], argTypes: [] });
   const forPrisma = (transaction: EmbeddedTransaction): Transaction => ({
@@ -37,7 +37,9 @@ export async function openEmbedded(
     ...info,
     queryRaw: (statement) => connection.alone(() => converter.queryRaw(statement)),
     executeRaw: (statement) => connection.alone(() => converter.executeRaw(statement)),
-    executeScript: async (text) => void (await connection.alone(() => pglite.exec(text))),
+    executeScript: async (text) => {
+      await connection.alone(() => pglite.exec(text));
+    },
     startTransaction: async (isolation) => forPrisma(await connection.begin(isolation)),
     getConnectionInfo: () => ({ supportsRelationJoins: true }),
     dispose: () => Promise.resolve(),
