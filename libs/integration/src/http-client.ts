@@ -1,0 +1,69 @@
+import type { HttpMethod, RequestOptions, StreamOptions } from './request/request-options.js';
+import type { HttpResponse } from './response/http-response.js';
+import type { StreamedResponse } from './response/streamed-response.js';
+
+export interface CallRequest {
+  readonly method: string;
+  readonly path: string;
+  readonly options: RequestOptions;
+  readonly streamed: boolean;
+}
+
+interface CallRunner {
+  run(request: CallRequest): Promise<unknown>;
+  close(): Promise<void>;
+}
+
+/** Calls one provider. Paths are relative to its base URL, and no HTTP status throws. */
+export class HttpClient {
+  readonly #runner: CallRunner;
+
+  /** Get one from `@Integration(name)`, `Integrations` or `createHttpClient`. */
+  constructor(runner: CallRunner) {
+    this.#runner = runner;
+  }
+
+  get(path: string, options?: RequestOptions): Promise<HttpResponse> {
+    return this.request('GET', path, options);
+  }
+
+  /** Sends `data` as JSON. It is retried only with an `idempotencyKey`. */
+  post(path: string, data?: unknown, options?: RequestOptions): Promise<HttpResponse> {
+    return this.request('POST', path, withData(data, options));
+  }
+
+  /** Sends `data` as JSON. */
+  put(path: string, data?: unknown, options?: RequestOptions): Promise<HttpResponse> {
+    return this.request('PUT', path, withData(data, options));
+  }
+
+  /** Sends `data` as JSON. It is retried only with an `idempotencyKey`. */
+  patch(path: string, data?: unknown, options?: RequestOptions): Promise<HttpResponse> {
+    return this.request('PATCH', path, withData(data, options));
+  }
+
+  delete(path: string, options?: RequestOptions): Promise<HttpResponse> {
+    return this.request('DELETE', path, options);
+  }
+
+  request(method: HttpMethod, path: string, options?: RequestOptions): Promise<HttpResponse> {
+    const request = { method, path, options: options ?? {}, streamed: false };
+    return this.#runner.run(request) as Promise<HttpResponse>;
+  }
+
+  /** Resolves with the headers and leaves the body to be read. The deadline covers that too. */
+  stream(path: string, options?: StreamOptions): Promise<StreamedResponse> {
+    const { method = 'GET', ...rest } = options ?? {};
+    const request = { method, path, options: rest, streamed: true };
+    return this.#runner.run(request) as Promise<StreamedResponse>;
+  }
+
+  /** Lets running calls finish, then closes the connections. A Nest app does this itself. */
+  close(): Promise<void> {
+    return this.#runner.close();
+  }
+}
+
+function withData(data: unknown, options: RequestOptions | undefined): RequestOptions | undefined {
+  return data === undefined ? options : { ...options, data };
+}

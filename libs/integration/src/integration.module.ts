@@ -1,0 +1,52 @@
+import { Module } from '@nestjs/common';
+import { ConfigSource } from 'nestjs-rookery/core';
+import { defineModule, isPlainObject, mergeOptions, OptionReader, Runtime } from '#core';
+import { HttpTransport } from './drivers/http-transport.js';
+import { readTransport } from './drivers/read-transport.js';
+import { SLOT_TOKENS, slotProviders, Wishes } from './integration.decorator.js';
+import { INTEGRATION_OPTIONS, type IntegrationModuleOptions } from './integration.options.js';
+import { Integrations } from './integrations.js';
+
+const name = 'IntegrationModule';
+
+const reader = (options: IntegrationModuleOptions): OptionReader<IntegrationModuleOptions> =>
+  new OptionReader(name, options, ['integrations', 'transport']);
+
+/** Gives each named provider an `HttpClient`, which gateways inject with `@Integration(name)`. */
+@Module({
+  providers: [
+    {
+      provide: HttpTransport,
+      inject: [INTEGRATION_OPTIONS],
+      useFactory: (options: IntegrationModuleOptions) => readTransport(reader(options)),
+    },
+    {
+      provide: Integrations,
+      inject: [
+        INTEGRATION_OPTIONS,
+        HttpTransport,
+        Runtime,
+        { token: ConfigSource, optional: true },
+      ],
+      useFactory: (
+        options: IntegrationModuleOptions,
+        transport: HttpTransport,
+        runtime: Runtime,
+        config?: ConfigSource,
+      ) => {
+        const inCode = reader(options).parse('integrations', 'an object of names', (value) =>
+          isPlainObject(value) ? value : undefined,
+        );
+        const all = mergeOptions(config?.section('integration') ?? {}, inCode ?? {});
+        return new Integrations(all, transport, runtime);
+      },
+    },
+    ...slotProviders,
+    Wishes,
+  ],
+  exports: [Integrations, ...SLOT_TOKENS],
+})
+export class IntegrationModule extends defineModule<IntegrationModuleOptions>({
+  name,
+  optionsToken: INTEGRATION_OPTIONS,
+}) {}

@@ -1,0 +1,89 @@
+import { OptionsError } from 'nestjs-rookery/core';
+import { OptionReader, type Runtime } from '#core';
+import type { HttpTransport } from './drivers/http-transport.js';
+import type { HttpClient } from './http-client.js';
+import type { ConnectionOptions } from './integration.options.js';
+import { Pipeline } from './pipeline.js';
+import { CONNECTION_KEYS, readSettings, type Settings } from './settings.js';
+
+const OWNER = 'IntegrationModule';
+
+type ByName = Readonly<Record<string, ConnectionOptions>>;
+
+/** Every integration of the app, for code that picks one at run time. */
+export class Integrations {
+  readonly #options: ByName;
+  readonly #clients = new Map<string, HttpClient>();
+
+  /** Inject it; `IntegrationModule` builds it. */
+  constructor(
+    options: Readonly<Record<string, unknown>>,
+    transport: HttpTransport,
+    runtime: Runtime,
+  ) {
+    this.#options = options as ByName;
+    const all = new OptionReader(OWNER, this.#options, undefined, 'integrations.');
+    const pipelines = all.keys().map((name) => {
+      const read = all.child(name);
+      refuseMisspeltKeys(read);
+      const settings = readSettings(name, read, runtime.environment);
+      const pipeline = new Pipeline(settings, transport, runtime);
+      addHealthCheck(runtime, settings, pipeline);
+      this.#clients.set(name, pipeline.client);
+      return pipeline;
+    });
+    runtime.shutdown.on('close', () => Promise.all(pipelines.map((pipeline) => pipeline.close())));
+  }
+
+  get names(): string[] {
+    return [...this.#clients.keys()];
+  }
+
+  /** Throws for an unknown name. `asker` is what the error calls the code that asked. */
+  client(name: string, asker = OWNER): HttpClient {
+    const client = this.#clients.get(name);
+    if (client) return client;
+    const known = this.names.length > 0 ? `There are: ${this.names.join(', ')}.` : 'There is none.';
+    throw new OptionsError(
+      asker,
+      `the integration '${name}' is not known. ${known} Add it to IntegrationModule's ` +
+        "'integrations', or to the config files' 'integration:' section.",
+      `integrations.${name}`,
+    );
+  }
+
+  /** One setting, as it was given. Throws for an unknown name or key. */
+  value<T = unknown>(name: string, key: string, asker = OWNER): T {
+    this.client(name, asker);
+    const entries = Object.entries(this.#options[name] ?? {});
+    const values = new Map<string, unknown>(entries.filter(([, value]) => value !== undefined));
+    if (values.has(key)) return values.get(key) as T;
+    throw new OptionsError(
+      asker,
+      `the integration '${name}' has no key '${key}'. It has: ${[...values.keys()].join(', ')}.`,
+      `integrations.${name}.${key}`,
+    );
+  }
+}
+
+// Any key is allowed, so `baseURL` or `max_queued` would silently count as one's own.
+function refuseMisspeltKeys(read: OptionReader<ConnectionOptions>): void {
+  const plain = (key: string): string => key.toLowerCase().replace(/[_-]/g, '');
+  for (const key of read.keys()) {
+    const meant = CONNECTION_KEYS.find((known) => known !== key && plain(known) === plain(key));
+    if (meant) read.fail(key, `is spelt '${meant}'.`);
+  }
+}
+
+// It sends nothing: providers count and bill requests, and the app's own calls already tell.
+function addHealthCheck(runtime: Runtime, { target }: Settings, { breaker }: Pipeline): void {
+  runtime.health.add({
+    name: `integration:${target.integration}`,
+    driver: target.origin + (target.proxy ? ` through the proxy ${target.proxy.origin}` : ''),
+    required: false,
+    check: () =>
+      breaker?.isOpen
+        ? Promise.reject(new Error('Recent calls failed, and the circuit is open.'))
+        : Promise.resolve(),
+  });
+}

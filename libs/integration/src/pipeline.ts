@@ -1,0 +1,171 @@
+import { channel } from 'node:diagnostics_channel';
+import { Readable } from 'node:stream';
+import { errorMessage, type Runtime } from '#core';
+import { Call } from './call.js';
+import type { HttpTransport, TransportChannel } from './drivers/http-transport.js';
+import {
+  IntegrationAbortedError,
+  IntegrationConnectionError,
+  IntegrationError,
+  IntegrationTimeoutError,
+  InvalidRequestError,
+} from './errors.js';
+import { HttpClient, type CallRequest } from './http-client.js';
+import { OpenCalls } from './open-calls.js';
+import { CircuitBreaker, type Verdict } from './policy/circuit-breaker.js';
+import { Credentials } from './policy/credentials.js';
+import { encodeBody } from './request/body.js';
+import { buildRequest } from './request/build-request.js';
+import { readLimits } from './request/limits.js';
+import { describePath } from './request/target.js';
+import { decodeWhole, decodingStream, takeCodings } from './response/decode-body.js';
+import { HttpResponse } from './response/http-response.js';
+import { StreamedResponse } from './response/streamed-response.js';
+import { Sender } from './sender.js';
+import type { Settings } from './settings.js';
+
+/** Published to the `rookery:integration` diagnostics channel, once for each call. */
+export interface IntegrationCallEvent {
+  readonly integration: string;
+  readonly method: string;
+  /** As the gateway wrote it, so that it can label a metric. */
+  readonly path: string;
+  readonly attempts: number;
+  readonly durationMs: number;
+  readonly statusCode?: number;
+  readonly error?: unknown;
+}
+
+const events = channel('rookery:integration');
+
+/** Takes each call of one integration from its options to its response. */
+export class Pipeline {
+  readonly client: HttpClient;
+  readonly breaker: CircuitBreaker | undefined;
+  readonly #channel: TransportChannel;
+  readonly #sender: Sender;
+  readonly #credentials: Credentials | undefined;
+  readonly #open = new OpenCalls();
+  #closing: Promise<void> | undefined;
+
+  constructor(
+    private readonly settings: Settings,
+    transport: HttpTransport,
+    private readonly runtime: Runtime,
+  ) {
+    const { auth, timeoutMs, breaker, target } = settings;
+    const client = (forToken: boolean): HttpClient =>
+      new HttpClient({ run: (request) => this.#run(request, forToken), close: () => this.close() });
+    this.client = client(false);
+    this.breaker = breaker && new CircuitBreaker(breaker, runtime.clock);
+    this.#channel = transport.open(target);
+    this.#sender = new Sender(settings, this.#channel, runtime);
+    if (auth) this.#credentials = new Credentials({ auth, timeoutMs, http: client(true) }, runtime);
+  }
+
+  close(): Promise<void> {
+    return (this.#closing ??= this.#open
+      .drain(this.settings.timeoutMs)
+      .then(() => this.#channel.close()));
+  }
+
+  async #run(given: CallRequest, forToken: boolean): Promise<HttpResponse | StreamedResponse> {
+    const { settings } = this;
+    const { method, path, options, streamed } = given;
+    const call = new Call(settings.target.integration, method, describePath(path));
+    // A token is fetched on behalf of a call that has been let in already.
+    const breaker = forToken ? undefined : this.breaker;
+    let period: number | undefined;
+    let upload = options.body instanceof Readable ? watch(options.body, call) : undefined;
+    const end = (): void => {
+      this.#open.end(call);
+      upload?.destroy();
+    };
+    try {
+      if (this.#closing && !forToken)
+        throw new IntegrationAbortedError(call, 'the client is closed');
+      const limits = readLimits(settings, options, streamed, call.refuse);
+      this.#open.start(call, limits);
+      const encoding = encodeBody(options, call.refuse);
+      const body =
+        encoding && 'then' in encoding ? await call.race('its body', encoding) : encoding;
+      if (body?.content instanceof Readable) upload ??= watch(body.content, call);
+      const { requestId } = this.runtime.context;
+      const request = buildRequest(
+        settings,
+        { method, path, options, body, requestId },
+        call.refuse,
+      );
+      call.throwIfCancelled();
+
+      period = breaker?.admit(call);
+      const bringsOwn = forToken || request.headers[settings.authHeader] !== undefined;
+      const credentials = bringsOwn ? undefined : this.#credentials;
+      const raw = await this.#sender.send(request, {
+        call,
+        limits,
+        streamed,
+        credentials,
+        breaker,
+      });
+      const { statusCode, headers } = raw;
+      if (period !== undefined) breaker?.record(period, statusCode >= 500 ? 'fails' : 'works');
+      period = undefined;
+
+      const plan = {
+        call,
+        statusCode,
+        codings: takeCodings(headers),
+        limit: limits.maxResponseSize,
+      };
+      let response: HttpResponse | StreamedResponse;
+      if (raw.body instanceof Readable) {
+        if (raw.body.closed) end();
+        else raw.body.once('close', end);
+        response = new StreamedResponse(call, statusCode, headers, decodingStream(raw.body, plan));
+      } else {
+        const bytes = plan.codings
+          ? await call.race('the response', decodeWhole(raw.body, plan))
+          : raw.body;
+        response = new HttpResponse(call, statusCode, headers, bytes);
+        end();
+      }
+      if (events.hasSubscribers) publish(call, { statusCode });
+      return response;
+    } catch (error) {
+      end();
+      if (period !== undefined) breaker?.record(period, verdictOn(error, call));
+      // It was made in a timer or a socket's callback, whose stack does not show the gateway.
+      if (error instanceof IntegrationError) Error.captureStackTrace(error);
+      if (events.hasSubscribers) publish(call, { error });
+      throw error;
+    }
+  }
+}
+
+/** Fails the call when its upload does, which may be long before the transport reads it. */
+function watch(upload: Readable, call: Call): Readable {
+  return upload.on('error', (error) => {
+    const problem = `the stream in 'body' failed: ${errorMessage(error)}`;
+    call.cancel(new InvalidRequestError(call, problem, error));
+  });
+}
+
+function verdictOn(error: unknown, call: Call): Verdict {
+  if (error instanceof IntegrationConnectionError) return 'fails';
+  return error instanceof IntegrationTimeoutError && call.attempts > 0 ? 'fails' : 'unknown';
+}
+
+function publish(call: Call, outcome: Pick<IntegrationCallEvent, 'statusCode' | 'error'>): void {
+  const { integration, method, path, attempts } = call;
+  const durationMs = performance.now() - call.startedAt;
+  const event: IntegrationCallEvent = {
+    integration,
+    method,
+    path,
+    attempts,
+    durationMs,
+    ...outcome,
+  };
+  events.publish(event);
+}

@@ -1,0 +1,140 @@
+import type { Environment } from 'nestjs-rookery/core';
+import type { OptionReader } from '#core';
+import type { TransportTarget } from './drivers/http-transport.js';
+import type { AuthFunction, ConnectionOptions } from './integration.options.js';
+import { chooseProxy } from './proxy.js';
+import { flattenFields } from './request/fields.js';
+import { addHeaders, headerName, headerValue } from './request/headers.js';
+
+type Reader = OptionReader<ConnectionOptions>;
+
+export const CONNECTION_KEYS = [
+  'baseUrl',
+  'auth',
+  'authHeader',
+  'headers',
+  'query',
+  'timeout',
+  'retries',
+  'backoff',
+  'circuitBreaker',
+  'maxConcurrent',
+  'maxQueued',
+  'maxResponseSize',
+  'maxRedirects',
+  'idempotencyHeader',
+  'requestIdHeader',
+  'proxy',
+  'tls',
+] as const satisfies (keyof ConnectionOptions)[];
+
+/** One integration's options, checked and with their defaults. */
+export type Settings = ReturnType<typeof readSettings>;
+
+export function readSettings(name: string | undefined, read: Reader, environment: Environment) {
+  const baseUrl = readBaseUrl(read);
+  const backoff = read.child('backoff', ['initial', 'max']);
+  const target: TransportTarget = {
+    integration: name ?? baseUrl.host,
+    origin: baseUrl.origin,
+    basePath: baseUrl.pathname.replace(/\/$/, ''),
+    maxConcurrent: read.integer('maxConcurrent', { min: 1 }) ?? 64,
+    proxy: isOff(read, 'proxy') ? undefined : chooseProxy(read, baseUrl, environment),
+    tls: readTls(read),
+  };
+  return {
+    target,
+    /** What the empty path stands for; unlike `basePath` it keeps a final slash. */
+    rootPath: baseUrl.pathname,
+    auth: readAuth(read),
+    authHeader: readHeaderName(read, 'authHeader') ?? 'authorization',
+    idempotencyHeader: readHeaderName(read, 'idempotencyHeader') ?? 'idempotency-key',
+    requestIdHeader: isOff(read, 'requestIdHeader')
+      ? undefined
+      : (readHeaderName(read, 'requestIdHeader') ?? 'x-request-id'),
+    headers: addHeaders(
+      {
+        accept: 'application/json, */*;q=0.8',
+        'accept-encoding': 'gzip, deflate, br',
+        'user-agent': 'nestjs-rookery',
+      },
+      raw(read, 'headers'),
+      refusal(read, 'headers'),
+    ),
+    query: flattenFields(raw(read, 'query') ?? {}, refusal(read, 'query')),
+    timeoutMs: readTimeout(read) ?? 10_000,
+    retries: read.integer('retries') ?? 2,
+    backoff: { baseMs: backoff.duration('initial') ?? 200, maxMs: backoff.duration('max') ?? 5000 },
+    breaker: isOff(read, 'circuitBreaker') ? undefined : readBreaker(read),
+    maxQueued: read.integer('maxQueued') ?? 1000,
+    maxResponseSize: read.size('maxResponseSize') ?? 10 * 1024 ** 2,
+    maxRedirects: read.integer('maxRedirects') ?? 5,
+  };
+}
+
+function readBaseUrl(read: Reader): URL {
+  const url = read.url('baseUrl', ['https:', 'http:']);
+  if (!url)
+    return read.fail('baseUrl', "is missing. Give a URL such as 'https://api.example.com'.");
+  if (url.username || url.password) {
+    read.fail('baseUrl', "must not hold credentials. Give them as auth: 'Basic …'.");
+  }
+  if (url.search || url.hash) {
+    read.fail('baseUrl', "must not have a query or a fragment. Use the option 'query'.");
+  }
+  return url;
+}
+
+function readAuth(read: Reader): string | AuthFunction | undefined {
+  const given = raw(read, 'auth');
+  if (typeof given === 'function') return given as AuthFunction;
+  const secret = read.secret('auth');
+  if (!secret) return undefined;
+  return (
+    headerValue(secret.reveal().trim()) ||
+    read.fail('auth', "must be a header value on one line, such as 'Bearer …', and not empty.")
+  );
+}
+
+function readTimeout(read: Reader): number | undefined {
+  const ms = read.duration('timeout');
+  return ms === 0 ? read.fail('timeout', 'must be longer than 0: every call has a deadline.') : ms;
+}
+
+function readBreaker(read: Reader): { failures: number; openForMs: number } {
+  const breaker = read.child('circuitBreaker', ['failures', 'openFor']);
+  return {
+    failures: breaker.integer('failures', { min: 1 }) ?? 5,
+    openForMs: breaker.duration('openFor') ?? 15_000,
+  };
+}
+
+function readTls(read: Reader): TransportTarget['tls'] {
+  const tls = read.child('tls', ['ca', 'cert', 'key']);
+  const [ca, cert, key] = (['ca', 'cert', 'key'] as const).map((part) => {
+    const text = tls.secret(part)?.reveal();
+    if (text === undefined || text.includes('-----BEGIN ')) return text;
+    return tls.fail(part, "must be PEM text, not a file's name. Use readFileSync(file, 'utf8').");
+  });
+  if (!cert !== !key) read.fail('tls', "needs both 'cert' and 'key', or neither.");
+  return { ca, cert, key };
+}
+
+function readHeaderName(read: Reader, key: keyof ConnectionOptions): string | undefined {
+  return read.parse(key, "a header's name", (value) =>
+    typeof value === 'string' ? headerName(value) : undefined,
+  );
+}
+
+function isOff(read: Reader, key: keyof ConnectionOptions): boolean {
+  const value = raw(read, key);
+  return value === false || value === 'false';
+}
+
+function raw(read: Reader, key: keyof ConnectionOptions): unknown {
+  return read.parse(key, 'set or left out', (value) => value);
+}
+
+function refusal(read: Reader, key: keyof ConnectionOptions): (problem: string) => never {
+  return (problem) => read.fail(key, `is wrong: ${problem}`);
+}
