@@ -1,0 +1,61 @@
+import { Module, type NestModule } from '@nestjs/common';
+import { defineModule, Runtime } from '#core';
+import type { DiskDriver } from './drivers/disk-driver.js';
+import { FILE_OPTIONS, type FileOptions } from './file.options.js';
+import { PlatformBinding } from './platform-binding.js';
+import { FileSender } from './serving/file-sender.js';
+import { DISK_REPLACEMENTS, Disks } from './storage/disks.js';
+import { FileStorage } from './storage/file-storage.js';
+import { SignedLinks } from './storage/signed-links.js';
+import { UploadDocumentation } from './upload/upload-documentation.js';
+import { UploadExtractor } from './upload/upload-extractor.js';
+import { UploadReceiver } from './upload/upload-receiver.js';
+import { UploadValidator } from './upload/upload-validator.js';
+
+/** Uploads, storage and downloads. */
+@Module({
+  providers: [
+    { provide: DISK_REPLACEMENTS, useValue: {} },
+    {
+      provide: Disks,
+      inject: [FILE_OPTIONS, Runtime, DISK_REPLACEMENTS],
+      useFactory: (options: FileOptions, runtime: Runtime, fakes: Record<string, DiskDriver>) =>
+        Disks.open(options, runtime, fakes),
+    },
+    {
+      provide: SignedLinks,
+      inject: [FILE_OPTIONS, Runtime],
+      useFactory: (options: FileOptions, runtime: Runtime) => new SignedLinks(options, runtime),
+    },
+    {
+      provide: FileStorage,
+      inject: [Disks, SignedLinks, Runtime],
+      useFactory: (disks: Disks, links: SignedLinks, runtime: Runtime) =>
+        new FileStorage(disks, links, runtime),
+    },
+    FileSender,
+    PlatformBinding,
+    UploadDocumentation,
+    UploadExtractor,
+    UploadReceiver,
+    UploadValidator,
+  ],
+  exports: [FileStorage, UploadExtractor, UploadReceiver, UploadValidator],
+})
+export class FileModule
+  extends defineModule<FileOptions>({
+    name: 'FileModule',
+    optionsToken: FILE_OPTIONS,
+    section: 'file',
+  })
+  implements NestModule
+{
+  constructor(private readonly platform: PlatformBinding) {
+    super();
+  }
+
+  /** Nest calls it in HTTP apps only, after `app.use()` and before the app's own routes exist. */
+  configure(): void {
+    this.platform.install();
+  }
+}

@@ -1,0 +1,80 @@
+import type { Duration, Secret, Size } from 'nestjs-rookery/core';
+import { OptionReader } from '#core';
+import type { DiskDriver } from './drivers/disk-driver.js';
+
+export const FILE_OPTIONS = Symbol('FileModule options');
+
+export interface FileOptions {
+  /** The default disk: `file:`, `s3://` or `memory:`. Default: `STORAGE_URL`, else `DATA_DIR/files`. */
+  url?: string | Secret;
+  /** Your own driver for the default disk, in place of `url`. */
+  driver?: DiskDriver;
+  /** Further disks by name, each a URL or a driver. */
+  disks?: Readonly<Record<string, string | Secret | DiskDriver>>;
+  uploads?: UploadSettings;
+  signedUrls?: SignedUrlSettings;
+}
+
+export interface UploadSettings {
+  /** The size of one file, where the route sets none. Default: `'10MB'`. */
+  maxSize?: Size;
+  /** The files in one `multiple` field, where the route sets no number. Default: 10. */
+  maxFiles?: number;
+  /** The text fields in one form. Default: 100. */
+  maxFields?: number;
+  /** The size of one text field. Default: `'100KB'`. */
+  maxFieldSize?: Size;
+  /** How long a client may send nothing in mid-upload. Default: `'60s'`. */
+  idleTimeout?: Duration;
+  /** Where uploads wait. Default: `DATA_DIR/tmp` beside the default folder, else the system's. */
+  temporaryDirectory?: string;
+}
+
+/** For disks that the app serves itself; S3 signs and serves its own URLs. */
+export interface SignedUrlSettings {
+  /** Where the app answers them, outside any global prefix. Default: `/_files`. */
+  route?: string;
+  /** What precedes the route. Default: `APP_URL`, else nothing, which gives relative URLs. */
+  baseUrl?: string;
+  /** Signs them; 32 characters or more. Default: `APP_SECRET`. */
+  secret?: string | Secret;
+}
+
+export interface UploadLimits {
+  readonly maxSize: number;
+  readonly maxFiles: number;
+  readonly maxFields: number;
+  readonly maxFieldSize: number;
+  readonly idleTimeoutMs: number;
+}
+
+export function fileOptionReader(options: FileOptions): OptionReader<FileOptions> {
+  const known = ['url', 'driver', 'disks', 'uploads', 'signedUrls'] as const;
+  return new OptionReader('FileModule', options, known);
+}
+
+export function uploadSettingsReader(options: FileOptions): OptionReader<UploadSettings> {
+  return fileOptionReader(options).child('uploads', [
+    'maxSize',
+    'maxFiles',
+    'maxFields',
+    'maxFieldSize',
+    'idleTimeout',
+    'temporaryDirectory',
+  ]);
+}
+
+export function readUploadLimits(options: FileOptions): UploadLimits {
+  const read = uploadSettingsReader(options);
+  const idleTimeoutMs = read.duration('idleTimeout') ?? 60_000;
+  if (idleTimeoutMs < 1 || idleTimeoutMs > 86_400_000) {
+    read.fail('idleTimeout', "must be from '1ms' to '1d'.");
+  }
+  return {
+    maxSize: read.size('maxSize') ?? 10 * 1024 ** 2,
+    maxFiles: read.integer('maxFiles', { min: 1 }) ?? 10,
+    maxFields: read.integer('maxFields') ?? 100,
+    maxFieldSize: read.size('maxFieldSize') ?? 100 * 1024,
+    idleTimeoutMs,
+  };
+}

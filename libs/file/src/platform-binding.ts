@@ -1,0 +1,76 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Injectable } from '@nestjs/common';
+import { HttpAdapterHost, type AbstractHttpAdapter } from '@nestjs/core';
+import { InvalidLinkError } from './errors.js';
+import { FileResponse } from './serving/file-response.js';
+import { FileSender } from './serving/file-sender.js';
+import { Disks } from './storage/disks.js';
+import { SignedLinks } from './storage/signed-links.js';
+import { MULTIPART } from './upload/upload-receiver.js';
+
+type Reply = ServerResponse & { raw?: ServerResponse };
+
+interface FastifyParsers {
+  hasContentTypeParser(type: RegExp): boolean;
+  addContentTypeParser(
+    type: RegExp,
+    parser: (request: unknown, body: unknown, done: (error: null) => void) => void,
+  ): void;
+}
+
+/** Joins files to the HTTP platform without a global interceptor, which every route would pay for. */
+@Injectable()
+export class PlatformBinding {
+  constructor(
+    private readonly host: HttpAdapterHost,
+    private readonly sender: FileSender,
+    private readonly links: SignedLinks,
+    private readonly disks: Disks,
+  ) {}
+
+  install(): void {
+    const adapter = this.host.httpAdapter;
+    this.#sendFileResponses(adapter);
+    adapter.get(this.links.route, (request: IncomingMessage, reply: Reply) =>
+      this.#answerLink(adapter, request, reply),
+    );
+    if (adapter.getType() === 'fastify') leaveMultipartUnread(adapter.getInstance());
+  }
+
+  // Nest hands each result to `reply` and awaits it, so a failure here reaches the filters.
+  #sendFileResponses(adapter: AbstractHttpAdapter): void {
+    const send = adapter.reply.bind(adapter);
+    const sendFile = async (reply: Reply, file: FileResponse, given?: number): Promise<void> => {
+      const headers = {
+        get: (name: string): unknown => reply.getHeader(name),
+        set: (name: string, value: string) => void adapter.setHeader(reply, name, value),
+      };
+      const raw = reply.raw ?? reply;
+      const answer = await this.sender.prepare(file, raw, headers, given ?? reply.statusCode);
+      await send(reply, answer.body, answer.status);
+    };
+    adapter.reply = (reply: Reply, body: unknown, status?: number): unknown =>
+      body instanceof FileResponse ? sendFile(reply, body, status) : send(reply, body, status);
+  }
+
+  async #answerLink(
+    adapter: AbstractHttpAdapter,
+    { url = '' }: IncomingMessage,
+    reply: Reply,
+  ): Promise<void> {
+    const token = new URLSearchParams(url.slice(url.indexOf('?') + 1)).get('token');
+    const { disk, path, saveAs } = this.links.verify(token ?? '');
+    if (!this.disks.has(disk)) throw new InvalidLinkError();
+    const file =
+      saveAs === undefined
+        ? FileResponse.inline(path, { disk })
+        : FileResponse.download(path, saveAs, { disk });
+    await adapter.reply(reply, file, 200);
+  }
+}
+
+// Fastify refuses a body that has no parser. As a pattern, this one yields to an app's own.
+function leaveMultipartUnread(fastify: FastifyParsers): void {
+  if (fastify.hasContentTypeParser(MULTIPART)) return;
+  fastify.addContentTypeParser(MULTIPART, (_request, _body, done) => done(null));
+}

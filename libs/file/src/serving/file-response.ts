@@ -1,0 +1,49 @@
+import { Readable } from 'node:stream';
+import { StreamableFile } from '@nestjs/common';
+import { OptionReader } from '#core';
+import { FileUsageError } from '../errors.js';
+
+export interface FileResponseOptions {
+  /** Default: the default disk. */
+  disk?: string;
+  /** The `Content-Type`. Default: that of the path's extension, else of the name's. */
+  type?: string;
+  /** Default: the route's own `Cache-Control`, else `private, no-cache`. */
+  cacheControl?: string;
+}
+
+/** A stored file as a controller's answer. As a StreamableFile, it is left alone by serializers. */
+export class FileResponse extends StreamableFile {
+  private constructor(
+    readonly disposition: 'attachment' | 'inline',
+    readonly path: string,
+    readonly name: string | undefined,
+    readonly settings: Readonly<FileResponseOptions>,
+  ) {
+    super(new Readable({ read: failWithoutModule }));
+    const known = ['disk', 'type', 'cacheControl'] as const;
+    const read = new OptionReader('FileResponse', settings, known);
+    for (const key of known) {
+      read.parse(key, 'text on one line', (value) =>
+        typeof value === 'string' && !/\p{Cc}/u.test(value) ? value : undefined,
+      );
+    }
+  }
+
+  /** Makes the browser save the file, by default under the last part of its path. */
+  static download(path: string, name?: string, options: FileResponseOptions = {}): FileResponse {
+    return new FileResponse('attachment', path, name, options);
+  }
+
+  /** Lets the browser show the file. HTML and SVG are shown in a sandbox, without script. */
+  static inline(path: string, options: FileResponseOptions & { name?: string } = {}): FileResponse {
+    const { name, ...settings } = options;
+    return new FileResponse('inline', path, name, settings);
+  }
+}
+
+function failWithoutModule(this: Readable): void {
+  this.destroy(
+    new FileUsageError('A FileResponse is sent by FileModule. Import FileModule.forRoot().'),
+  );
+}

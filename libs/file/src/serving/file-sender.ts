@@ -1,0 +1,111 @@
+import type { ServerResponse } from 'node:http';
+import { Readable } from 'node:stream';
+import { Injectable, Logger, StreamableFile } from '@nestjs/common';
+import { errorCode, errorStack } from '#core';
+import { UNKNOWN_TYPE } from '../content/formats.js';
+import type { ByteRange } from '../drivers/disk-driver.js';
+import { StorageError } from '../errors.js';
+import { DEFAULT_DISK } from '../storage/disks.js';
+import { typeOfPath } from '../storage/file-content.js';
+import { FileStorage } from '../storage/file-storage.js';
+import type { StoredFile } from '../storage/storage.types.js';
+import { contentDisposition, isPassive, SANDBOX } from './file-headers.js';
+import type { FileResponse } from './file-response.js';
+import { openBody } from './open-body.js';
+import { selectAnswer, type Answer } from './select-answer.js';
+
+/** The platform's view of a response's headers, which on Fastify has more than the raw one. */
+export interface ResponseHeaders {
+  get(name: string): unknown;
+  set(name: string, value: string): void;
+}
+
+/** Turns a `FileResponse` into headers, a status and a body that any Nest platform can send. */
+@Injectable()
+export class FileSender {
+  readonly #logger = new Logger('FileResponse');
+
+  constructor(private readonly storage: FileStorage) {}
+
+  /** `status` is the route's own, which stands unless a condition or a range changes it. */
+  async prepare(
+    wanted: FileResponse,
+    response: ServerResponse,
+    headers: ResponseHeaders,
+    status: number,
+  ): Promise<{ status: number; body?: StreamableFile }> {
+    const { disk = DEFAULT_DISK, cacheControl } = wanted.settings;
+    const file = await this.storage.disk(disk).stat(wanted.path);
+    const { method, headers: asked } = response.req;
+    const answer: Answer =
+      status === 200 && (method === 'GET' || method === 'HEAD')
+        ? selectAnswer(method, asked, file)
+        : { status: 200 };
+    const { range } = answer;
+    const hasContent = answer.status < 300;
+    const length = range ? range.end - range.start + 1 : file.size;
+    // Opened before any header is set, since a failure is answered with other headers.
+    const stream =
+      hasContent && method !== 'HEAD' && length > 0
+        ? await this.#open(disk, file.path, range, length)
+        : undefined;
+
+    try {
+      headers.set('ETag', `"${file.etag}"`);
+      headers.set('Last-Modified', file.modifiedAt.toUTCString());
+      headers.set('Accept-Ranges', 'bytes');
+      if (cacheControl ?? !headers.get('Cache-Control')) {
+        headers.set('Cache-Control', cacheControl ?? 'private, no-cache');
+      }
+      // On a 304 too, where the app's own policy would replace the sandbox in the browser's cache.
+      const type = this.#protect(wanted, file, headers);
+      if (answer.status === 416) headers.set('Content-Range', `bytes */${file.size}`);
+      if (!hasContent) return { status: answer.status };
+
+      if (range) headers.set('Content-Range', `bytes ${range.start}-${range.end}/${file.size}`);
+      headers.set('Content-Length', String(length));
+      const name = wanted.name ?? file.path;
+      headers.set('Content-Disposition', contentDisposition(wanted.disposition, name));
+      // On the raw response, because Express would add a charset that the file may not have.
+      response.setHeader('Content-Type', type);
+    } catch (error) {
+      stream?.destroy();
+      throw error;
+    }
+    const body = new StreamableFile(stream ?? Readable.from([], { objectMode: false }));
+    return { status: range ? 206 : status, body: body.setErrorHandler(() => response.destroy()) };
+  }
+
+  /** Settles the type, and keeps a file of that type from running anything. */
+  #protect(wanted: FileResponse, file: StoredFile, headers: ResponseHeaders): string {
+    const preset = headers.get('Content-Type');
+    if (typeof preset === 'string' && wanted.settings.type) {
+      headers.set('Content-Type', wanted.settings.type);
+    }
+    const type =
+      wanted.settings.type ??
+      (typeof preset === 'string' ? preset : undefined) ??
+      (file.mimeType === UNKNOWN_TYPE ? typeOfPath(wanted.name ?? '') : file.mimeType);
+    headers.set('X-Content-Type-Options', 'nosniff');
+    // Not on the others, since a sandbox stops browsers' own PDF viewers and media players.
+    if (!isPassive(type)) headers.set('Content-Security-Policy', SANDBOX);
+    return type;
+  }
+
+  async #open(
+    disk: string,
+    path: string,
+    range: ByteRange | undefined,
+    length: number,
+  ): Promise<Readable> {
+    const source = await this.storage.disk(disk).stream(path, range);
+    const body = await openBody(source, length).catch((error: unknown) => {
+      throw new StorageError(disk, 'read', path, error);
+    });
+    return body.on('error', (error) => {
+      if (errorCode(error) === 'ERR_STREAM_PREMATURE_CLOSE') return;
+      const { message } = new StorageError(disk, 'finish sending', path, error);
+      this.#logger.error(message, errorStack(error));
+    });
+  }
+}

@@ -1,0 +1,141 @@
+import type { IncomingMessage } from 'node:http';
+import { join } from 'node:path';
+import { formatSize } from '#core';
+import { UploadError } from '../errors.js';
+import type { UploadLimits } from '../file.options.js';
+import { displayName } from '../storage/file-name.js';
+import { FileSpool } from './file-spool.js';
+import { buildFields, type FormFields } from './form-fields.js';
+import type { IncomingFile } from './incoming-file.js';
+import { LARGEST_PART_HEAD, MultipartReader, type PartSink } from './multipart-reader.js';
+import type { PartHead } from './part-head.js';
+import { findNameProblem, tooLarge, type UploadRule } from './upload-constraint.js';
+
+export type UploadRules = ReadonlyMap<string, UploadRule>;
+
+export interface CollectedForm {
+  readonly fields: FormFields;
+  readonly files: readonly { readonly field: string; readonly file: IncomingFile }[];
+}
+
+/** Reads one form within its limits: text into memory, files into `folder`. */
+export class FormCollector {
+  readonly #reader: MultipartReader;
+  readonly #spools: { field: string; spool: FileSpool }[] = [];
+  readonly #texts: { head: PartHead; chunks: Buffer[] }[] = [];
+  #textParts = 0;
+
+  constructor(
+    request: IncomingMessage,
+    private readonly rules: UploadRules,
+    private readonly limits: UploadLimits,
+    private readonly folder: string,
+  ) {
+    const framing = LARGEST_PART_HEAD + 512;
+    const maxBytes = [...rules.values()].reduce(
+      (sum, rule) => sum + this.#maxFiles(rule) * (this.#maxSize(rule) + framing),
+      limits.maxFields * (limits.maxFieldSize + framing) + framing,
+    );
+    const { idleTimeoutMs } = limits;
+    const openPart = (head: PartHead): PartSink => this.#openPart(head);
+    this.#reader = new MultipartReader(request, { maxBytes, idleTimeoutMs, openPart });
+  }
+
+  async collect(): Promise<CollectedForm> {
+    try {
+      await this.#reader.read();
+      const texts = this.#texts.map(
+        ({ head, chunks }) => [head.field, decode(head, chunks)] as const,
+      );
+      const files = [];
+      for (const { field, spool } of this.#spools)
+        files.push({ field, file: await spool.result() });
+      return { fields: buildFields(texts), files };
+    } catch (error) {
+      await Promise.all(this.#spools.map(({ spool }) => spool.abort()));
+      throw error;
+    }
+  }
+
+  #openPart(head: PartHead): PartSink {
+    // Many clients add [] to the name of a field that has several files.
+    const field = this.rules.has(head.field) ? head.field : head.field.replace(/\[\d*\]$/, '');
+    if (head.filename) return this.#openFile(field, displayName(head.filename));
+
+    if (++this.#textParts > this.limits.maxFields) {
+      throw new UploadError('file.too_many_fields', { limit: this.limits.maxFields });
+    }
+    const isBinary = this.rules.has(field) && head.contentType === 'application/octet-stream';
+    if (head.filename === undefined && !isBinary)
+      return this.#openText(head, this.rules.has(field));
+    // A file input in which nothing was chosen sends a part with neither name nor content.
+    let file: PartSink | undefined;
+    return {
+      write: (chunk) => (file ??= this.#openFile(field, displayName(''))).write(chunk),
+      end: () => file?.end(),
+    };
+  }
+
+  #openFile(field: string, name: string): PartSink {
+    const rule = this.rules.get(field);
+    if (!rule) {
+      const expected = [...this.rules.keys()].join(', ');
+      throw new UploadError('file.unexpected', { field, expected });
+    }
+    const limit = this.#maxFiles(rule);
+    if (this.#spools.filter((other) => other.field === field).length >= limit) {
+      throw new UploadError('file.too_many_files', { field, limit });
+    }
+    const problem = findNameProblem(name, rule);
+    if (problem) throw new UploadError(problem.code, { ...problem.facts, field });
+
+    const path = join(this.folder, String(this.#spools.length));
+    const spool = new FileSpool(path, name, (error) => this.#reader.fail(error));
+    this.#spools.push({ field, spool });
+    const maxSize = this.#maxSize(rule);
+    return {
+      write: (chunk) => {
+        if (spool.size + chunk.length <= maxSize) return spool.write(chunk);
+        const { code, facts } = tooLarge(name, maxSize);
+        throw new UploadError(code, { ...facts, field });
+      },
+      end: () => spool.end(),
+    };
+  }
+
+  // Text in a file's field, which Swagger UI sends for an empty picker, stays out of the body.
+  #openText(head: PartHead, ignore: boolean): PartSink {
+    const chunks: Buffer[] = [];
+    if (!ignore) this.#texts.push({ head, chunks });
+    let size = 0;
+    return {
+      write: (chunk) => {
+        if ((size += chunk.length) > this.limits.maxFieldSize) {
+          const limit = formatSize(this.limits.maxFieldSize);
+          throw new UploadError('file.field_too_large', { field: head.field, limit });
+        }
+        chunks.push(chunk);
+        return undefined;
+      },
+      end: () => undefined,
+    };
+  }
+
+  #maxFiles(rule: UploadRule): number {
+    return rule.multiple ? (rule.maxFiles ?? this.limits.maxFiles) : 1;
+  }
+
+  #maxSize(rule: UploadRule): number {
+    return rule.maxSize ?? this.limits.maxSize;
+  }
+}
+
+function decode({ contentType }: PartHead, chunks: Buffer[]): string {
+  const charset = /;\s*charset="?([\w-]+)/.exec(contentType)?.[1];
+  const bytes = Buffer.concat(chunks);
+  try {
+    return charset ? new TextDecoder(charset).decode(bytes) : bytes.toString();
+  } catch {
+    throw new UploadError('file.malformed_form');
+  }
+}

@@ -1,0 +1,69 @@
+import { Injectable } from '@nestjs/common';
+import { ROUTE_ARGS_METADATA } from '@nestjs/common/constants.js';
+import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
+import { MetadataScanner, ModulesContainer } from '@nestjs/core';
+import { documentRoute, updateSwaggerMetadata } from '#core';
+import type { UploadRules } from './form-collector.js';
+import { formBody, type TextBody } from './form-schema.js';
+import { UploadReceiver } from './upload-receiver.js';
+import { rulesOf } from './upload.interceptor.js';
+
+type RouteArguments = Record<string, { index: number; data?: unknown; schema?: object }>;
+
+/**
+ * Describes each upload route to Swagger. The decorator cannot: the route's `@Body()` and its own
+ * `@ApiBody()` may be applied after it, and the default limits are the module's.
+ */
+@Injectable()
+export class UploadDocumentation {
+  constructor(
+    modules: ModulesContainer,
+    private readonly receiver: UploadReceiver,
+  ) {
+    const scanner = new MetadataScanner();
+    for (const module of modules.values()) {
+      for (const { metatype } of module.controllers.values()) {
+        const prototype = metatype?.prototype as Record<string, object>;
+        for (const method of scanner.getAllMethodNames(prototype)) {
+          const handler = prototype[method];
+          const rules = handler && rulesOf(handler);
+          if (rules) this.#document(handler, rules, textBodyOf(prototype, method));
+        }
+      }
+    }
+  }
+
+  #document(handler: object, rules: UploadRules, text: TextBody): void {
+    const consumes = ['multipart/form-data'];
+    updateSwaggerMetadata<string[]>(handler, 'apiConsumes', (given) => given ?? consumes);
+    updateSwaggerMetadata<{ in?: string }[]>(handler, 'apiParameters', (given = []) =>
+      given.some((parameter) => parameter.in === 'body')
+        ? given
+        : [...given, formBody(rules, this.receiver.limits, text)],
+    );
+    documentRoute(handler, {
+      problems: {
+        400: 'A required file is missing, or the form is not valid.',
+        413: 'A file or the form is too large.',
+        415: 'A file is not of an allowed type.',
+      },
+    });
+  }
+}
+
+function textBodyOf(prototype: object, method: string): TextBody {
+  const given = Reflect.getMetadata(ROUTE_ARGS_METADATA, prototype.constructor, method) as
+    RouteArguments | undefined;
+  const types = Reflect.getMetadata('design:paramtypes', prototype, method) as
+    unknown[] | undefined;
+  const bodies = Object.entries(given ?? {})
+    .filter(([key]) => key.startsWith(`${RouteParamtypes.BODY}:`))
+    .map(([, argument]) => argument);
+  const whole = bodies.find(({ data }) => data === undefined);
+  const dto = whole && types?.[whole.index];
+  return {
+    dto: dto === Object ? undefined : dto,
+    schema: whole?.schema,
+    names: bodies.flatMap(({ data }) => (typeof data === 'string' ? data : [])),
+  };
+}

@@ -1,0 +1,91 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { HttpExchange } from 'nestjs-rookery/core';
+import { Messages } from '#core';
+import { FileUsageError, UploadError } from '../errors.js';
+import {
+  FILE_OPTIONS,
+  readUploadLimits,
+  type FileOptions,
+  type UploadLimits,
+} from '../file.options.js';
+import { Disks } from '../storage/disks.js';
+import { abandonBody } from './abandon-body.js';
+import { FormCollector, type CollectedForm, type UploadRules } from './form-collector.js';
+import type { FormFields } from './form-fields.js';
+import type { IncomingFile } from './incoming-file.js';
+import { RequestFolder } from './request-folder.js';
+import { findProblem } from './upload-constraint.js';
+
+export const MULTIPART = /^multipart\/form-data\s*(;|$)/i;
+
+export type FilesByField = ReadonlyMap<string, IncomingFile | IncomingFile[] | undefined>;
+
+export interface ReceivedForm {
+  readonly files: FilesByField;
+  /** Both are absent when the request is no multipart form. */
+  readonly fields?: FormFields;
+  readonly folder?: RequestFolder;
+}
+
+/** Turns a request into valid files and text fields, or refuses it. */
+@Injectable()
+export class UploadReceiver {
+  readonly limits: UploadLimits;
+
+  constructor(
+    @Inject(FILE_OPTIONS) options: FileOptions,
+    private readonly disks: Disks,
+    private readonly messages: Messages,
+  ) {
+    this.limits = readUploadLimits(options);
+  }
+
+  async receive(exchange: HttpExchange, rules: UploadRules): Promise<ReceivedForm> {
+    try {
+      return MULTIPART.test(exchange.request.headers['content-type'] ?? '')
+        ? await this.#receiveForm(exchange, rules)
+        : { files: validate([], rules) };
+    } catch (error) {
+      // Made again here, where the user's language is known, to name the field among its issues.
+      if (!(error instanceof UploadError)) throw error;
+      throw new UploadError(error.code, error.fields, this.messages);
+    }
+  }
+
+  async #receiveForm(exchange: HttpExchange, rules: UploadRules): Promise<ReceivedForm> {
+    const { request } = exchange;
+    if (request.readableDidRead || request.readableEnded) {
+      throw new FileUsageError(
+        "The request's body has been read already. Name all file fields in one extract(), and " +
+          'use no other multipart parser, nor @Upload, on the same route.',
+      );
+    }
+    const folder = new RequestFolder(await this.disks.temporary.create(), this.disks.temporary);
+    const release = folder.hold();
+    try {
+      folder.holdUntilEndOf(exchange);
+      const collector = new FormCollector(request, rules, this.limits, folder.path);
+      const { fields, files } = await collector.collect();
+      if (folder.requestEnded) throw new UploadError('file.interrupted');
+      return { files: validate(files, rules), fields, folder };
+    } catch (error) {
+      abandonBody(exchange);
+      throw error;
+    } finally {
+      release();
+    }
+  }
+}
+
+function validate(received: CollectedForm['files'], rules: UploadRules): FilesByField {
+  const entries = [...rules].map(([field, rule]) => {
+    const files = received.filter((one) => one.field === field).map(({ file }) => file);
+    if (files.length === 0 && !rule.optional) throw new UploadError('file.missing', { field });
+    for (const file of files) {
+      const problem = findProblem(file, rule);
+      if (problem) throw new UploadError(problem.code, { ...problem.facts, field });
+    }
+    return [field, rule.multiple ? files : files[0]] as const;
+  });
+  return new Map(entries);
+}
