@@ -1,0 +1,72 @@
+import { parseDuration, type Duration } from 'nestjs-rookery/core';
+import { OptionReader, type Runtime } from '#core';
+import type { CacheReporter } from './cache-reporter.js';
+import type { CacheSettings } from './cache-settings.js';
+import type { RememberOptions } from './cache.options.js';
+import { Entries } from './entries/entries.js';
+import type { KeySpace } from './entries/key-space.js';
+import { Leases } from './entries/leases.js';
+import type { LocalStore } from './entries/local-store.js';
+import type { Policy } from './entries/policy.js';
+import { Serializer } from './values/serializer.js';
+import type { CacheParts, CacheView } from './views/cache-view.js';
+import { SharedView } from './views/shared-view.js';
+import { UnitView } from './views/unit-view.js';
+
+export const REMEMBER_OPTIONS = [
+  'tags',
+  'staleWhileRevalidate',
+  'staleIfError',
+  'lockTimeout',
+] as const;
+
+/** One configured cache, which all its namespaces share. */
+export class CacheEngine {
+  readonly serializer: Serializer;
+  readonly defaultTtl: number;
+  readonly #lockTimeout: number;
+  readonly #parts: CacheParts;
+  readonly #shared: SharedView;
+
+  constructor(
+    settings: CacheSettings,
+    readonly store: LocalStore,
+    readonly reporter: CacheReporter,
+    runtime: Runtime,
+  ) {
+    const serializer = new Serializer(settings.codecs, settings.maxValueSize);
+    const entries = new Entries(store, serializer, runtime.clock);
+    const leases = new Leases(entries, runtime.clock);
+    this.serializer = serializer;
+    this.defaultTtl = settings.ttl;
+    this.#lockTimeout = settings.lockTimeout;
+    this.#parts = { runtime, serializer, entries, leases, reporter };
+    this.#shared = new SharedView(this.#parts);
+  }
+
+  /** The cache as the calling code must see it. */
+  get view(): CacheView {
+    const { unit } = this.#parts.runtime;
+    if (!unit) return this.#shared;
+    const create = (): UnitView => new UnitView(this.#parts, this.#shared, unit);
+    // Code that outlives its unit may read, but must not see changes that may have rolled back.
+    return unit.isOpen ? unit.state(this, create) : create();
+  }
+
+  /** The tags that every entry of `space` carries. */
+  markers(space: KeySpace): readonly string[] {
+    return this.store.keys ? [] : space.markers;
+  }
+
+  policy(space: KeySpace, ttl: Duration | null | undefined, options?: RememberOptions): Policy {
+    const read = options && new OptionReader('Cache', options, REMEMBER_OPTIONS);
+    const markers = this.markers(space);
+    return {
+      ttl: ttl === undefined ? this.defaultTtl : ttl === null ? Infinity : parseDuration(ttl),
+      staleWhileRevalidate: read?.duration('staleWhileRevalidate') ?? 0,
+      staleIfError: read?.duration('staleIfError') ?? 0,
+      lockTimeout: read?.duration('lockTimeout') ?? this.#lockTimeout,
+      tags: options?.tags ? [...markers, ...space.tags(options.tags)] : markers,
+    };
+  }
+}

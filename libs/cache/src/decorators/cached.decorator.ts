@@ -1,0 +1,44 @@
+import { createHash } from 'node:crypto';
+import { OptionReader, wrapMethod, type AsyncMethodDecorator } from '#core';
+import { REMEMBER_OPTIONS } from '../cache-engine.js';
+import { Cache, INTERNALS, type Ttl } from '../cache.js';
+import { readTtl } from '../cache-settings.js';
+import type { RememberOptions } from '../cache.options.js';
+import { fromArguments, type FromArguments } from './from-arguments.js';
+
+export interface CachedOptions extends Omit<RememberOptions, 'tags'> {
+  /** Default: one made from the class, the method and the arguments. */
+  key?: FromArguments<string>;
+  /** Default: the cache's. */
+  ttl?: Ttl;
+  tags?: FromArguments<readonly string[]>;
+  /** The name of one of the `caches`. Default: the main one. */
+  cache?: string;
+}
+
+/** Remembers what an async method of a provider or controller returns. */
+export function Cached(options: CachedOptions = {}): AsyncMethodDecorator {
+  readTtl(new OptionReader('@Cached()', options, ['key', 'ttl', 'cache', ...REMEMBER_OPTIONS]));
+  const { key, ttl, tags, cache: name = 'default', ...rest } = options;
+  const owners = new WeakMap<object, string>();
+
+  return wrapMethod('@Cached()', Cache, (main, { instance, method, args, proceed }) => {
+    const cache = main.named(name);
+    const settings = { ...rest, tags: fromArguments(tags, args) };
+    if (key !== undefined) return cache.remember(fromArguments(key, args), ttl, proceed, settings);
+
+    const type = instance.constructor;
+    const owner = owners.get(type) ?? identify(type);
+    owners.set(type, owner);
+    const { engine, reserved } = cache[INTERNALS]();
+    const fix = `Give @Cached() on ${type.name}.${method} a 'key'.`;
+    const call = `${owner}.${method}:${engine.serializer.fingerprint(args, 'arguments', fix)}`;
+    return reserved('methods').remember(call, ttl, proceed, settings);
+  });
+}
+
+// The source tells apart two classes of one name, and is the same in every process.
+function identify(type: { name: string; toString(): string }): string {
+  const source = createHash('sha256').update(type.toString()).digest('base64url');
+  return `${type.name}@${source.slice(0, 8)}`;
+}

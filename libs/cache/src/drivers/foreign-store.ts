@@ -1,0 +1,97 @@
+import { errorMessage } from '#core';
+import type { CacheStore } from '../cache-store.js';
+import { hashedKey } from './hashed-key.js';
+import { KeyQueue } from './key-queue.js';
+
+interface Emitter {
+  on?(event: never, listener: never): unknown;
+}
+
+/** A cache-manager cache, a Keyv instance, or one of Keyv's storage adapters. */
+export type ForeignCache = Emitter & {
+  get(key: string): unknown;
+  set(key: string, value: string, ttl?: number): unknown;
+  disconnect?(): unknown;
+  readonly stores?: readonly Emitter[];
+} & ({ del(key: string): unknown } | { delete(key: string): unknown });
+
+export function isForeignCache(value: unknown): value is ForeignCache {
+  const { get, set, del, delete: remove } = Object(value) as Record<string, unknown>;
+  return [get, set, del ?? remove].every((method) => typeof method === 'function');
+}
+
+/** They have no atomic step, so `swap` is one only among the callers of this process. */
+export class ForeignStore implements CacheStore {
+  readonly description: string;
+  readonly #cache: ForeignCache;
+  readonly #queue = new KeyQueue();
+  #lastFailure: { error: unknown } | undefined;
+  #isListening = false;
+
+  constructor(cache: ForeignCache) {
+    this.#cache = cache;
+    this.description = 'del' in cache ? 'cache-manager' : 'Keyv';
+  }
+
+  get(keys: readonly string[]): Promise<(string | undefined)[]> {
+    return Promise.all(keys.map((key) => this.#read(key)));
+  }
+
+  set(key: string, text: string, ttlMs: number | null): Promise<void> {
+    return this.#queue.run(key, () => this.#write(key, text, ttlMs));
+  }
+
+  async delete(keys: readonly string[]): Promise<void> {
+    await Promise.all(
+      keys.map((key) => this.#queue.run(key, () => this.#write(key, undefined, null))),
+    );
+  }
+
+  swap(
+    key: string,
+    expected: string | undefined,
+    text: string | undefined,
+    ttlMs: number | null,
+  ): Promise<boolean> {
+    return this.#queue.run(key, async () => {
+      if ((await this.#read(key)) !== expected) return false;
+      await this.#write(key, text, ttlMs);
+      return true;
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.#cache.disconnect?.();
+  }
+
+  async #read(key: string): Promise<string | undefined> {
+    const text = await this.#checked(() => this.#cache.get(hashedKey(key)));
+    return typeof text === 'string' ? text : undefined;
+  }
+
+  async #write(key: string, text: string | undefined, ttlMs: number | null): Promise<void> {
+    const cache = this.#cache;
+    const name = hashedKey(key);
+    // Zero overrides the default lifetime of cache-manager and Keyv; a bare adapter has none.
+    const forGood = 'del' in cache || 'hooks' in cache ? 0 : undefined;
+    await this.#checked(() => {
+      if (text !== undefined) return cache.set(name, text, ttlMs ?? forGood);
+      return 'del' in cache ? cache.del(name) : cache.delete(name);
+    });
+  }
+
+  // Keyv reports a failure as an event, and lets the call succeed.
+  async #checked(call: () => unknown): Promise<unknown> {
+    if (!this.#isListening) {
+      this.#isListening = true;
+      const record = (error: unknown): void => void (this.#lastFailure = { error });
+      for (const store of this.#cache.stores ?? [this.#cache]) {
+        store.on?.('error' as never, record as never);
+      }
+    }
+    const before = this.#lastFailure;
+    const result = await call();
+    if (this.#lastFailure !== before) throw new Error(errorMessage(this.#lastFailure?.error));
+    return result;
+  }
+}

@@ -1,0 +1,65 @@
+import type { RedisConnection } from 'nestjs-rookery/redis';
+import type { CacheStore, KeyPattern } from '../cache-store.js';
+
+// MGET, unlike GET, reads a key of another type as absent. No stored text is empty.
+const SWAP = `
+if (redis.call('MGET', KEYS[1])[1] or '') ~= ARGV[1] then return 0 end
+if ARGV[2] == '' then redis.call('UNLINK', KEYS[1])
+elseif ARGV[3] == '' then redis.call('SET', KEYS[1], ARGV[2])
+else redis.call('SET', KEYS[1], ARGV[2], 'PX', ARGV[3]) end
+return 1`;
+
+/** On a cluster every command names one key, since keys of different slots cannot share one. */
+export class RedisStore implements CacheStore {
+  readonly description: string;
+
+  constructor(
+    private readonly connection: RedisConnection,
+    private readonly timeout: number,
+    readonly close: () => Promise<void>,
+  ) {
+    this.description = connection.description;
+  }
+
+  async get(keys: readonly string[]): Promise<(string | undefined)[]> {
+    const { client, isCluster } = this.connection;
+    // A read is not worth waiting for a connection: the caller has a loader.
+    await this.connection.whenReady('0ms');
+    const texts = isCluster
+      ? (await Promise.all(keys.map((key) => client.mget(key)))).flat()
+      : await client.mget(keys as string[]);
+    return texts.map((text) => text || undefined);
+  }
+
+  async set(key: string, text: string, ttlMs: number | null): Promise<void> {
+    const client = await this.#client();
+    await (ttlMs === null ? client.set(key, text) : client.set(key, text, 'PX', ttlMs));
+  }
+
+  async delete(keys: readonly string[]): Promise<void> {
+    const client = await this.#client();
+    if (this.connection.isCluster) await Promise.all(keys.map((key) => client.unlink(key)));
+    else await client.unlink(keys as string[]);
+  }
+
+  async swap(
+    key: string,
+    expected: string | undefined,
+    text: string | undefined,
+    ttlMs: number | null,
+  ): Promise<boolean> {
+    const client = await this.#client();
+    return (await client.eval(SWAP, 1, key, expected ?? '', text ?? '', ttlMs ?? '')) === 1;
+  }
+
+  async *keys(pattern: KeyPattern): AsyncIterable<string[]> {
+    await this.#client();
+    const glob = pattern.parts.map((part) => part.replace(/[\\*?[\]]/g, '\\$&')).join('*');
+    yield* this.connection.scan(glob);
+  }
+
+  async #client(): Promise<RedisConnection['client']> {
+    await this.connection.whenReady(`${this.timeout}ms`);
+    return this.connection.client;
+  }
+}

@@ -1,0 +1,88 @@
+import { randomUUID } from 'node:crypto';
+import type { Clock } from 'nestjs-rookery/core';
+import type { Snapshot } from '../values/serializer.js';
+import type { Entries, Slot } from './entries.js';
+import { leaseLifetime, lifetime, storeTtl, type Policy } from './policy.js';
+import { formatLease, type Entry, type Stamp } from './record.js';
+
+const ATTEMPTS = 3;
+
+/** A loader's right to fill a key, which any change to the key or its tags takes away. */
+export interface Claim {
+  readonly key: string;
+  readonly token: string;
+  readonly stamps: readonly Stamp[];
+  /** What the key held once it was claimed. */
+  readonly text: string | undefined;
+  /** False when it rides on the lease of another loader. */
+  readonly isOwn: boolean;
+  readonly previous: Entry | undefined;
+}
+
+/**
+ * A lease sits under the very key that is being loaded. So one atomic swap both elects the loader
+ * among all processes and refuses its value if the key was deleted or set in the meantime.
+ */
+export class Leases {
+  constructor(
+    private readonly entries: Entries,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Whether other loaders should wait for the slot's. */
+  isHeld(slot: Slot): boolean {
+    return slot.lease !== undefined && slot.lease.until > this.clock.now();
+  }
+
+  /** Makes others wait for the lock timeout. Undefined if the key has changed since `slot`. */
+  take(key: string, slot: Slot, policy: Policy): Promise<Claim | undefined> {
+    return this.#claim(key, slot, policy, this.clock.now() + policy.lockTimeout);
+  }
+
+  /** Like `take`, but makes nobody wait and disturbs no other loader. */
+  async watch(key: string, slot: Slot, policy: Policy): Promise<Claim | undefined> {
+    if (!slot.lease) return this.#claim(key, slot, policy, 0);
+    const stamps = await this.#stamp(policy);
+    const { token } = slot.lease;
+    return { key, token, stamps, text: slot.text, isOwn: false, previous: slot.entry };
+  }
+
+  /** Stores the value, unless the claim has been lost. */
+  async fulfil(claim: Claim, value: Snapshot, policy: Policy): Promise<boolean> {
+    const text = this.entries.format(value, policy, claim.stamps);
+    const ttl = storeTtl(lifetime(policy));
+    let expected = claim.text;
+    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+      if (await this.entries.store.swap(claim.key, expected, text, ttl)) return true;
+      const slot = await this.entries.read(claim.key, []);
+      if (slot?.lease?.token !== claim.token) break;
+      expected = slot.text;
+    }
+    return false;
+  }
+
+  /** Frees the key, and leaves what it held before. */
+  async release({ key, text, isOwn, previous }: Claim): Promise<void> {
+    if (!isOwn) return;
+    const ttl = storeTtl((previous?.keepUntil ?? 0) - this.clock.now());
+    await this.entries.store.swap(key, text, previous?.text, ttl);
+  }
+
+  async #claim(key: string, slot: Slot, policy: Policy, until: number): Promise<Claim | undefined> {
+    const { store } = this.entries;
+    // Damaged bytes may not survive the trip to text and back, so they could never be matched.
+    if (slot.isDamaged) await store.delete([key]);
+    const stamps = await this.#stamp(policy);
+    // Taking over keeps the token, so a slow loader may still store its value. Otherwise loaders
+    // that all outlast the lock would cancel each other for ever.
+    const token = slot.lease?.token ?? randomUUID();
+    const text = formatLease({ token, until, stamps }, slot.entry);
+    const ms = Math.max(leaseLifetime(policy), (slot.entry?.keepUntil ?? 0) - this.clock.now());
+    const won = await store.swap(key, slot.isDamaged ? undefined : slot.text, text, storeTtl(ms));
+    return won ? { key, token, stamps, text, isOwn: true, previous: slot.entry } : undefined;
+  }
+
+  #stamp(policy: Policy): Promise<Stamp[]> {
+    return this.entries.tags.stamp(policy.tags, lifetime(policy) + leaseLifetime(policy));
+  }
+}

@@ -1,0 +1,25 @@
+export type { CacheEvent } from './cache-reporter.js';
+export type { CacheStore, KeyPattern } from './cache-store.js';
+export { Cache, type Ttl } from './cache.js';
+export { CacheModule, type CacheModuleExtras } from './cache.module.js';
+export type {
+  CacheOptions,
+  RememberOptions,
+  SetOptions,
+  SingleCacheOptions,
+} from './cache.options.js';
+export { createCache } from './create-cache.js';
+export { Cached, type CachedOptions } from './decorators/cached.decorator.js';
+export {
+  InvalidatesCache,
+  type InvalidatesCacheOptions,
+} from './decorators/invalidates-cache.decorator.js';
+export {
+  CacheArgumentError,
+  CacheUnavailableError,
+  CacheValueTooLargeError,
+  PatternUnsupportedError,
+  UncacheableValueError,
+} from './errors.js';
+export type { SqlStatement } from './sql-statement.js';
+export { defineCodec, type CacheCodec } from './values/cache-codec.js';

@@ -1,0 +1,67 @@
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { Secret, type Environment } from 'nestjs-rookery/core';
+import type { OptionReader } from '#core';
+import type { CacheStore } from './cache-store.js';
+import type { SingleCacheOptions } from './cache.options.js';
+import { ForeignStore, isForeignCache } from './drivers/foreign-store.js';
+
+/** Which store the options ask for. */
+export type StoreChoice =
+  | { readonly kind: 'unset' | 'memory' }
+  | { readonly kind: 'file'; readonly directory: string }
+  | { readonly kind: 'redis'; readonly url: Secret }
+  | { readonly kind: 'connection'; readonly name: string }
+  | { readonly kind: 'memcached'; readonly host: string; readonly port: number }
+  | { readonly kind: 'own'; readonly store: CacheStore };
+
+type Reader = OptionReader<SingleCacheOptions>;
+
+const REDIS = ['', '+cluster', '+sentinel'].flatMap((mode) => [`redis${mode}:`, `rediss${mode}:`]);
+
+export function readStoreChoice(read: Reader, environment: Environment): StoreChoice {
+  const url = read.url('url', ['memory:', 'file:', 'memcached:', ...REDIS]);
+  const name = read.string('connection');
+  const store = read.parse('store', 'a CacheStore, a cache-manager cache or a Keyv store', asStore);
+  if ([url, name, store].filter((given) => given !== undefined).length > 1) {
+    read.fail(url ? 'url' : 'store', "is one of 'url', 'connection' and 'store'. Give only one.");
+  }
+  if (store) return { kind: 'own', store };
+  if (name !== undefined) return { kind: 'connection', name };
+
+  switch (url?.protocol) {
+    case undefined:
+      return { kind: 'unset' };
+    case 'memory:':
+      return { kind: 'memory' };
+    case 'file:':
+      return { kind: 'file', directory: readDirectory(read, environment) };
+    case 'memcached:':
+      if (!url.hostname || url.username || url.password || url.hostname.includes(',')) {
+        read.fail('url', 'must name one server and no user, as in memcached://cache:11211.');
+      }
+      return { kind: 'memcached', host: url.hostname, port: Number(url.port || 11211) };
+    default:
+      return { kind: 'redis', url: new Secret(String(url)) };
+  }
+}
+
+// From the text, since a parsed URL turns `file:./var/cache` into `/var/cache`.
+function readDirectory(read: Reader, environment: Environment): string {
+  const text = read.secret('url')?.reveal().trim() ?? '';
+  const path = text.slice('file:'.length);
+  if (path === '') return join(environment.dataDirectory, 'cache');
+  if (!path.startsWith('//')) return resolve(path);
+  try {
+    return fileURLToPath(text);
+  } catch {
+    return read.fail('url', 'must be like file:./var/cache or file:///var/cache/shop.');
+  }
+}
+
+function asStore(value: unknown): CacheStore | undefined {
+  const given = Object(value) as Record<string, unknown>;
+  if (!('swap' in given)) return isForeignCache(value) ? new ForeignStore(value) : undefined;
+  const isWhole = ['get', 'set', 'delete', 'swap'].every((key) => typeof given[key] === 'function');
+  return isWhole && typeof given.description === 'string' ? (value as CacheStore) : undefined;
+}

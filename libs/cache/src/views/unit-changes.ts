@@ -1,0 +1,90 @@
+import type { Outcome } from '#core';
+import type { Claim } from '../entries/leases.js';
+import type { Policy } from '../entries/policy.js';
+import type { Stamp } from '../entries/record.js';
+import { Removal } from '../entries/removal.js';
+import type { CacheParts, Found } from './cache-view.js';
+import type { SharedView } from './shared-view.js';
+
+export interface Write extends Found {
+  readonly policy: Policy;
+  /** A loader's value is stored only under its claim; that of `set` always is. */
+  readonly source: 'set' | 'loader';
+  readonly claim?: Claim | undefined;
+}
+
+/** What a unit of work has done to one cache, held back until its outcome is known. */
+export class UnitChanges {
+  /** Applied first. Every write is newer than the removals that cover it. */
+  readonly removal = new Removal();
+  readonly writes = new Map<string, Write>();
+  readonly claims = new Set<Claim>();
+
+  constructor(
+    private readonly parts: CacheParts,
+    private readonly shared: SharedView,
+  ) {}
+
+  write(key: string, write: Write): void {
+    // If this write is dropped or invalidated later, the value from before must not come back.
+    if (write.source === 'set') this.removal.keys.add(key);
+    this.writes.set(key, write);
+  }
+
+  remove(removal: Removal): void {
+    removal.sweep(this.writes);
+    this.removal.add(removal);
+  }
+
+  async end(outcome: Outcome): Promise<void> {
+    try {
+      if (outcome === 'committed') await this.#commit();
+      if (outcome === 'uncertain') {
+        for (const key of this.writes.keys()) this.removal.keys.add(key);
+        await this.shared.remove(this.removal);
+      }
+    } finally {
+      await Promise.allSettled([...this.claims].map((claim) => this.parts.leases.release(claim)));
+    }
+  }
+
+  async #commit(): Promise<void> {
+    const { keys, tags, patterns } = this.removal;
+    const claimed = [...this.writes.values()].flatMap(({ claim }) => claim?.stamps ?? []);
+    const toAdvance = new Map(claimed.filter(([tag]) => tags.has(tag)));
+    const writes = [...this.writes].filter(([, { source, claim }]) => source === 'set' || claim);
+    const written = new Set(writes.map(([key]) => key));
+
+    const removed = this.shared.remove(
+      new Removal({
+        keys: [...keys].filter((key) => !written.has(key)),
+        tags: [...tags].filter((tag) => !toAdvance.has(tag)),
+        patterns,
+      }),
+    );
+    const successors = new Map<string, Stamp | undefined>();
+    const advanced = [...toAdvance].map(async (stamp) => {
+      successors.set(stamp[1], await this.parts.entries.tags.advance(stamp));
+    });
+    // One step's failure must not keep the others from being tried.
+    const results = await Promise.allSettled([removed, ...advanced]);
+    const stored = writes.map(([key, write]) => this.#store(key, write, successors));
+    results.push(...(await Promise.allSettled(stored)));
+    for (const result of results) if (result.status === 'rejected') throw result.reason;
+  }
+
+  /** A value loaded after the unit's own invalidation moves on to the tag's next version. */
+  async #store(
+    key: string,
+    { value, policy, claim }: Write,
+    successors: ReadonlyMap<string, Stamp | undefined>,
+  ): Promise<void> {
+    if (!claim) return this.shared.set(key, value, policy);
+    const stamps = claim.stamps.map((stamp) => successors.get(stamp[1]) ?? stamp);
+    if (await this.parts.leases.fulfil({ ...claim, stamps }, value, policy)) {
+      this.claims.delete(claim);
+    } else if (this.removal.keys.has(key)) {
+      await this.shared.remove(new Removal({ keys: [key] }));
+    }
+  }
+}

@@ -1,0 +1,96 @@
+import type { Cluster, Redis } from 'ioredis';
+import { backoff } from '#core';
+import type { ConnectionSettings } from './redis.options.js';
+
+/** The ioredis client: a `Cluster` for a cluster's URL, else a `Redis`. */
+export type RedisClient = Redis | Cluster;
+
+export type IoRedis = Pick<typeof import('ioredis'), 'Redis' | 'Cluster'>;
+
+const retry = (failures: number): number => backoff(failures, { baseMs: 50, maxMs: 1000 });
+
+// No offline queue: it has no bound, and would run commands long after their callers gave up.
+const QUEUEING = { lazyConnect: true, enableOfflineQueue: false, enableAutoPipelining: true };
+
+/** Makes the sockets of one connection. None has connected yet. */
+export class ClientFactory {
+  readonly #library: IoRedis;
+  readonly #settings: ConnectionSettings;
+
+  constructor(library: IoRedis, settings: ConnectionSettings) {
+    this.#library = library;
+    this.#settings = settings;
+  }
+
+  client(): RedisClient {
+    const { address, timeout, ioredis } = this.#settings;
+    if (address.mode !== 'cluster') return this.#single({});
+    return new this.#library.Cluster([...address.nodes], {
+      ...QUEUEING,
+      clusterRetryStrategy: retry,
+      slotsRefreshTimeout: timeout,
+      redisOptions: { ...this.#socketOptions(), ...ioredis },
+    });
+  }
+
+  /** A socket that ends at its first failure. Any node of a cluster hears every message. */
+  subscriber(client: RedisClient): Redis {
+    const nodes = 'nodes' in client ? client.nodes() : [];
+    const node = nodes[Math.floor(Math.random() * nodes.length)]?.options;
+    return this.#single({
+      ...(node && { host: node.host, port: node.port }),
+      retryStrategy: null,
+      sentinelRetryStrategy: () => null,
+      enableAutoPipelining: false,
+    });
+  }
+
+  #single(overrides: ConnectionSettings['ioredis']): Redis {
+    const { address, ioredis } = this.#settings;
+    const options: ConnectionSettings['ioredis'] = {
+      ...this.#socketOptions(),
+      ...QUEUEING,
+      ...(address.mode === 'sentinel' ? this.#sentinelOptions() : address.nodes[0]),
+      db: address.db,
+      retryStrategy: retry,
+      // After a failover the old master answers, but as a replica.
+      reconnectOnError: (error) => error.message.startsWith('READONLY'),
+      ...ioredis,
+      ...overrides,
+    };
+    return new this.#library.Redis(options);
+  }
+
+  #socketOptions() {
+    const { address, timeout, connectTimeout } = this.#settings;
+    const { username, password } = address.login.reveal();
+    return {
+      username,
+      password,
+      connectTimeout,
+      commandTimeout: timeout,
+      // Without it, a connection whose other end has vanished would be used for ever.
+      socketTimeout: timeout,
+      disconnectTimeout: 200,
+      // A command sent again may run twice, or after a newer one.
+      autoResendUnfulfilledCommands: false,
+      maxRetriesPerRequest: 0,
+      ...(address.isTls && { tls: {} }),
+    };
+  }
+
+  #sentinelOptions() {
+    const { address, timeout, ioredis } = this.#settings;
+    const tls = typeof ioredis.tls === 'object' ? ioredis.tls : {};
+    return {
+      sentinels: [...address.nodes],
+      name: address.master,
+      sentinelPassword: address.login.reveal().sentinelPassword,
+      sentinelRetryStrategy: retry,
+      sentinelCommandTimeout: timeout,
+      failoverDetector: true,
+      enableTLSForSentinelMode: address.isTls,
+      sentinelTLS: address.isTls ? tls : undefined,
+    };
+  }
+}

@@ -1,0 +1,76 @@
+import type { RedisOptions as IoRedisOptions } from 'ioredis';
+import type { Duration, Environment, Secret } from 'nestjs-rookery/core';
+import { isPlainObject, OptionReader } from '#core';
+import { readRedisUrl, type RedisAddress } from './redis-url.js';
+
+export const REDIS_OPTIONS = Symbol('RedisOptions');
+
+export interface RedisConnectionOptions {
+  /** `redis://`, `redis+cluster://` or `redis+sentinel://`; `rediss` in each for TLS. */
+  url?: string | Secret | undefined;
+  /** How long a command may take, and a connection stay silent. Default: `'5s'`. */
+  timeout?: Duration;
+  /** How long one attempt to connect may take, and so the boot wait for it. Default: `'5s'`. */
+  connectTimeout?: Duration;
+  /** Whether the app is unhealthy without this connection. Default: true. */
+  required?: boolean;
+  /** Passed to ioredis, over this module's choices; `tls: { ca }` goes here. */
+  ioredis?: Omit<IoRedisOptions, 'keyPrefix' | 'lazyConnect' | 'replyMapping'>;
+}
+
+/** The top level is the default connection, whose `url` defaults to `REDIS_URL`. */
+export interface RedisOptions extends RedisConnectionOptions {
+  /** More connections, by name. Each needs a `url`. */
+  connections?: Readonly<Record<string, RedisConnectionOptions>>;
+}
+
+export interface ConnectionSettings {
+  readonly name: string;
+  readonly address: RedisAddress;
+  readonly timeout: number;
+  readonly connectTimeout: number;
+  readonly required: boolean;
+  readonly ioredis: NonNullable<RedisConnectionOptions['ioredis']>;
+}
+
+const KEYS = ['url', 'timeout', 'connectTimeout', 'required', 'ioredis'] as const;
+
+export function readRedisOptions(
+  options: RedisOptions,
+  environment: Environment,
+): ConnectionSettings[] {
+  const url = options.url ?? environment.variable('REDIS_URL');
+  const owner = options.url === undefined && url ? 'RedisModule (REDIS_URL)' : 'RedisModule';
+  const read = new OptionReader<RedisOptions>(owner, { ...options, url }, [...KEYS, 'connections']);
+  const main = readConnection('default', read);
+  const connections = read.child('connections');
+  const named = connections.keys().map((name) => {
+    if (name === 'default') connections.fail(name, 'is taken. Give its options at the top level.');
+    const child = connections.child(name, KEYS);
+    return readConnection(name, child) ?? child.fail('url', 'is missing.');
+  });
+  return main ? [main, ...named] : named;
+}
+
+function readConnection(
+  name: string,
+  read: OptionReader<RedisConnectionOptions>,
+): ConnectionSettings | undefined {
+  const time = (key: 'timeout' | 'connectTimeout'): number =>
+    (read.duration(key) ?? 5000) || read.fail(key, 'must be more than zero.');
+  const ioredis =
+    read.parse('ioredis', 'an object', (value) => (isPlainObject(value) ? value : undefined)) ?? {};
+  for (const key of ['keyPrefix', 'lazyConnect', 'replyMapping']) {
+    if (key in ioredis)
+      read.fail(`ioredis.${key}`, 'would break the libraries that share it. Remove it.');
+  }
+  const settings = {
+    name,
+    ioredis,
+    timeout: time('timeout'),
+    connectTimeout: time('connectTimeout'),
+    required: read.boolean('required') ?? true,
+  };
+  const address = readRedisUrl(read);
+  return address && { ...settings, address };
+}
