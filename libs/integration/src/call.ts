@@ -95,7 +95,8 @@ export class Call implements CallFacts {
   /** Text from elsewhere without the credential, which a provider may have echoed. */
   redact(text: string): string {
     const token = this.#credential?.slice(this.#credential.indexOf(' ') + 1);
-    return token ? text.replaceAll(token, '[secret]') : text;
+    // Hiding a placeholder such as `1` would only garble the message.
+    return token && token.length > 3 ? text.replaceAll(token, '[secret]') : text;
   }
 
   /** An error without its other properties, where HTTP clients keep requests and raw bytes. */

@@ -1,6 +1,7 @@
 import { Inject, Injectable, Scope, type Provider } from '@nestjs/common';
 import { INQUIRER, ModulesContainer } from '@nestjs/core';
 import { OptionsError } from 'nestjs-rookery/core';
+import { errorMessage } from '#core';
 import { Integrations } from './integrations.js';
 
 interface Wish {
@@ -76,11 +77,12 @@ export class Wishes {
   }
 
   #find({ name, key }: Wish, className: string): unknown {
-    const asker = `@Integration on ${className}`;
     const { integrations } = this;
-    return key === undefined
-      ? integrations.client(name, asker)
-      : integrations.value(name, key, asker);
+    try {
+      return key === undefined ? integrations.client(name) : integrations.value(name, key);
+    } catch (error) {
+      throw new OptionsError(`@Integration on ${className}`, errorMessage(error));
+    }
   }
 }
 

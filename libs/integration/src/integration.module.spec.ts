@@ -141,7 +141,10 @@ describe('IntegrationModule', () => {
 
   describe.each([Scope.DEFAULT, Scope.REQUEST])('in a class of scope %d', (scope) => {
     it.each([
-      [['stripe'], "on Wrong: the integration 'stripe' is not known. There are: payments."],
+      [
+        ['stripe'],
+        "on Wrong: IntegrationModule: the integration 'stripe' is not known. There are: payments.",
+      ],
       [['payments', 'region'], "has no key 'region'. It has: baseUrl, currency, live."],
       [['payments', 'toString'], "has no key 'toString'"],
     ])('stops the boot for @Integration(%j)', async (wish, message) => {

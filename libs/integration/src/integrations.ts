@@ -39,13 +39,13 @@ export class Integrations {
     return [...this.#clients.keys()];
   }
 
-  /** Throws for an unknown name. `asker` is what the error calls the code that asked. */
-  client(name: string, asker = OWNER): HttpClient {
+  /** Throws for an unknown name. */
+  client(name: string): HttpClient {
     const client = this.#clients.get(name);
     if (client) return client;
     const known = this.names.length > 0 ? `There are: ${this.names.join(', ')}.` : 'There is none.';
     throw new OptionsError(
-      asker,
+      OWNER,
       `the integration '${name}' is not known. ${known} Add it to IntegrationModule's ` +
         "'integrations', or to the config files' 'integration:' section.",
       `integrations.${name}`,
@@ -53,13 +53,13 @@ export class Integrations {
   }
 
   /** One setting, as it was given. Throws for an unknown name or key. */
-  value<T = unknown>(name: string, key: string, asker = OWNER): T {
-    this.client(name, asker);
+  value<T = unknown>(name: string, key: string): T {
+    this.client(name);
     const entries = Object.entries(this.#options[name] ?? {});
     const values = new Map<string, unknown>(entries.filter(([, value]) => value !== undefined));
     if (values.has(key)) return values.get(key) as T;
     throw new OptionsError(
-      asker,
+      OWNER,
       `the integration '${name}' has no key '${key}'. It has: ${[...values.keys()].join(', ')}.`,
       `integrations.${name}.${key}`,
     );

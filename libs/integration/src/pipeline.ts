@@ -1,6 +1,6 @@
 import { channel } from 'node:diagnostics_channel';
 import { Readable } from 'node:stream';
-import { errorMessage, type Runtime } from '#core';
+import type { Runtime } from '#core';
 import { Call } from './call.js';
 import type { HttpTransport, TransportChannel } from './drivers/http-transport.js';
 import {
@@ -8,7 +8,6 @@ import {
   IntegrationConnectionError,
   IntegrationError,
   IntegrationTimeoutError,
-  InvalidRequestError,
 } from './errors.js';
 import { HttpClient, type CallRequest } from './http-client.js';
 import { OpenCalls } from './open-calls.js';
@@ -18,6 +17,7 @@ import { encodeBody } from './request/body.js';
 import { buildRequest } from './request/build-request.js';
 import { readLimits } from './request/limits.js';
 import { describePath } from './request/target.js';
+import { isStream, Upload } from './request/upload.js';
 import { decodeWhole, decodingStream, takeCodings } from './response/decode-body.js';
 import { HttpResponse } from './response/http-response.js';
 import { StreamedResponse } from './response/streamed-response.js';
@@ -76,20 +76,20 @@ export class Pipeline {
     // A token is fetched on behalf of a call that has been let in already.
     const breaker = forToken ? undefined : this.breaker;
     let period: number | undefined;
-    let upload = options.body instanceof Readable ? watch(options.body, call) : undefined;
+    let upload: Upload | undefined;
     const end = (): void => {
       this.#open.end(call);
       upload?.destroy();
     };
     try {
+      if (isStream(options.body)) upload = new Upload(options.body, call);
       if (this.#closing && !forToken)
         throw new IntegrationAbortedError(call, 'the client is closed');
       const limits = readLimits(settings, options, streamed, call.refuse);
       this.#open.start(call, limits);
-      const encoding = encodeBody(options, call.refuse);
+      const encoding = encodeBody(options, upload, call.refuse);
       const body =
         encoding && 'then' in encoding ? await call.race('its body', encoding) : encoding;
-      if (body?.content instanceof Readable) upload ??= watch(body.content, call);
       const { requestId } = this.runtime.context;
       const request = buildRequest(
         settings,
@@ -141,14 +141,6 @@ export class Pipeline {
       throw error;
     }
   }
-}
-
-/** Fails the call when its upload does, which may be long before the transport reads it. */
-function watch(upload: Readable, call: Call): Readable {
-  return upload.on('error', (error) => {
-    const problem = `the stream in 'body' failed: ${errorMessage(error)}`;
-    call.cancel(new InvalidRequestError(call, problem, error));
-  });
 }
 
 function verdictOn(error: unknown, call: Call): Verdict {

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
-import { createHttpClient } from 'nestjs-rookery/integration';
-import { createTestApp } from 'nestjs-rookery/testing';
+import { createHttpClient, IntegrationModule, Integrations } from 'nestjs-rookery/integration';
+import { createTestApp, FakeClock } from 'nestjs-rookery/testing';
 
 const cleanups = [];
 
@@ -69,4 +69,14 @@ export function failure(promise) {
     () => Promise.reject(new Error('It was expected to fail.')),
     (error) => error,
   );
+}
+
+/** The `payments` client of an app whose clock the test moves. */
+export async function connectedInApp(answer, options = {}) {
+  const provider = await startProvider(answer);
+  const clock = new FakeClock();
+  const payments = { baseUrl: provider.url, timeout: '1h', ...options };
+  const imports = [IntegrationModule.forRoot({ integrations: { payments } })];
+  const app = await boot({ imports, clock });
+  return { ...provider, app, clock, http: app.resolve(Integrations).client('payments') };
 }

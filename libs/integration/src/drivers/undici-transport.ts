@@ -11,6 +11,9 @@ import {
 
 const CONNECT_TIMEOUT_MS = 10_000;
 
+/** undici's connector returns its socket, which its type does not say. */
+type SocketConnector = (...args: Parameters<buildConnector.connector>) => unknown;
+
 /** One pool of keep-alive connections for each integration. */
 export class UndiciTransport extends HttpTransport {
   open(target: TransportTarget): TransportChannel {
@@ -70,7 +73,7 @@ class UndiciChannel implements TransportChannel {
 
   // undici leaves a socket that is still connecting open, which would keep the process alive.
   #connector(tls: TransportTarget['tls'], toProxy = false): buildConnector.connector {
-    const connect = buildConnector({ ...tls, timeout: CONNECT_TIMEOUT_MS });
+    const connect: SocketConnector = buildConnector({ ...tls, timeout: CONNECT_TIMEOUT_MS });
     return (options, callback) => {
       // undici names the TLS server after the Host header, which is not the proxy's.
       const own = toProxy ? { ...options, servername: undefined } : options;

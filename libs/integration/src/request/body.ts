@@ -1,8 +1,9 @@
-import { Readable } from 'node:stream';
+import type { Readable } from 'node:stream';
 import { types } from 'node:util';
 import { errorMessage } from '#core';
 import { encodeFields, flattenFields } from './fields.js';
 import type { Refuse, RequestOptions } from './request-options.js';
+import { isStream, type Upload } from './upload.js';
 
 export interface EncodedBody {
   readonly content: Buffer | Blob | Readable;
@@ -14,6 +15,7 @@ const BINARY = 'application/octet-stream';
 /** Encodes the body once, so that every attempt sends the same bytes. */
 export function encodeBody(
   { data, form, multipart, body }: RequestOptions,
+  upload: Upload | undefined,
   refuse: Refuse,
 ): EncodedBody | Promise<EncodedBody> | undefined {
   if ([data, form, multipart, body].filter((part) => part !== undefined).length > 1) {
@@ -27,6 +29,7 @@ export function encodeBody(
     return { content, type: 'application/x-www-form-urlencoded' };
   }
   if (multipart !== undefined) return encodeMultipart(multipart, refuse);
+  if (upload) return { content: upload, type: BINARY };
   return body === undefined ? undefined : encodeRaw(body, refuse);
 }
 
@@ -64,16 +67,9 @@ function encodeRaw(body: unknown, refuse: Refuse): EncodedBody {
       : Buffer.from(body);
     return { content, type: BINARY };
   }
-  if (!isStream(body)) refuse("'body' must be text, bytes, a Blob or a stream. JSON goes as data.");
-  const content = body instanceof Readable ? body : Readable.from(body, { objectMode: false });
-  if (content.destroyed || content.readableEnded) refuse("the stream in 'body' is used up.");
-  return { content, type: BINARY };
+  return refuse("'body' must be text, bytes, a Blob or a stream. JSON goes as data.");
 }
 
 function isBytes(value: unknown): value is ArrayBufferView | ArrayBuffer {
   return ArrayBuffer.isView(value) || types.isArrayBuffer(value);
-}
-
-function isStream(value: unknown): value is AsyncIterable<unknown> {
-  return typeof value === 'object' && value !== null && Symbol.asyncIterator in value;
 }
