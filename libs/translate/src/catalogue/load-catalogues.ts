@@ -1,0 +1,70 @@
+import { readdir, readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { decodeText, errorCode, errorMessage, showValue } from '#core';
+import { CatalogueError } from '../errors.js';
+import { canonicalLocale } from '../locale-tag.js';
+import { compileMessage } from '../messages/compile-message.js';
+import type { Message } from '../messages/message.js';
+import { parseCatalogue } from './parse-catalogue.js';
+
+export type Catalogue = Map<string, Message>;
+
+/** The compiled messages of each locale. Folders merge by key, and the later wins. */
+export async function loadCatalogues(
+  directories: readonly string[],
+): Promise<Map<string, Catalogue>> {
+  const catalogues = new Map<string, Catalogue>();
+  for (const directory of directories) {
+    for (const [locale, file] of await findFiles(directory)) {
+      const catalogue = catalogues.get(locale) ?? new Map<string, Message>();
+      catalogues.set(locale, catalogue);
+      await addFile(catalogue, file);
+    }
+  }
+  return catalogues;
+}
+
+async function findFiles(directory: string): Promise<Map<string, string>> {
+  const entries = await readdir(directory, { withFileTypes: true }).catch(unreadable(directory));
+  const files = new Map<string, string>();
+  for (const name of entries.map((entry) => entry.name).sort()) {
+    if (name.startsWith('.') || !/\.json$/i.test(name)) continue;
+    const file = join(directory, name);
+    const locale = canonicalLocale(name.slice(0, -'.json'.length));
+    if (locale === undefined) {
+      throw new CatalogueError({ file }, 'name it after its locale, as in en.json or pt-BR.json.');
+    }
+    const twin = files.get(locale);
+    if (twin) throw new CatalogueError({ file }, `${twin} has the same locale. Merge the two.`);
+    files.set(locale, file);
+  }
+  const nested = entries.find((entry) => entry.isDirectory() && canonicalLocale(entry.name));
+  if (files.size === 0 && nested) {
+    const fix = `Merge its files into ${nested.name}.json beside it.`;
+    throw new CatalogueError({ file: join(directory, nested.name) }, `a locale is a file. ${fix}`);
+  }
+  return files;
+}
+
+async function addFile(catalogue: Catalogue, file: string): Promise<void> {
+  const json = decodeText(await readFile(file).catch(unreadable(file)), file);
+  for (const [key, { text, line }] of parseCatalogue(json, file)) {
+    if (text === '') continue;
+    try {
+      catalogue.set(key, compileMessage(text));
+    } catch (error) {
+      const problem = `the message ${showValue(key)} is malformed: ${errorMessage(error)}`;
+      throw new CatalogueError({ file, line }, problem, error);
+    }
+  }
+}
+
+function unreadable(file: string): (error: unknown) => never {
+  return (error) => {
+    const problem =
+      errorCode(error) === 'ENOENT'
+        ? "it does not exist. Correct the option 'directories', or copy it into the build."
+        : `it cannot be read: ${errorMessage(error)}`;
+    throw new CatalogueError({ file }, problem, error);
+  };
+}

@@ -1,0 +1,29 @@
+import type { Catalogues } from '../catalogue/catalogues.js';
+
+const LONGEST_HEADER = 1024;
+const RANGE = /^([\w-]+|\*)(?:\s*;\s*q\s*=\s*(0(?:\.\d*)?|1(?:\.0*)?))?$/i;
+
+/** The offered locale that the client weights highest. Nothing is kept of the header. */
+export function negotiateLocale(header: string, catalogues: Catalogues): string | undefined {
+  const entries = header.slice(0, LONGEST_HEADER).split(',');
+  if (header.length > LONGEST_HEADER) entries.pop();
+
+  const wanted: { range: string; weight: number }[] = [];
+  const refused: string[] = [];
+  for (const entry of entries) {
+    const [, range, weight = '1'] = RANGE.exec(entry.trim()) ?? [];
+    if (range === undefined) continue;
+    if (Number(weight) > 0) wanted.push({ range, weight: Number(weight) });
+    else refused.push(range.toLowerCase());
+  }
+
+  const isAllowed = (locale: string): boolean => !refused.includes(locale.toLowerCase());
+  for (const { range } of wanted.sort((a, b) => b.weight - a.weight)) {
+    const locale =
+      range === '*'
+        ? [catalogues.defaultLocale, ...catalogues.locales].find(isAllowed)
+        : catalogues.match(range);
+    if (locale !== undefined && isAllowed(locale)) return locale;
+  }
+  return undefined;
+}

@@ -1,0 +1,74 @@
+import { IntlMessageFormat } from 'intl-messageformat';
+import { errorMessage } from '#core';
+import { asText, valueOf, type Message } from './message.js';
+
+type Elements = ReturnType<IntlMessageFormat['getAst']>;
+type Use = 'text' | 'number' | 'date';
+
+/** By the parser's element types, whose enum the package does not export. */
+const USE_OF_TYPE: Readonly<Record<number, Use>> = {
+  1: 'text',
+  2: 'number',
+  3: 'date',
+  4: 'date',
+  5: 'text',
+  6: 'number',
+};
+
+const APOSTROPHES = /'[{}]'|''?/g;
+
+/** ICU, except that tags are text and an apostrophe quotes nothing but a single brace. */
+export function compileIcuMessage(text: string): Message {
+  const source = text.replace(APOSTROPHES, (found) => (found === "'" ? "''" : found));
+  const uses = [...findUses(parse(source, 'en').getAst(), new Map())];
+  // Parsed for each locale, since a date skeleton's hour cycle depends on it.
+  const formats = new Map<string, IntlMessageFormat>();
+
+  return (values, locale) => {
+    let format = formats.get(locale);
+    if (!format) formats.set(locale, (format = parse(source, locale)));
+    const given = uses.map(([name, use]) => [name, convert(valueOf(values, name), name, use)]);
+    const parts = format.formatToParts(Object.fromEntries(given) as Record<string, string>);
+    return parts.map((part) => part.value).join('');
+  };
+}
+
+function parse(source: string, locale: string): IntlMessageFormat {
+  try {
+    return new IntlMessageFormat(source, locale, undefined, { ignoreTag: true });
+  } catch (cause) {
+    const reason = errorMessage(cause).replace(/^[A-Z_]+$/, (name) =>
+      name.toLowerCase().replaceAll('_', ' '),
+    );
+    throw new SyntaxError(
+      `${reason}. ICU arguments look like {n, plural, one {# item} other {# items}}; ` +
+        "write '{' for a brace.",
+      { cause },
+    );
+  }
+}
+
+function findUses(elements: Elements, uses: Map<string, Use>): Map<string, Use> {
+  for (const element of elements) {
+    const use = USE_OF_TYPE[element.type];
+    if (!use || !('value' in element)) continue;
+    if (use !== 'text' || !uses.has(element.value)) uses.set(element.value, use);
+    if (!('options' in element)) continue;
+    for (const option of Object.values(element.options)) findUses(option.value, uses);
+  }
+  return uses;
+}
+
+// Dates and decimals arrive as text from JSON and from databases.
+function convert(value: unknown, name: string, use: Use): unknown {
+  if (use === 'text') return asText(value, `{${name}}`);
+  if (typeof value === 'bigint') return value;
+  const converted = use === 'date' ? new Date(value as string) : Number(value);
+  if (value != null && !Number.isNaN(Number(converted))) return converted;
+  // It fails only when it is read, so a branch that is not chosen needs no values.
+  return {
+    [Symbol.toPrimitive]: () => {
+      throw new TypeError(`{${name}} needs a ${use}.`);
+    },
+  };
+}

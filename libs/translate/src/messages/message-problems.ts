@@ -1,0 +1,36 @@
+import { channel } from 'node:diagnostics_channel';
+import { Logger } from '@nestjs/common';
+import { errorMessage, showValue } from '#core';
+
+/** Keys may come from users' input, so what is remembered of them is bounded. */
+const MOST_REPORTS = 1000;
+const LONGEST_KEY = 200;
+
+const problems = channel('rookery:translate');
+
+/** Logs each missing or unusable message once. */
+export class MessageProblems {
+  readonly #logger = new Logger('Translator');
+  readonly #reported = new Set<string>();
+
+  missing(key: string, locale: string): void {
+    if (!this.#isNew('missing', key, locale)) return;
+    this.#logger.warn(`No catalogue has the key ${showValue(key)}, first asked for in ${locale}.`);
+  }
+
+  unusable(key: string, locale: string, error: unknown): void {
+    if (!this.#isNew('unusable', key, locale)) return;
+    this.#logger.warn(`The ${locale} message ${showValue(key)} failed: ${errorMessage(error)}`);
+  }
+
+  #isNew(problem: 'missing' | 'unusable', key: string, locale: string): boolean {
+    if (problems.hasSubscribers) problems.publish({ problem, key, locale });
+    const name = `${problem === 'missing' ? '' : locale}:${key.slice(0, LONGEST_KEY)}`;
+    if (this.#reported.size >= MOST_REPORTS || this.#reported.has(name)) return false;
+    this.#reported.add(name);
+    if (this.#reported.size === MOST_REPORTS) {
+      this.#logger.warn(`${MOST_REPORTS} messages had problems. Further ones are not logged.`);
+    }
+    return true;
+  }
+}

@@ -1,0 +1,18 @@
+/** What fills a message's placeholders. */
+export type MessageValues = Readonly<Record<string, unknown>>;
+
+/** A compiled text. It throws when a value does not suit its plural, number or date. */
+export type Message = (values: MessageValues, locale: string) => string;
+
+/** A placeholder's value. What every object inherits, such as `constructor`, is none. */
+export function valueOf(values: MessageValues, name: string): unknown {
+  const value = values[name];
+  return typeof value === 'function' || name === '__proto__' ? undefined : value;
+}
+
+/** A missing value leaves its placeholder in view; `null` leaves nothing. */
+export function asText(value: unknown, placeholder: string): string {
+  if (typeof value === 'string') return value;
+  // eslint-disable-next-line @typescript-eslint/no-base-to-string -- an object chooses its own text
+  return value === undefined ? placeholder : String(value ?? '');
+}

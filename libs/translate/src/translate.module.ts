@@ -1,0 +1,48 @@
+import { Module } from '@nestjs/common';
+import { RequestContext, TemplateHelpers } from 'nestjs-rookery/core';
+import { defineModule, RequestStages } from '#core';
+import { buildTranslation } from './create-translator.js';
+import { LocaleManager } from './locale-manager.js';
+import { readTranslateOptions, type TranslateOptions } from './translate.options.js';
+import { TranslatorPort, TranslatorPortModule } from './translator-port.js';
+import { Translator } from './translator.js';
+
+const OPTIONS = Symbol('TranslateOptions');
+
+/** Provides `Translator` and `LocaleManager`, and gives each request its locale. */
+@Module({
+  imports: [TranslatorPortModule],
+  providers: [
+    {
+      provide: Translator,
+      inject: [OPTIONS, RequestContext, RequestStages, TranslatorPort, TemplateHelpers],
+      useFactory: async (
+        options: TranslateOptions,
+        context: RequestContext,
+        stages: RequestStages,
+        port: TranslatorPort,
+        helpers: TemplateHelpers,
+      ) => {
+        const settings = readTranslateOptions('TranslateModule', options);
+        const { translator, finder, stage } = await buildTranslation(settings, context);
+        port.finder = finder;
+        stages.add('locale', (exchange) => stage.run(exchange));
+        helpers.add('t', translator.get.bind(translator));
+        helpers.add('locale', () => translator.getLocale());
+        helpers.add('direction', () => translator.getDirection());
+        return translator;
+      },
+    },
+    {
+      provide: LocaleManager,
+      inject: [Translator],
+      useFactory: (translator: Translator) => translator.locales,
+    },
+  ],
+  exports: [Translator, LocaleManager],
+})
+export class TranslateModule extends defineModule<TranslateOptions>({
+  name: 'TranslateModule',
+  optionsToken: OPTIONS,
+  section: 'translate',
+}) {}

@@ -1,0 +1,73 @@
+import { existsSync } from 'node:fs';
+import type { IncomingMessage } from 'node:http';
+import { resolve } from 'node:path';
+import { OptionReader } from '#core';
+import { canonicalLocale } from './locale-tag.js';
+
+/** Names a request's locale, or nothing to leave the choice to the next source. */
+export type LocaleResolver = (
+  request: IncomingMessage,
+) => string | null | undefined | PromiseLike<string | null | undefined>;
+
+/** `'header'` is Accept-Language. */
+export type LocaleSource = 'query' | 'cookie' | 'header' | LocaleResolver;
+
+export interface TranslateOptions {
+  /** Folders of `{locale}.json` files; the later wins. Default: `./translations`, if it exists. */
+  directories?: readonly string[];
+  /** The locale when no source names an available one, and the last fallback. Default: `'en'`. */
+  defaultLocale?: string;
+  /** Locales written right to left, with their regions. Default: `['ar', 'fa', 'he', 'ur']`. */
+  rtlLocales?: readonly string[];
+  /** Asked in turn for a request's locale. Default: `['query', 'cookie', 'header']`. */
+  sources?: readonly LocaleSource[];
+  /** The query parameter that names a locale. Default: `'lang'`. */
+  queryName?: string;
+  /** The cookie that names a locale. Default: `'locale'`. */
+  cookieName?: string;
+}
+
+export type TranslateSettings = Readonly<Required<TranslateOptions>>;
+
+const DEFAULT_DIRECTORY = 'translations';
+const NAMED_SOURCES = ['query', 'cookie', 'header'] as const;
+
+export function readTranslateOptions(owner: string, options: TranslateOptions): TranslateSettings {
+  const read = new OptionReader(owner, options, [
+    'directories',
+    'defaultLocale',
+    'rtlLocales',
+    'sources',
+    'queryName',
+    'cookieName',
+  ]);
+  const name = (key: 'queryName' | 'cookieName'): string | undefined =>
+    read.parse(key, "a name of letters, digits, '.', '_' and '-'", (value) =>
+      typeof value === 'string' && /^[\w.-]+$/.test(value) ? value : undefined,
+    );
+  const directories = read.strings('directories') ?? [DEFAULT_DIRECTORY].filter(existsSync);
+  return {
+    directories: directories.map((directory) => resolve(directory)),
+    defaultLocale:
+      read.parse('defaultLocale', "a locale such as 'en' or 'pt-BR'", canonicalLocale) ?? 'en',
+    rtlLocales: read.parse('rtlLocales', "a list of locales such as ['ar', 'he']", (value) =>
+      listOf(value, canonicalLocale),
+    ) ?? ['ar', 'fa', 'he', 'ur'],
+    sources:
+      read.parse('sources', "a list of 'query', 'cookie', 'header' and functions", (value) =>
+        listOf(value, asSource),
+      ) ?? NAMED_SOURCES,
+    queryName: name('queryName') ?? 'lang',
+    cookieName: name('cookieName') ?? 'locale',
+  };
+}
+
+function asSource(value: unknown): LocaleSource | undefined {
+  if (typeof value === 'function') return value as LocaleResolver;
+  return NAMED_SOURCES.find((source) => source === value);
+}
+
+function listOf<T>(value: unknown, parse: (item: unknown) => T | undefined): T[] | undefined {
+  const items = Array.isArray(value) ? value.map(parse) : undefined;
+  return items?.every((item) => item !== undefined) ? items : undefined;
+}

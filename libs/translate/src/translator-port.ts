@@ -1,0 +1,27 @@
+import { Global, Injectable, Module } from '@nestjs/common';
+import { MessageTranslator, RequestContext, type MessageTexts } from 'nestjs-rookery/core';
+import type { MessageFinder } from './messages/message-finder.js';
+import type { MessageValues } from './messages/message.js';
+
+/**
+ * Connected once the catalogues have loaded. If it depended on the options, an options factory
+ * could not inject any service that speaks to users: that would be a cycle.
+ */
+@Injectable()
+export class TranslatorPort implements MessageTranslator {
+  finder: MessageFinder | undefined;
+
+  constructor(private readonly context: RequestContext) {}
+
+  translate(key: string, values: MessageValues, builtIn?: MessageTexts): string | undefined {
+    return this.finder?.format(key, values, this.context.locale, builtIn);
+  }
+}
+
+/** Global even under `isGlobal: false`, since core must see the port to translate errors. */
+@Global()
+@Module({
+  providers: [TranslatorPort, { provide: MessageTranslator, useExisting: TranslatorPort }],
+  exports: [TranslatorPort, MessageTranslator],
+})
+export class TranslatorPortModule {}
