@@ -1,0 +1,44 @@
+import { checkSchema, errorMessage, summarizeIssues } from '#core';
+import type { QueueDefinition } from './define-queue.js';
+import { InvalidPayloadError, PayloadTooLargeError } from './errors.js';
+
+/**
+ * The payload as the handler's side will read it. That form is what the schema checks, so a `Date`
+ * that would come back as text fails here, at its source, and not later as a dead letter.
+ */
+export async function encodePayload(queue: QueueDefinition, payload: unknown): Promise<unknown> {
+  const text = stringify(queue, payload);
+  const size = Buffer.byteLength(text);
+  if (size > queue.maxSize) throw new PayloadTooLargeError(queue.name, size, queue.maxSize);
+  // Parsed apart from the result, since a schema may change its input.
+  const { issues } = queue.schema ? await checkSchema(queue.schema, JSON.parse(text)) : {};
+  if (!issues) return JSON.parse(text);
+  const problem = `written as JSON, the payload fails the schema. ${summarizeIssues(issues)}`;
+  throw new InvalidPayloadError(queue.name, problem, issues);
+}
+
+function stringify(queue: QueueDefinition, payload: unknown): string {
+  try {
+    return JSON.stringify(payload ?? null, refuseLoss);
+  } catch (error) {
+    const problem = `the payload cannot be written as JSON. ${errorMessage(error)}`;
+    throw new InvalidPayloadError(queue.name, problem);
+  }
+}
+
+const EMPTIED = /^\[object (Map|Set|Promise|Error|RegExp|ArrayBuffer|Blob|File)\]$/;
+
+/** JSON would turn these into `{}` or `null`, or drop them, without a word. */
+function refuseLoss(key: string, value: unknown): unknown {
+  const kind = lossyKind(value);
+  if (kind === undefined) return value;
+  throw new TypeError(`${key ? `'${key}'` : 'It'} is ${kind}; send plain data instead.`);
+}
+
+function lossyKind(value: unknown): string | undefined {
+  if (typeof value === 'number') return Number.isFinite(value) ? undefined : String(value);
+  if (['function', 'symbol', 'bigint'].includes(typeof value)) return `of type ${typeof value}`;
+  if (typeof value !== 'object') return undefined;
+  const type = EMPTIED.exec(Object.prototype.toString.call(value))?.[1];
+  return type && `of type ${type}`;
+}

@@ -1,0 +1,53 @@
+import { RookeryError, type Issue } from 'nestjs-rookery/core';
+import { formatSize } from '#core';
+
+/** A consumer or a dispatch names a queue that no module declares. */
+export class UndeclaredQueueError extends RookeryError {
+  constructor(queue: string, user: string) {
+    super(
+      `${user} uses the queue '${queue}', which is not declared. Add that same defineQueue() ` +
+        'value to QueueModule.forRoot({ queues }) or QueueModule.forFeature([…]).',
+      { code: 'queue.undeclared', fields: { queue } },
+    );
+  }
+}
+
+/** A payload cannot be written as JSON, or as JSON it fails its queue's schema. */
+export class InvalidPayloadError extends RookeryError {
+  constructor(queue: string, problem: string, issues?: readonly Issue[]) {
+    // The issues are the developer's, so they stay out of what an HTTP client is shown.
+    super(`Nothing was dispatched to '${queue}': ${problem}`, {
+      code: 'queue.invalid_payload',
+      fields: { queue, issues },
+    });
+  }
+}
+
+/** A payload is larger than its queue's `maxSize`. */
+export class PayloadTooLargeError extends RookeryError {
+  constructor(queue: string, size: number, limit: number) {
+    super(
+      `Nothing was dispatched to '${queue}': the payload has ${formatSize(size)}, and the limit ` +
+        `is ${formatSize(limit)}. Store the data and send its id, or raise the queue's 'maxSize'.`,
+      { code: 'queue.payload_too_large', fields: { queue, size, limit } },
+    );
+  }
+}
+
+/** The app has no outbox to keep messages in. */
+export class MissingOutboxError extends RookeryError {
+  constructor(queue: string) {
+    super(
+      `The queue '${queue}' keeps its messages in the database's outbox, and this app has none. ` +
+        `Import DatabaseModule.forRoot({ client: PrismaClient }) from 'nestjs-rookery/database'.`,
+      { code: 'queue.no_outbox', fields: { queue } },
+    );
+  }
+}
+
+/** The broker refused the credentials, or a queue as it is defined. Trying again will not help. */
+export class BrokerRefusedError extends RookeryError {
+  constructor(message: string, queue?: string) {
+    super(message, { code: 'queue.broker_refused', fields: { queue } });
+  }
+}

@@ -1,0 +1,24 @@
+export { Consume, type QueueJob } from './consume.decorator.js';
+export {
+  defineQueue,
+  type PayloadOf,
+  type QueueDefinition,
+  type QueueOptions,
+} from './define-queue.js';
+export type { QueueDiagnostic } from './diagnostics.js';
+export {
+  QueueDriver,
+  type QueueBinding,
+  type QueueHost,
+  type QueueMessage,
+} from './drivers/queue-driver.js';
+export {
+  BrokerRefusedError,
+  InvalidPayloadError,
+  MissingOutboxError,
+  PayloadTooLargeError,
+  UndeclaredQueueError,
+} from './errors.js';
+export { QueueModule } from './queue.module.js';
+export type { QueueModuleOptions } from './queue.options.js';
+export { Queues, type DispatchOptions } from './queues.js';

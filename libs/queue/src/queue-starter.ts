@@ -1,0 +1,25 @@
+import { Injectable, type OnApplicationBootstrap, type OnModuleInit } from '@nestjs/common';
+import { Runtime } from '#core';
+import { QueueDriver, type QueueBinding } from './drivers/queue-driver.js';
+import { QueueRegistry } from './queue-registry.js';
+
+/** Checks the queues and consumers early in the boot, and starts the driver at its end. */
+@Injectable()
+export class QueueStarter implements OnModuleInit, OnApplicationBootstrap {
+  #bindings: readonly QueueBinding[] = [];
+
+  constructor(
+    private readonly registry: QueueRegistry,
+    private readonly driver: QueueDriver,
+    private readonly runtime: Runtime,
+  ) {}
+
+  onModuleInit(): void {
+    this.#bindings = this.registry.bindings();
+  }
+
+  async onApplicationBootstrap(): Promise<void> {
+    const { context, unitOfWork } = this.runtime;
+    await this.driver.start({ bindings: this.#bindings, context, unitOfWork });
+  }
+}

@@ -1,0 +1,50 @@
+import { Module, type DynamicModule } from '@nestjs/common';
+import { Environment, Outbox } from 'nestjs-rookery/core';
+import { defineModule, Discovery, Runtime } from '#core';
+import type { QueueDefinition } from './define-queue.js';
+import { openDriver } from './drivers/open-driver.js';
+import { QueueDriver } from './drivers/queue-driver.js';
+import { featureModule } from './queue-feature.js';
+import { QueueRegistry } from './queue-registry.js';
+import { QueueStarter } from './queue-starter.js';
+import { readQueueOptions, type QueueModuleOptions, type QueueSettings } from './queue.options.js';
+import { Queues } from './queues.js';
+
+const OPTIONS = Symbol('QueueModule options');
+const SETTINGS = Symbol('QueueModule settings');
+
+/** Provides `Queues`, and runs the app's `@Consume` handlers. */
+@Module({
+  providers: [
+    { provide: SETTINGS, inject: [OPTIONS, Environment], useFactory: readQueueOptions },
+    {
+      provide: QueueDriver,
+      inject: [SETTINGS, { token: Outbox, optional: true }],
+      useFactory: openDriver,
+    },
+    {
+      provide: QueueRegistry,
+      inject: [SETTINGS, Discovery],
+      useFactory: (settings: QueueSettings, discovery: Discovery) =>
+        new QueueRegistry(settings, discovery),
+    },
+    {
+      provide: Queues,
+      inject: [QueueRegistry, QueueDriver, Runtime],
+      useFactory: (registry: QueueRegistry, driver: QueueDriver, runtime: Runtime) =>
+        new Queues(registry, driver, runtime),
+    },
+    QueueStarter,
+  ],
+  exports: [Queues],
+})
+export class QueueModule extends defineModule<QueueModuleOptions>({
+  name: 'QueueModule',
+  optionsToken: OPTIONS,
+  section: 'queue',
+}) {
+  /** Declares a feature module's queues. */
+  static forFeature(queues: readonly QueueDefinition[]): DynamicModule {
+    return featureModule(queues);
+  }
+}

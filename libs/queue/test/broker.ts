@@ -1,0 +1,50 @@
+import { connect } from 'amqplib';
+
+/** The test's own line to the broker. Call it inside a `describe`; it deletes the queues it owns. */
+export function brokerClient(url) {
+  const owned = new Set();
+  let connection;
+
+  // A refused command closes its channel, so each call has one to itself.
+  async function use(work) {
+    const channel = await connection.createConfirmChannel();
+    channel.on('error', () => {});
+    const result = await work(channel);
+    await channel.close();
+    return result;
+  }
+
+  beforeAll(async () => {
+    connection = await connect(url, { noDelay: true });
+  });
+  afterAll(async () => {
+    await use(async (channel) => {
+      for (const name of owned) await channel.deleteQueue(name);
+    });
+    await connection.close();
+  });
+
+  return {
+    use,
+    own(queue) {
+      owned.add(queue.name).add(`${queue.name}.dead`);
+      for (let failures = 0; failures < queue.attempts; failures++) {
+        owned.add(`${queue.name}.retry.${queue.retryDelayMs * 2 ** failures}`);
+      }
+      return queue;
+    },
+    check: (name) => use((channel) => channel.checkQueue(name)),
+    publish: (name, body, properties = {}) =>
+      use((channel) => {
+        channel.sendToQueue(name, Buffer.from(body), properties);
+        return channel.waitForConfirms();
+      }),
+    /** The messages that wait in a queue. They stay there. */
+    peek: (name) =>
+      use(async (channel) => {
+        const messages = [];
+        for (let next; (next = await channel.get(name));) messages.push(next);
+        return messages;
+      }),
+  };
+}
