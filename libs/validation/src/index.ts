@@ -1,3 +1,14 @@
 export { ValidationFailedError } from './errors.js';
+export type { ValueType } from './input/value-type.js';
+export type { ErrorTree } from './issues/error-tree.js';
+export type { Violation } from './issues/violation.js';
+export type { ClassRules, FieldRules } from './objects/class-rules.js';
+export type { ObjectSchema, ParseOptions } from './objects/class-schema.js';
+export { ObjectValidator } from './objects/object-validator.js';
+export type { ValidateOptions } from './objects/selection.js';
+export type { ValidationResult } from './objects/validation-result.js';
+export type { DnsResolver } from './rules/mail-domains.js';
+export type { BuiltInRule, Rule, RuleClass, RuleContext, RuleResult } from './rules/rule.js';
+export { rules } from './rules/rules.js';
 export { ValidationModule } from './validation.module.js';
-export type { ValidationOptions } from './validation.options.js';
+export type { ObjectValidatorOptions, ValidationOptions } from './validation.options.js';

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { formatPath } from '#core';
 import type { Class, Outcome } from '../input/outcome.js';
 import { isRecord } from '../input/value-type.js';
-import { violation, type Finding } from '../issues/violation.js';
+import { notAnObject, violation, type Finding } from '../issues/violation.js';
 import { buildDto } from './build-dto.js';
 import { DtoCatalogue } from './dto-catalogue.js';
 import { dtoFromText } from './dto-from-text.js';
@@ -23,7 +23,7 @@ export class DtoChecker {
   }
 
   async check(type: Class, input: unknown, isText: boolean): Promise<Outcome> {
-    if (!isRecord(input)) return { findings: [{ ...violation('object'), keys: [] }] };
+    if (!isRecord(input)) return { findings: [{ ...notAnObject(input), keys: [] }] };
     const catalogue = (this.#catalogue ??= new DtoCatalogue(await loadDtoPeers()));
     const unreadable: Finding[] = [];
     const built = buildDto(

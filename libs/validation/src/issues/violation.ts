@@ -27,3 +27,7 @@ export function absence(value: unknown): Violation | undefined {
   if (value === undefined) return violation('required');
   return value === null ? violation('not_null') : undefined;
 }
+
+export function notAnObject(value: unknown): Violation {
+  return violation(value === undefined ? 'required' : 'object');
+}

@@ -2,7 +2,7 @@ import type { Issue } from 'nestjs-rookery/core';
 import { fillPlaceholders, formatPath, type Messages } from '#core';
 import { builtInTexts } from './texts.js';
 import { TYPE_TEXTS } from './type-texts.js';
-import { violation, type Finding } from './violation.js';
+import type { Finding } from './violation.js';
 
 const WHOLE_INPUT = { en: 'The input', de: 'Die Eingabe', ar: 'المدخلات' };
 const TRANSLATION_KEY = /^[\w.:-]{1,200}$/;
@@ -44,10 +44,4 @@ export class Wording {
   #findField(name: string): string | undefined {
     return name.length > 200 ? undefined : this.messages.find(`fields.${name}`);
   }
-}
-
-/** The first `max` findings and, if there were more, one that says so. */
-export function limitFindings(findings: readonly Finding[], max: number): readonly Finding[] {
-  if (findings.length <= max) return findings;
-  return [...findings.slice(0, max), { ...violation('too_many_errors', { max }), keys: [] }];
 }

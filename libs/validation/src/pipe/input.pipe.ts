@@ -1,14 +1,15 @@
 import { StandardSchemaValidationPipe, type ArgumentMetadata } from '@nestjs/common';
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { RequestContext } from 'nestjs-rookery/core';
+import { OptionsError, type RequestContext } from 'nestjs-rookery/core';
 import { DtoChecker } from '../dto/dto-checker.js';
 import { ValidationFailedError } from '../errors.js';
 import { checkNesting } from '../input/check-nesting.js';
 import { fromText } from '../input/from-text.js';
 import type { Class, Outcome } from '../input/outcome.js';
 import { typeOfConstructor, wrongType, type ValueType } from '../input/value-type.js';
-import { limitFindings } from '../issues/wording.js';
-import type { Settings } from '../validation.options.js';
+import { ClassSchema } from '../objects/class-schema.js';
+import type { ObjectValidator } from '../objects/object-validator.js';
+import type { Settings } from '../settings.js';
 import { schemaFindings } from './schema-findings.js';
 import { SchemaTextReader } from './schema-from-text.js';
 
@@ -21,6 +22,7 @@ export class InputPipe extends StandardSchemaValidationPipe {
 
   constructor(
     private readonly settings: Settings,
+    private readonly validator: ObjectValidator,
     private readonly context: RequestContext,
   ) {
     super();
@@ -31,14 +33,9 @@ export class InputPipe extends StandardSchemaValidationPipe {
     if (!this.toValidate(metadata)) return input;
     const { value, findings } = await this.#check(input, metadata);
     if (findings.length === 0) return value as T;
-    const { wording, maxErrors } = this.settings;
     const start = metadata.data ? [metadata.data] : [];
-    const placed = findings
-      .slice(0, maxErrors + 1)
-      .map((finding) => ({ ...finding, keys: [...start, ...finding.keys] }));
-    throw new ValidationFailedError(
-      limitFindings(placed, maxErrors).map((one) => wording.issue(one)),
-    );
+    const placed = findings.map((finding) => ({ ...finding, keys: [...start, ...finding.keys] }));
+    throw new ValidationFailedError(this.settings.issuesOf(placed));
   }
 
   #check(input: unknown, metadata: ArgumentMetadata): Outcome | Promise<Outcome> {
@@ -46,14 +43,29 @@ export class InputPipe extends StandardSchemaValidationPipe {
     if (refused) return { findings: [{ ...refused, keys: [] }] };
     const type = metadata.metatype as Class | undefined;
     const isText = metadata.type !== 'body' || this.#hasFormBody();
-    const { schema } = metadata;
+    const schema = metadata.schema ?? this.#registeredSchema(type);
+    // A request without a body is told which fields it lacks.
+    const fields = input === undefined && !metadata.data ? {} : input;
+    if (schema instanceof ClassSchema) {
+      this.stripProtoKeys(input);
+      return schema.examine(fields, this.settings, isText);
+    }
     if (schema) return this.#checkSchema(schema, input, isText);
     const simple = typeOfConstructor(type);
     if (simple) return checkSimple(input, simple, isText);
     if (!type || !this.#dtos.isDto(type)) return { value: input, findings: [] };
     this.stripProtoKeys(input);
-    // A request without a body is told which fields it lacks.
-    return this.#dtos.check(type, input === undefined ? {} : input, isText);
+    return this.#dtos.check(type, fields, isText);
+  }
+
+  #registeredSchema(type: Class | undefined): StandardSchemaV1 | undefined {
+    if (!type || !this.validator.has(type)) return undefined;
+    if (!this.#dtos.isDto(type)) return this.validator.schema(type);
+    throw new OptionsError(
+      'ValidationModule',
+      `${type.name} has both registered rules and class-validator's decorators, and each would ` +
+        "strip the other's fields. Keep one of the two.",
+    );
   }
 
   async #checkSchema(schema: StandardSchemaV1, given: unknown, isText: boolean): Promise<Outcome> {

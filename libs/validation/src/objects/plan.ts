@@ -1,0 +1,115 @@
+import { OptionsError } from 'nestjs-rookery/core';
+import type { Class } from '../input/outcome.js';
+import type { ValueType } from '../input/value-type.js';
+import type { Rule, RuleClass } from '../rules/rule.js';
+import { accessorsOf, type Accessors } from './accessors.js';
+import type { AnyRule, FieldDeclaration, Shape } from './field-declaration.js';
+
+export interface Step {
+  readonly rule: Rule;
+  /** Kept apart from its rule, since rules come in many shapes and V8 is fastest on one. */
+  readonly check: Rule['check'];
+  readonly breaks: boolean;
+}
+
+/** What is asked of a field's value, or of each item in it. */
+export interface Demand {
+  /** `Class.field`, for developers. */
+  readonly label: string;
+  readonly optional: boolean;
+  readonly nullable: boolean;
+  readonly type: ValueType | undefined;
+  readonly steps: readonly Step[];
+  readonly shape: Shape | undefined;
+  readonly target: Class | undefined;
+  readonly items: Demand | undefined;
+}
+
+export interface Field extends Accessors {
+  readonly name: string;
+  readonly when: ((owner: unknown) => boolean) | undefined;
+  readonly demand: Demand;
+}
+
+/** All that is declared for a class and its ancestors, ready to run. */
+export interface Plan {
+  readonly type: Class;
+  readonly prototype: object;
+  readonly fields: readonly Field[];
+  readonly names: ReadonlySet<string>;
+}
+
+export type RuleResolver = (type: RuleClass) => Rule<never, never>;
+
+/** Declarations of one field add up: their rules all run, and for the rest the later one wins. */
+export function compilePlan(
+  type: Class,
+  declarations: readonly FieldDeclaration[],
+  resolve: RuleResolver,
+): Plan {
+  const merged = new Map<string, FieldDeclaration>();
+  for (const next of declarations) {
+    const earlier = merged.get(next.name);
+    merged.set(next.name, {
+      ...earlier,
+      ...next,
+      breaking: [...(earlier?.breaking ?? []), ...next.breaking],
+      rules: [...(earlier?.rules ?? []), ...next.rules],
+      itemRules: [...(earlier?.itemRules ?? []), ...next.itemRules],
+    });
+  }
+  const fields = [...merged.values()].map((declaration) => ({
+    name: declaration.name,
+    when: declaration.when as Field['when'],
+    demand: compileDemand(`${type.name}.${declaration.name}`, declaration, resolve),
+    ...accessorsOf(type, declaration.name),
+  }));
+  return { type, prototype: type.prototype as object, fields, names: new Set(merged.keys()) };
+}
+
+function compileDemand(
+  label: string,
+  field: Omit<FieldDeclaration, 'name'>,
+  resolve: RuleResolver,
+): Demand {
+  const { shape, target, itemRules, optional = false, nullable = false } = field;
+  const toStep = (given: AnyRule, breaks: boolean): Step => {
+    const rule = (typeof given === 'function' ? resolve(given) : given) as Rule;
+    return { rule, check: rule.check.bind(rule), breaks };
+  };
+  const steps = [
+    ...field.breaking.map((rule) => toStep(rule, true)),
+    ...field.rules.map((rule) => toStep(rule, false)),
+  ];
+  const isObject = shape === 'object';
+  const hasItems = itemRules.length > 0 || (!isObject && target !== undefined);
+  const types = new Set(steps.map(({ rule }) => rule.expects));
+  if (shape) types.add(isObject ? 'object' : 'list');
+  if (hasItems) types.add('list');
+  types.delete(undefined);
+  if (types.size > 1) {
+    throw new OptionsError(
+      label,
+      `no value can be both ${[...types].join(' and ')}, as its rules ask. Rules for items go in each().`,
+    );
+  }
+  const item = {
+    breaking: [],
+    rules: itemRules,
+    itemRules: [],
+    target,
+    shape: target && ('object' as const),
+  };
+  const items = hasItems ? compileDemand(`${label}[]`, item, resolve) : undefined;
+  const [type] = types;
+  return {
+    label,
+    optional,
+    nullable,
+    type,
+    steps,
+    shape,
+    target: isObject ? target : undefined,
+    items,
+  };
+}

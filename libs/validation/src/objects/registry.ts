@@ -1,0 +1,88 @@
+import { OptionsError } from 'nestjs-rookery/core';
+import type { Class } from '../input/outcome.js';
+import type { Settings } from '../settings.js';
+import type { FieldDeclaration } from './field-declaration.js';
+import { compilePlan, type Plan, type RuleResolver } from './plan.js';
+
+/** One `register` call. */
+export interface Registration {
+  readonly type: Class;
+  readonly fields: readonly FieldDeclaration[];
+}
+
+/** The registered classes of one validator. */
+export class Registry {
+  readonly registrations = new Set<Registration>();
+  #plans = new WeakMap<Settings, Plans>();
+
+  add(registration: Registration): void {
+    this.registrations.add(registration);
+    this.#plans = new WeakMap();
+  }
+
+  /** The plans with the rule instances of one app. */
+  plansFor(settings: Settings): Plans {
+    let plans = this.#plans.get(settings);
+    if (!plans)
+      this.#plans.set(settings, (plans = new Plans(this, (type) => settings.ruleOf(type))));
+    return plans;
+  }
+
+  /** Plans that are never run. Swagger asks for them outside any app, where providers are not at hand. */
+  plansToDescribe(settings: Settings): Plans {
+    return new Plans(this, (type) => {
+      try {
+        return settings.ruleOf(type);
+      } catch {
+        return { check: () => undefined };
+      }
+    });
+  }
+}
+
+/** Compiles each class on its first use. */
+export class Plans {
+  readonly #byPrototype = new WeakMap<object, Plan | null>();
+
+  constructor(
+    private readonly registry: Registry,
+    private readonly resolve: RuleResolver,
+  ) {}
+
+  /** The plan for objects with this prototype; null when no class in its chain is registered. */
+  find(prototype: object | null): Plan | null {
+    if (prototype === null) return null;
+    let plan = this.#byPrototype.get(prototype);
+    if (plan === undefined) this.#byPrototype.set(prototype, (plan = this.#compile(prototype)));
+    return plan;
+  }
+
+  /** `user` is what needs the class, for the error when it is not registered. */
+  require(type: Class, user = 'ObjectValidator'): Plan {
+    const plan = this.find(type.prototype as object);
+    if (plan) return plan;
+    throw new OptionsError(
+      user,
+      `${type.name} is not registered. Call validator.register(${type.name}, …).`,
+    );
+  }
+
+  #compile(prototype: object): Plan | null {
+    const chain: object[] = [];
+    for (
+      let link: object | null = prototype;
+      link;
+      link = Object.getPrototypeOf(link) as object | null
+    ) {
+      chain.unshift(link);
+    }
+    const all = [...this.registry.registrations];
+    const own = chain.flatMap((link) => all.filter(({ type }) => type.prototype === link));
+    if (own.length === 0) return null;
+    return compilePlan(
+      prototype.constructor as Class,
+      own.flatMap(({ fields }) => fields),
+      this.resolve,
+    );
+  }
+}

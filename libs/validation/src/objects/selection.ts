@@ -1,0 +1,66 @@
+import { OptionReader } from '#core';
+import type { Demand, Plan } from './plan.js';
+import type { Plans } from './registry.js';
+
+/** Which fields a check covers. */
+export interface ValidateOptions {
+  /** Fields to skip, and to drop when parsing: `'id'`, `'address.zip'`, `'items.id'`. */
+  excludeFields?: readonly string[];
+  /** For PATCH: absent fields pass, in nested objects too but not in lists. Default: false. */
+  partial?: boolean;
+}
+
+/** The options as they apply at one level of a graph. */
+export class Selection {
+  static readonly ALL = new Selection(false, []);
+
+  readonly #below = new Map<string, Selection | undefined>();
+  readonly #whole: Selection;
+
+  private constructor(
+    readonly partial: boolean,
+    private readonly excluded: readonly (readonly string[])[],
+  ) {
+    for (const name of new Set(excluded.map(([first = '']) => first))) {
+      const rests = excluded.filter(([first]) => first === name).map((path) => path.slice(1));
+      const isWhole = rests.some((rest) => rest.length === 0);
+      this.#below.set(name, isWhole ? undefined : new Selection(partial, rests));
+    }
+    this.#whole = excluded.length > 0 ? new Selection(partial, []) : this;
+  }
+
+  static of(options: ValidateOptions | undefined): Selection {
+    if (!options) return Selection.ALL;
+    const reader = new OptionReader('ObjectValidator', options, ['excludeFields', 'partial']);
+    const paths = (reader.strings('excludeFields') ?? []).map((path) => path.split('.'));
+    if (paths.flat().some((name) => name === '' || name.includes('['))) {
+      reader.fail(
+        'excludeFields',
+        "takes names joined by dots, without indexes, as in 'items.id'.",
+      );
+    }
+    return new Selection(reader.boolean('partial') ?? false, paths);
+  }
+
+  /** Undefined when the field is excluded. */
+  field(name: string): Selection | undefined {
+    return this.#whole === this || !this.#below.has(name) ? this.#whole : this.#below.get(name);
+  }
+
+  /** A PATCH replaces a list, so each item must be complete. */
+  items(): Selection {
+    return this.partial ? new Selection(false, this.excluded) : this;
+  }
+
+  /** A misspelt exclusion would let the sender set the very field that it was to protect. */
+  findUndeclared(plan: Plan, plans: Plans): string | undefined {
+    return this.excluded.find((path) => !isDeclared(path, plan, plans))?.join('.');
+  }
+}
+
+function isDeclared([first, ...rest]: readonly string[], plan: Plan, plans: Plans): boolean {
+  const demand: Demand | undefined = plan.fields.find(({ name }) => name === first)?.demand;
+  if (!demand || rest.length === 0) return demand !== undefined;
+  const target = demand.target ?? demand.items?.target;
+  return target !== undefined && isDeclared(rest, plans.require(target, demand.label), plans);
+}
