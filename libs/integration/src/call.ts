@@ -6,10 +6,14 @@ import {
   type CallFacts,
   type IntegrationError,
 } from './errors.js';
-import type { CallLimits } from './request/limits.js';
 import type { Refuse } from './request/request-options.js';
 
 type Wait = 'its body' | 'credentials' | 'its turn' | 'a connection' | 'the response' | 'a retry';
+
+export interface Deadline {
+  readonly timeoutMs: number;
+  readonly signal: AbortSignal | undefined;
+}
 
 // Node fires a longer timer at once.
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -21,7 +25,7 @@ export class Call implements CallFacts {
   waitingFor: Wait = 'its body';
   readonly startedAt = performance.now();
   #credential: string | undefined;
-  #limits: CallLimits | undefined;
+  #deadline: Deadline | undefined;
   #timer: NodeJS.Timeout | undefined;
   #onAbort: (() => void) | undefined;
   #interrupt: ((reason: IntegrationError) => void) | undefined;
@@ -38,12 +42,12 @@ export class Call implements CallFacts {
   };
 
   get remainingMs(): number {
-    return (this.#limits?.timeoutMs ?? 0) - (performance.now() - this.startedAt);
+    return (this.#deadline?.timeoutMs ?? 0) - (performance.now() - this.startedAt);
   }
 
   /** Starts the deadline. It guards real sockets, so it is in real time under a fake clock too. */
-  start(limits: CallLimits): void {
-    const { timeoutMs, signal } = (this.#limits = limits);
+  start(deadline: Deadline): void {
+    const { timeoutMs, signal } = (this.#deadline = deadline);
     this.#timer = setTimeout(
       () => this.cancel(new IntegrationTimeoutError(this, timeoutMs, this.waitingFor)),
       Math.min(timeoutMs, LONGEST_TIMER_MS),
@@ -57,7 +61,7 @@ export class Call implements CallFacts {
 
   end(): void {
     clearTimeout(this.#timer);
-    if (this.#onAbort) this.#limits?.signal?.removeEventListener('abort', this.#onAbort);
+    if (this.#onAbort) this.#deadline?.signal?.removeEventListener('abort', this.#onAbort);
     this.#interrupt = undefined;
   }
 

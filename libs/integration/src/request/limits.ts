@@ -1,4 +1,5 @@
 import { DURATION_HINT, showValue, SIZE_HINT, tryParseDuration, tryParseSize } from '#core';
+import type { Deadline } from '../call.js';
 import type { Settings } from '../settings.js';
 import type { Refuse, RequestOptions } from './request-options.js';
 
@@ -17,11 +18,9 @@ const KNOWN = new Set<string>([
   'maxResponseSize',
 ] satisfies (keyof RequestOptions)[]);
 
-export interface CallLimits {
-  readonly timeoutMs: number;
+export interface CallLimits extends Deadline {
   readonly retries: number;
   readonly maxResponseSize: number;
-  readonly signal: AbortSignal | undefined;
 }
 
 /** One call's limits over the integration's. A misspelt option is refused, not ignored. */
