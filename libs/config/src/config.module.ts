@@ -1,0 +1,38 @@
+import { Module } from '@nestjs/common';
+import { ConfigSource } from 'nestjs-rookery/core';
+import { defineModule, OptionReader } from '#core';
+import { CONFIG_OPTIONS, type ConfigModuleOptions } from './config.options.js';
+import { Configuration } from './configuration.js';
+import { parameterProviders, ParameterValues } from './injection/parameter-values.js';
+import { loadConfigAsync } from './load-config.js';
+
+/** Loads the configuration, from which `Environment`, `@Config` and each module's section read. */
+@Module({
+  // Environment and Runtime are built from ConfigSource, so nothing here may inject them.
+  providers: [
+    { provide: Configuration, inject: [CONFIG_OPTIONS], useFactory: provideConfiguration },
+    { provide: ConfigSource, useExisting: Configuration },
+    ParameterValues,
+    ...parameterProviders,
+  ],
+  exports: [Configuration, ConfigSource, ...parameterProviders],
+})
+export class ConfigModule extends defineModule<ConfigModuleOptions>({
+  name: 'ConfigModule',
+  optionsToken: CONFIG_OPTIONS,
+}) {}
+
+function provideConfiguration(
+  options: ConfigModuleOptions,
+): Configuration | Promise<Configuration> {
+  const { configuration: _, ...others } = options;
+  const reader = new OptionReader('ConfigModule', options);
+  const loaded = reader.parse('configuration', 'what loadConfig() returns', (value) =>
+    value instanceof Configuration ? (value as Configuration) : undefined,
+  );
+  if (!loaded) return loadConfigAsync(others);
+  const [ignored] = Object.entries<unknown>(others).find(([, value]) => value !== undefined) ?? [];
+  if (ignored)
+    reader.fail(ignored, "has no effect beside 'configuration'. Give it to loadConfig().");
+  return loaded;
+}

@@ -1,0 +1,63 @@
+import { resolve } from 'node:path';
+import { environmentName } from '#core';
+import { ConfigFileError } from '../errors.js';
+import { readConfigFile } from '../read-config-file.js';
+import type { Definition } from '../values/value.js';
+import { Variables } from '../values/variables.js';
+import type { DotEnvSettings } from './dot-env.options.js';
+
+export interface EnvFiles {
+  readonly environment: string;
+  /** Those from `below`, then those of each file, the later winning. */
+  readonly definitions: readonly Definition[];
+}
+
+/** Finds out the environment, and reads its files on top of the definitions `below` them. */
+export function readEnvFiles(
+  directory: string,
+  settings: DotEnvSettings,
+  below: readonly Definition[] = [],
+): EnvFiles {
+  // Each file is read once: some secret managers serve `.env` through a pipe.
+  const read = new Map<string, Definition[]>();
+  const definitionsFor = (environment: string | undefined): Definition[] => {
+    const files = settings.findFiles(directory, environment).map((f) => resolve(directory, f));
+    const own = [...new Set(files)].flatMap((file) => {
+      if (!read.has(file)) read.set(file, readDefinitions(file, settings));
+      return read.get(file) ?? [];
+    });
+    return [...below, ...own];
+  };
+  const environmentOf = (definitions: Definition[]): string => {
+    const variables = new Variables(definitions, settings.env, 'environment');
+    return environmentName((name) => variables.get(name)?.text);
+  };
+
+  const environment = environmentOf(definitionsFor(undefined));
+  const definitions = definitionsFor(environment);
+  if (environmentOf(definitions) !== environment) throw changedTooLate(definitions, environment);
+  return { environment, definitions };
+}
+
+function readDefinitions(file: string, settings: DotEnvSettings): Definition[] {
+  const content = readConfigFile(file);
+  if (content === undefined) return [];
+  return settings.parse(content, file).map(({ name, text, line, quote }) => ({
+    name,
+    text,
+    isQuoted: quote !== undefined,
+    isVerbatim: quote === "'" || quote === '`',
+    source: { kind: 'file', file, line },
+  }));
+}
+
+function changedTooLate(definitions: Definition[], environment: string): ConfigFileError {
+  const last = (wanted: string) => definitions.findLast(({ name }) => name === wanted);
+  const { name, source } = (last('APP_ENV') ?? last('NODE_ENV')) as Definition;
+  return new ConfigFileError(
+    source.file,
+    source.line,
+    `${name} changes the environment after the files for '${environment}' were chosen. Set it ` +
+      'in .env, .env.local or the real environment instead.',
+  );
+}

@@ -1,0 +1,37 @@
+import { formatSize } from '#core';
+import { describeSource } from '../source.js';
+import { DEEPEST_REFERENCE } from './template.js';
+import { invalidValue, type Definition } from './value.js';
+
+export function malformed(owner: Definition): Error {
+  const problem = 'it holds a ${ that starts neither ${NAME} nor ${NAME:-default}.';
+  return invalidValue(owner, 'bad_reference', `${problem} Write \\\${ to keep it as text.`);
+}
+
+export function unset(name: string, owner: Definition): Error {
+  const problem =
+    name === owner.name
+      ? `it refers to itself in a cycle (${name} → ${name}). Set it earlier`
+      : `it refers to \${${name}}, which is not set. Set it`;
+  return invalidValue(owner, 'unset_variable', `${problem}, or write \${${name}:-default}.`);
+}
+
+export function cycle(owner: Definition, others: readonly Definition[]): Error {
+  const names = [owner, ...others, owner].map(({ name }) => name).join(' → ');
+  const places = others.map(({ name, source }) => `${name} (${describeSource(source)})`);
+  return invalidValue(
+    owner,
+    'cycle',
+    `it refers to itself in a cycle (${names}). Change it or ${places.join(' or ')}.`,
+  );
+}
+
+export function tooDeep(owner: Definition): Error {
+  const problem = `its references go more than ${DEEPEST_REFERENCE} variables deep.`;
+  return invalidValue(owner, 'too_deep', `${problem} Shorten the chain.`);
+}
+
+export function tooLarge(owner: Definition, limit: number): Error {
+  const problem = `substitutions add up to more than ${formatSize(limit)}.`;
+  return invalidValue(owner, 'too_large', `${problem} Keep bulk data in files of its own.`);
+}

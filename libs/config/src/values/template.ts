@@ -1,0 +1,34 @@
+/** Text, or `${name}`, or `${name:-fallback}`. */
+export type TemplatePart = string | { readonly name: string; readonly fallback?: Template };
+export type Template = readonly TemplatePart[];
+
+export const DEEPEST_REFERENCE = 100;
+
+/** Splits a value at its references. Undefined when one is malformed or nested too deeply. */
+export function parseTemplate(text: string): Template | undefined {
+  const token = /\\\$\{|\$\{(?:([\w.-]+)(\}|:-))?|[{}]/g;
+  // The template itself, then each fallback that is still open, with its unmatched braces.
+  const root = { parts: [] as TemplatePart[], braces: 0 };
+  const open: (typeof root)[] = [];
+  let from = 0;
+  for (const { 0: found, 1: name, 2: ending, index } of text.matchAll(token)) {
+    const current = open.at(-1) ?? root;
+    if (index > from) current.parts.push(text.slice(from, index));
+    from = index + found.length;
+
+    if (found === '${') return undefined;
+    if (name === undefined) {
+      if (found === '}' && current.braces === 0 && open.pop()) continue;
+      current.braces += found === '}' ? -1 : 1;
+      current.parts.push(found.replace('\\', ''));
+    } else if (ending === '}') {
+      current.parts.push({ name });
+    } else {
+      const fallback: TemplatePart[] = [];
+      current.parts.push({ name, fallback });
+      if (open.push({ parts: fallback, braces: 0 }) > DEEPEST_REFERENCE) return undefined;
+    }
+  }
+  if (from < text.length) root.parts.push(text.slice(from));
+  return open.length === 0 ? root.parts : undefined;
+}

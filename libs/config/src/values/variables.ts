@@ -1,0 +1,124 @@
+import { homedir } from 'node:os';
+import { cycle, malformed, tooDeep, tooLarge, unset } from './substitution-errors.js';
+import { DEEPEST_REFERENCE, parseTemplate, type Template } from './template.js';
+import type { Definition, Value } from './value.js';
+
+export type RealVariables = Record<string, string | undefined>;
+
+/** Which side wins when the files and the real environment both set a variable. */
+export type Winner = 'environment' | 'files';
+
+const MOST_SUBSTITUTED = 8 * 1024 * 1024;
+
+/** The variables of all layers, substituted on demand: one that is overridden may be broken. */
+export class Variables {
+  readonly #real = new Map<string, Value>();
+  readonly #latest = new Map<string, Definition>();
+  readonly #overridden = new Map<Definition, Definition | undefined>();
+  readonly #outcomes = new Map<Definition, { value: Value } | { error: unknown }>();
+  readonly #depths = new Map<Value, number>();
+  readonly #trail: Definition[] = [];
+  #substituted = 0;
+
+  constructor(
+    definitions: readonly Definition[],
+    real: RealVariables,
+    private readonly winner: Winner,
+  ) {
+    for (const [name, text] of Object.entries(real)) {
+      if (text === undefined) continue;
+      const source = { kind: 'environment' } as const;
+      this.#real.set(name, { name, text, isQuoted: false, source, parts: [] });
+    }
+    for (const definition of definitions) {
+      this.#overridden.set(definition, this.#latest.get(definition.name));
+      this.#latest.set(definition.name, definition);
+    }
+  }
+
+  /** The names that a file sets. */
+  get definedNames(): string[] {
+    return [...this.#latest.keys()];
+  }
+
+  get names(): string[] {
+    return [...new Set([...this.#latest.keys(), ...this.#real.keys()])];
+  }
+
+  get(name: string): Value | undefined {
+    const real = this.#real.get(name);
+    const definition = this.#latest.get(name);
+    return !definition || (real && this.winner === 'environment') ? real : this.expand(definition);
+  }
+
+  /** Substitutes a variable's definition, or a YAML scalar. A failure is thrown each time. */
+  expand(definition: Definition): Value {
+    let outcome = this.#outcomes.get(definition);
+    if (!outcome) {
+      this.#assertNoCycle(definition);
+      this.#trail.push(definition);
+      try {
+        outcome = { value: this.#substitute(definition) };
+      } catch (error) {
+        outcome = { error };
+      }
+      this.#trail.pop();
+      this.#outcomes.set(definition, outcome);
+    }
+    if ('error' in outcome) throw outcome.error;
+    return outcome.value;
+  }
+
+  #substitute(definition: Definition): Value {
+    const { name, source, isVerbatim } = definition;
+    const template = isVerbatim ? [definition.text] : parseTemplate(definition.text);
+    if (!template) throw malformed(definition);
+    const parts: Value[] = [];
+    const text = this.#render(template, definition, parts, !definition.isQuoted);
+    // A mere copy of a quoted value is as safe from casting as the original.
+    const isQuotedCopy = parts.some((part) => part.isQuoted && part.text === text);
+    // Quotes around a reference that gave nothing do not ask for an empty text.
+    const isQuoted = isQuotedCopy || (definition.isQuoted && (text !== '' || !definition.text));
+    const value = { name, text, isQuoted, source, parts };
+    const depth = parts.reduce((most, part) => Math.max(most, this.#depths.get(part) ?? 0), 0) + 1;
+    if (depth > DEEPEST_REFERENCE) throw tooDeep(definition);
+    this.#depths.set(value, depth);
+    return value;
+  }
+
+  #render(template: Template, owner: Definition, parts: Value[], atStart: boolean): string {
+    let text = '';
+    for (const [index, part] of template.entries()) {
+      const leads = atStart && index === 0;
+      if (typeof part === 'string') {
+        const isHome = leads && (/^~[/\\]/.test(part) || (part === '~' && template.length === 1));
+        text += isHome ? (this.#real.get('HOME')?.text || homedir()) + part.slice(1) : part;
+        continue;
+      }
+      const value = this.#lookUp(part.name, owner);
+      if (part.fallback && !value?.text) {
+        text += this.#render(part.fallback, owner, parts, leads);
+        continue;
+      }
+      if (!value) throw unset(part.name, owner);
+      this.#substituted += value.text.length;
+      if (this.#substituted > MOST_SUBSTITUTED) throw tooLarge(owner, MOST_SUBSTITUTED);
+      parts.push(value);
+      text += value.text;
+    }
+    return text;
+  }
+
+  // In `PATH=${PATH}:bin` the name means the value so far.
+  #lookUp(name: string, owner: Definition): Value | undefined {
+    if (name !== owner.name || !this.#overridden.has(owner)) return this.get(name);
+    const earlier = this.#overridden.get(owner);
+    return earlier ? this.expand(earlier) : this.#real.get(name);
+  }
+
+  #assertNoCycle(definition: Definition): void {
+    if (this.#trail.length >= DEEPEST_REFERENCE) throw tooDeep(definition);
+    const start = this.#trail.indexOf(definition);
+    if (start !== -1) throw cycle(definition, this.#trail.slice(start + 1));
+  }
+}
