@@ -19,7 +19,9 @@ export interface DtoField {
 }
 
 const IMPLIED_TYPES = new Map<string | undefined, ValueType>([
-  ['isString', 'string'],
+  ...['isString', 'isNumberString', 'isBooleanString', 'isDateString', 'isIso8601'].map(
+    (name) => [name, 'string'] as const,
+  ),
   ['isBoolean', 'boolean'],
   ['isDate', 'date'],
   ['isArray', 'list'],
@@ -57,12 +59,14 @@ export class DtoCatalogue {
     const declared: unknown =
       Reflect.getMetadata('design:type', owner.prototype as object, name) ?? typed?.reflectedType;
     const isUntyped = declared === undefined || declared === Object;
-    const isList = isUntyped && constraints.some(({ each }) => each);
+    const emitted = typeOfConstructor(declared);
+    const isList = emitted === 'list' || (isUntyped && constraints.some(({ each }) => each));
     return {
       name,
       inputName: transforms.findExposeMetadata(owner, name)?.options?.name ?? name,
       constraints,
-      type: isList ? 'list' : (typeOfConstructor(declared) ?? impliedType(constraints, false)),
+      // Constraints come first: `@IsNumberString() page: number` wants its text.
+      type: isList ? 'list' : (impliedType(constraints, false) ?? emitted),
       itemType: impliedType(constraints, true),
       isNested: constraints.some(({ type }) => type === 'nestedValidation'),
       hasTransform: transforms.findTransformMetadatas(owner, name, PLAIN_TO_CLASS).length > 0,

@@ -34,6 +34,7 @@ class Filter {
   @is.IsOptional() @is.IsInt({ each: true }) ids?: number[];
   @is.IsOptional() @is.IsDate() since?: Date;
   @is.IsOptional() @is.IsString() code?: string;
+  @is.IsOptional() @is.IsNumberString() size?: number;
 }
 
 @is.ValidatorConstraint({ name: 'isFree', async: true })
@@ -186,6 +187,13 @@ describe.each(platforms)('class-validator DTOs on $name', ({ adapter }) => {
     const form = new URLSearchParams({ active: 'on', page: '2' });
     await app.post('/filter', form).expectJson('', { active: true, page: 2 });
     expect(await refusal(app.post('/filter', { active: 'false' }))).toEqual(['active boolean']);
+  });
+
+  it('reads a date from JSON, and leaves text to a constraint that wants text', async () => {
+    const since = '2026-01-02T03:04:05.000Z';
+    await app.post('/filter', { since }).expectJson('since', since);
+    expect(await refusal(app.post('/filter', { since: '2026-02-30' }))).toEqual(['since date']);
+    await app.get('/filter?size=5').expectJson('size', '5');
   });
 
   it('translates messages and field names', async () => {

@@ -29,7 +29,7 @@ export class DtoChecker {
     const built = buildDto(
       catalogue,
       type,
-      isText ? dtoFromText(catalogue, type, input, unreadable) : input,
+      dtoFromText(catalogue, type, input, isText, unreadable),
     );
     const { value } = built;
     const findings = isRecord(value) ? await this.#validate(catalogue, value) : built.findings;

@@ -1,16 +1,19 @@
 import { fromText } from '../input/from-text.js';
+import { parseIsoDate } from '../input/iso-date.js';
 import { isRecord, typeOfConstructor, wrongType, type ValueType } from '../input/value-type.js';
 import type { Finding } from '../issues/violation.js';
 import type { DtoCatalogue } from './dto-catalogue.js';
 
 /**
  * Reads a query or form by the DTO's types before class-transformer sees it, to which `'false'`
- * and `'maybe'` are both true. What cannot be read is added to `findings`.
+ * and `'maybe'` are both true. What cannot be read is added to `findings`. Of JSON, only dates
+ * are text.
  */
 export function dtoFromText(
   catalogue: DtoCatalogue,
   root: unknown,
   input: Record<string, unknown>,
+  isText: boolean,
   findings: Finding[],
 ): Record<string, unknown> {
   function readObject(type: unknown, plain: Record<string, unknown>, keys: PropertyKey[]) {
@@ -23,7 +26,7 @@ export function dtoFromText(
       const target = named ?? field.declared;
       const isList = field.type === 'list';
       const wanted = typeOfConstructor(named) ?? (isList ? field.itemType : field.type);
-      const given = isList ? fromText(copy[name], 'list') : copy[name];
+      const given = isList && isText ? fromText(copy[name], 'list') : copy[name];
       copy[name] =
         isList && Array.isArray(given)
           ? given.map((item, index) => read(item, wanted, target, [...keys, name, index]))
@@ -35,6 +38,8 @@ export function dtoFromText(
 
   function read(given: unknown, type: ValueType | undefined, target: unknown, keys: PropertyKey[]) {
     if (type === undefined) return isRecord(given) ? readObject(target, given, keys) : given;
+    if (!isText)
+      return (type === 'date' && typeof given === 'string' && parseIsoDate(given)) || given;
     const value = fromText(given, type);
     const found = value === undefined ? undefined : wrongType(value, type);
     if (found) findings.push({ ...found, keys });

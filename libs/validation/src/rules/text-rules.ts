@@ -1,5 +1,4 @@
 import { types } from 'node:util';
-import validatorJson from 'validator/lib/isJSON.js';
 import validatorUuid from 'validator/lib/isUUID.js';
 import { OptionsError } from 'nestjs-rookery/core';
 import { showValue } from '#core';
@@ -73,15 +72,6 @@ export function uuid(
     expects: 'string',
     jsonSchema: { format: 'uuid' },
     check: (value) => (validatorUuid.default(value, version) ? undefined : failure),
-  });
-}
-
-/** Text that is JSON of any kind, `42` and `null` included. */
-export function json(): BuiltInRule<string> {
-  const anyValue = { allow_any_value: true, allow_primitives: true };
-  return defineRule({
-    expects: 'string',
-    check: (value) => (validatorJson.default(value, anyValue) ? undefined : violation('json')),
   });
 }
 
