@@ -2,10 +2,12 @@ import { Module } from '@nestjs/common';
 import { TaggedCache } from 'nestjs-rookery/core';
 import { defineModule, Runtime } from '#core';
 import { CACHE_MANAGER, createCacheManager } from './cache-manager-bridge.js';
+import { readCacheOptions } from './cache-settings.js';
 import { Cache } from './cache.js';
 import { CACHE_OPTIONS, type CacheOptions } from './cache.options.js';
 import { buildCache } from './create-cache.js';
 import { SharedRedis } from './drivers/open-store.js';
+import { PageStore } from './pages/page-store.js';
 
 export interface CacheModuleExtras {
   /** Also provides `CACHE_MANAGER`: a cache-manager instance over this cache. Default: false. */
@@ -24,8 +26,14 @@ const cacheManager = { provide: CACHE_MANAGER, inject: [Cache], useFactory: crea
         buildCache(options, runtime, { redis }),
     },
     { provide: TaggedCache, useExisting: Cache },
+    {
+      provide: PageStore,
+      inject: [Cache, CACHE_OPTIONS, Runtime],
+      useFactory: (cache: Cache, options: CacheOptions, { context, environment }: Runtime) =>
+        new PageStore(cache, context, readCacheOptions(options, environment).harmlessCookies),
+    },
   ],
-  exports: [Cache, TaggedCache],
+  exports: [Cache, TaggedCache, PageStore],
 })
 export class CacheModule extends defineModule<CacheOptions, CacheModuleExtras>({
   name: 'CacheModule',

@@ -21,5 +21,6 @@ export {
   PatternUnsupportedError,
   UncacheableValueError,
 } from './errors.js';
+export { CachePage, type CachePageOptions } from './pages/cache-page.decorator.js';
 export type { SqlStatement } from './sql-statement.js';
 export { defineCodec, type CacheCodec } from './values/cache-codec.js';

@@ -1,3 +1,5 @@
+import { isIP } from 'node:net';
+import type { ConnectionOptions } from 'node:tls';
 import type { Cluster, Redis } from 'ioredis';
 import { backoff } from '#core';
 import type { ConnectionSettings } from './redis.options.js';
@@ -29,7 +31,9 @@ export class ClientFactory {
       ...QUEUEING,
       clusterRetryStrategy: retry,
       slotsRefreshTimeout: timeout,
-      redisOptions: { ...this.#socketOptions(), ...ioredis },
+      // Certificates name hosts, not the addresses that ioredis would look up first.
+      ...(address.isTls && { dnsLookup: (host, done) => done(null, host) }),
+      redisOptions: { ...this.#socketOptions(), ...ioredis, tls: this.#tls() },
     });
   }
 
@@ -56,6 +60,7 @@ export class ClientFactory {
       // After a failover the old master answers, but as a replica.
       reconnectOnError: (error) => error.message.startsWith('READONLY'),
       ...ioredis,
+      tls: this.#tls(),
       ...overrides,
     };
     return new this.#library.Redis(options);
@@ -75,13 +80,20 @@ export class ClientFactory {
       // A command sent again may run twice, or after a newer one.
       autoResendUnfulfilledCommands: false,
       maxRetriesPerRequest: 0,
-      ...(address.isTls && { tls: {} }),
     };
   }
 
+  #tls(): ConnectionOptions | undefined {
+    const { address, ioredis } = this.#settings;
+    const given = typeof ioredis.tls === 'object' ? ioredis.tls : undefined;
+    if (!address.isTls) return given;
+    // Hosted servers route by this name, which Node does not send by itself.
+    const { host } = address.nodes[0];
+    return { ...(address.mode === 'single' && !isIP(host) && { servername: host }), ...given };
+  }
+
   #sentinelOptions() {
-    const { address, timeout, ioredis } = this.#settings;
-    const tls = typeof ioredis.tls === 'object' ? ioredis.tls : {};
+    const { address, timeout } = this.#settings;
     return {
       sentinels: [...address.nodes],
       name: address.master,
@@ -90,7 +102,7 @@ export class ClientFactory {
       sentinelCommandTimeout: timeout,
       failoverDetector: true,
       enableTLSForSentinelMode: address.isTls,
-      sentinelTLS: address.isTls ? tls : undefined,
+      sentinelTLS: address.isTls ? this.#tls() : undefined,
     };
   }
 }

@@ -1,10 +1,10 @@
-import { createHash } from 'node:crypto';
 import { OptionReader, wrapMethod, type AsyncMethodDecorator } from '#core';
 import { REMEMBER_OPTIONS } from '../cache-engine.js';
 import { Cache, INTERNALS, type Ttl } from '../cache.js';
 import { readTtl } from '../cache-settings.js';
 import type { RememberOptions } from '../cache.options.js';
 import { fromArguments, type FromArguments } from './from-arguments.js';
+import { identifyClass } from './identify-class.js';
 
 export interface CachedOptions extends Omit<RememberOptions, 'tags'> {
   /** Default: one made from the class, the method and the arguments. */
@@ -20,7 +20,6 @@ export interface CachedOptions extends Omit<RememberOptions, 'tags'> {
 export function Cached(options: CachedOptions = {}): AsyncMethodDecorator {
   readTtl(new OptionReader('@Cached()', options, ['key', 'ttl', 'cache', ...REMEMBER_OPTIONS]));
   const { key, ttl, tags, cache: name = 'default', ...rest } = options;
-  const owners = new WeakMap<object, string>();
 
   return wrapMethod('@Cached()', Cache, (main, { instance, method, args, proceed }) => {
     const cache = main.named(name);
@@ -28,17 +27,9 @@ export function Cached(options: CachedOptions = {}): AsyncMethodDecorator {
     if (key !== undefined) return cache.remember(fromArguments(key, args), ttl, proceed, settings);
 
     const type = instance.constructor;
-    const owner = owners.get(type) ?? identify(type);
-    owners.set(type, owner);
     const { engine, reserved } = cache[INTERNALS]();
     const fix = `Give @Cached() on ${type.name}.${method} a 'key'.`;
-    const call = `${owner}.${method}:${engine.serializer.fingerprint(args, 'arguments', fix)}`;
+    const call = `${identifyClass(type)}.${method}:${engine.serializer.fingerprint(args, 'arguments', fix)}`;
     return reserved('methods').remember(call, ttl, proceed, settings);
   });
-}
-
-// The source tells apart two classes of one name, and is the same in every process.
-function identify(type: { name: string; toString(): string }): string {
-  const source = createHash('sha256').update(type.toString()).digest('base64url');
-  return `${type.name}@${source.slice(0, 8)}`;
 }

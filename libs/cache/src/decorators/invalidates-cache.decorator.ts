@@ -1,7 +1,7 @@
 import { OptionReader, wrapMethod, type AsyncMethodDecorator } from '#core';
 import { Cache, INTERNALS } from '../cache.js';
 import { listOf } from '../entries/key-space.js';
-import { CacheUnavailableError } from '../errors.js';
+import { CacheUnavailableError, PatternUnsupportedError } from '../errors.js';
 import { fromArguments, type FromArguments } from './from-arguments.js';
 
 export interface InvalidatesCacheOptions {
@@ -26,6 +26,8 @@ export function InvalidatesCache(options: InvalidatesCacheOptions): AsyncMethodD
     const list = (name: 'keys' | 'tags' | 'patterns'): string[] =>
       listOf(fromArguments(options[name] ?? [], args), name);
     const [keys, tags, patterns] = [list('keys'), list('tags'), list('patterns')];
+    const { store, reporter } = cache[INTERNALS]().engine;
+    if (patterns.length > 0 && !store.keys) throw new PatternUnsupportedError(store.description);
 
     const result = await proceed();
     try {
@@ -37,7 +39,7 @@ export function InvalidatesCache(options: InvalidatesCacheOptions): AsyncMethodD
     } catch (error) {
       // The work is done; to fail now would make the caller repeat it.
       if (!(error instanceof CacheUnavailableError)) throw error;
-      cache[INTERNALS]().engine.reporter.warn(`${owner} may have left old entries`, error);
+      reporter.warn(`${owner} may have left old entries`, error);
     }
     return result;
   });

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Clock } from 'nestjs-rookery/core';
 import type { RedisConnection, RedisSubscription } from 'nestjs-rookery/redis';
 import { errorMessage, withDeadline } from '#core';
-import type { CacheStore } from '../cache-store.js';
+import type { CacheStore, KeyPattern } from '../cache-store.js';
 import type { Cell, LocalStore } from '../entries/local-store.js';
 import { CacheUnavailableError } from '../errors.js';
 import type { MemoryCells } from './memory-cells.js';
@@ -21,7 +21,6 @@ export interface TierParts {
 /** Keeps what it reads in memory, for only as long as it can hear of other processes' changes. */
 export class TieredStore implements LocalStore {
   readonly description: string;
-  readonly keys: CacheStore['keys'];
   readonly #id = randomUUID();
   /** The latest read under way for each key. A change strikes it out, as its answer may be old. */
   readonly #reading = new Map<string, object>();
@@ -32,7 +31,6 @@ export class TieredStore implements LocalStore {
     private readonly parts: TierParts,
   ) {
     this.description = `${remote.description}, with a memory tier`;
-    this.keys = remote.keys?.bind(remote);
     this.#subscription = parts.connection.listen(parts.channel, {
       message: (message) => this.#hear(message),
       interrupted: () => this.#forgetAll(),
@@ -78,6 +76,16 @@ export class TieredStore implements LocalStore {
     return this.#change([change[0]], this.remote.swap(...change));
   }
 
+  /** Keys are listed to be deleted, and a tier may hold one that Redis has evicted since. */
+  async *keys(pattern: KeyPattern): AsyncIterable<readonly string[]> {
+    try {
+      yield* this.remote.keys?.(pattern) ?? [];
+    } finally {
+      this.#forgetUnder(pattern.parts[0] ?? '');
+    }
+    await this.#announce(pattern.parts[0] ?? '');
+  }
+
   async close(): Promise<void> {
     await this.#subscription.unsubscribe();
     this.#forgetAll();
@@ -100,7 +108,8 @@ export class TieredStore implements LocalStore {
     return result;
   }
 
-  async #announce(keys: readonly string[]): Promise<void> {
+  /** A list names keys, and a text stands for all keys that start with it. */
+  async #announce(keys: readonly string[] | string): Promise<void> {
     const { connection, channel, timeout } = this.parts;
     const sent = connection.publish(channel, JSON.stringify([MESSAGE_VERSION, this.#id, keys]));
     try {
@@ -112,9 +121,11 @@ export class TieredStore implements LocalStore {
 
   #hear(message: string): void {
     try {
-      const [version, sender, keys] = JSON.parse(message) as [number, string, string[]];
+      const [version, sender, keys] = JSON.parse(message) as [number, string, string[] | string];
       if (version !== MESSAGE_VERSION) this.#forgetAll();
-      else if (sender !== this.#id) this.#forget(keys);
+      else if (sender === this.#id) return;
+      else if (typeof keys === 'string') this.#forgetUnder(keys);
+      else this.#forget(keys);
     } catch {
       this.#forgetAll();
     }
@@ -125,6 +136,11 @@ export class TieredStore implements LocalStore {
       this.parts.cells.delete(key);
       this.#reading.delete(key);
     }
+  }
+
+  #forgetUnder(start: string): void {
+    const held = [...this.parts.cells.keys(), ...this.#reading.keys()];
+    this.#forget(held.filter((key) => key.startsWith(start)));
   }
 
   #forgetAll(): void {

@@ -1,1 +1,3 @@
-export {};
+export { cacheContract } from './cache-contract.js';
+export type { CacheContractTarget } from './contract-target.js';
+export { cacheOutageContract, type CacheOutageTarget } from './outage-contract.js';

@@ -1,0 +1,104 @@
+import {
+  applyDecorators,
+  Catch,
+  Injectable,
+  SetMetadata,
+  UseFilters,
+  UseInterceptors,
+  type ArgumentsHost,
+  type CallHandler,
+  type ExecutionContext,
+  type NestInterceptor,
+} from '@nestjs/common';
+import { BaseExceptionFilter, Reflector } from '@nestjs/core';
+import { EMPTY, EmptyError, type Observable } from 'rxjs';
+import { httpExchange, OptionReader } from '#core';
+import { readTtl } from '../cache-settings.js';
+import type { Ttl } from '../cache.js';
+import { identifyClass } from '../decorators/identify-class.js';
+import { PageStore } from './page-store.js';
+
+type Params = Readonly<Record<string, string>>;
+
+export interface CachePageOptions {
+  /** Default: the cache's. */
+  ttl?: Ttl;
+  /** A list, or a function of the route's parameters. */
+  tags?: readonly string[] | ((params: Params) => readonly string[]);
+  /** Request headers on which the page depends, such as `accept`. */
+  vary?: readonly string[];
+  /** The name of one of the `caches`. Default: the main one. */
+  cache?: string;
+}
+
+const PAGE_OPTIONS = Symbol('CachePage');
+
+// An interceptor, so that guards have run. It answers a hit itself, with the bytes that were once
+// sent: handed back to Nest, they would pass through serializers and envelopes a second time.
+@Injectable()
+class PageInterceptor implements NestInterceptor {
+  readonly #seen = new WeakSet<object>();
+
+  constructor(
+    private readonly pages: PageStore,
+    private readonly reflector: Reflector,
+  ) {}
+
+  async intercept(context: ExecutionContext, next: CallHandler): Promise<Observable<unknown>> {
+    if (context.getType() !== 'http') return next.handle();
+    const exchange = withPendingHeaders(context);
+    // With the decorator on a controller and on its method, this runs twice for one request.
+    if (this.#seen.has(exchange.request)) return next.handle();
+    this.#seen.add(exchange.request);
+
+    const [handler, type] = [context.getHandler(), context.getClass()];
+    const options = this.reflector.getAllAndOverride<CachePageOptions>(PAGE_OPTIONS, [
+      handler,
+      type,
+    ]);
+    const { ttl, tags, vary = [], cache = 'default' } = options;
+    const { params = {} } = context.switchToHttp().getRequest<{ params?: Params }>();
+    const route = {
+      id: `${identifyClass(type)}.${handler.name}`,
+      tags: typeof tags === 'function' ? tags(params) : tags,
+      ttl,
+      vary,
+      cache,
+    };
+    return (await this.pages.serve(exchange, route)) ? EMPTY : next.handle();
+  }
+}
+
+/** Nest takes a route that ends without a value for a failure, which after a hit it is not. */
+@Catch(EmptyError)
+class ServedPageFilter extends BaseExceptionFilter {
+  override catch(error: unknown, host: ArgumentsHost): void {
+    if (httpExchange(host).response.getHeader('x-cache') !== 'HIT') super.catch(error, host);
+  }
+}
+
+/** Caches the whole response of a GET route, or of all in a controller, for anonymous visitors. */
+export function CachePage(given: Ttl | CachePageOptions = {}): ClassDecorator & MethodDecorator {
+  const options = typeof given === 'object' && given !== null ? given : { ttl: given };
+  const read = new OptionReader('@CachePage()', options, ['ttl', 'tags', 'vary', 'cache']);
+  readTtl(read);
+  if (typeof options.tags !== 'function') read.strings('tags');
+  const vary = read.strings('vary')?.map((name) => name.toLowerCase());
+  return applyDecorators(
+    SetMetadata(PAGE_OPTIONS, { ...options, vary }),
+    UseInterceptors(PageInterceptor),
+    UseFilters(ServedPageFilter),
+  );
+}
+
+// Fastify keeps headers, those of CORS among them, on its reply until it sends that itself.
+function withPendingHeaders(context: ExecutionContext): ReturnType<typeof httpExchange> {
+  const exchange = httpExchange(context);
+  const reply = context.switchToHttp().getResponse<{ getHeaders(): Record<string, string> }>();
+  if (reply !== (exchange.response as object)) {
+    for (const [name, value] of Object.entries(reply.getHeaders())) {
+      exchange.response.setHeader(name, value);
+    }
+  }
+  return exchange;
+}

@@ -1,0 +1,59 @@
+import { isUtf8 } from 'node:buffer';
+import { createHash } from 'node:crypto';
+import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
+
+/** A 200 response, as it is cached. */
+export interface Page {
+  /** Among them `etag`. */
+  readonly headers: Readonly<Record<string, string | readonly string[]>>;
+  /** Text where it can be, since readers share text but must each get a copy of bytes. */
+  readonly body: string | Buffer;
+}
+
+/** They describe the content, so they are kept even if they were set before the handler ran. */
+const OF_THE_CONTENT = /^(content-(type|language|disposition)|cache-control|last-modified|etag)$/;
+const OF_THE_EXCHANGE = /^(date|connection|keep-alive|content-length|transfer-encoding|vary)$/;
+
+/** Other headers from `before` are middleware's, such as CORS, and belong to that one request. */
+export function createPage(
+  headers: OutgoingHttpHeaders,
+  before: OutgoingHttpHeaders,
+  body: Buffer,
+): Page {
+  const kept = Object.entries(headers)
+    .filter(([name, value]) => OF_THE_CONTENT.test(name) || String(before[name]) !== String(value))
+    .filter(([name]) => !OF_THE_EXCHANGE.test(name))
+    .map(([name, value]) => [name, Array.isArray(value) ? value : String(value)] as const);
+  return { headers: Object.fromEntries(kept), body: isUtf8(body) ? body.toString() : body };
+}
+
+export function entityTag(body: Buffer): string {
+  return `"${createHash('sha256').update(body).digest('base64url').slice(0, 27)}"`;
+}
+
+/** Turns the response into a 304 if the client's `If-None-Match` names its ETag. */
+export function markIfUnchanged(
+  response: ServerResponse,
+  ifNoneMatch: string | undefined,
+): boolean {
+  if (ifNoneMatch === undefined) return false;
+  const opaque = (tag: string): string => tag.trim().replace(/^W\//, '');
+  const own = opaque(String(response.getHeader('etag')));
+  if (!ifNoneMatch.split(',').some((tag) => [own, '*'].includes(opaque(tag)))) return false;
+  response.statusCode = 304;
+  response.removeHeader('content-type');
+  response.removeHeader('content-length');
+  return true;
+}
+
+export function sendPage(page: Page, response: ServerResponse): void {
+  // Copies of lists, to which Node and middleware may append.
+  for (const [name, value] of Object.entries(page.headers)) response.setHeader(name, value.slice());
+  if (markIfUnchanged(response, response.req.headers['if-none-match'])) {
+    response.end();
+    return;
+  }
+  response.statusCode = 200;
+  response.setHeader('Content-Length', Buffer.byteLength(page.body));
+  response.end(response.req.method === 'HEAD' ? undefined : page.body);
+}
