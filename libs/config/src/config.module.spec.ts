@@ -107,6 +107,12 @@ describe('ConfigModule', () => {
     await expect(withPort('80')).rejects.toThrow('is taken');
   });
 
+  it('reports a wrong value even when the schema trips over its cast', async () => {
+    const schema = z.object({ TO: z.preprocess((text) => text.split(','), z.array(z.email())) });
+    const config = ConfigModule.forRoot({ directory: temporaryFolder(), env: { TO: '5' }, schema });
+    await expect(boot([config])).rejects.toThrow("TO[0] (the environment) is '5': Invalid email");
+  });
+
   it('stops the boot with the wrong values, not with the failure of what needs them', async () => {
     @Injectable()
     class Signer {

@@ -1,10 +1,15 @@
 import { Module } from '@nestjs/common';
 import { ConfigSource } from 'nestjs-rookery/core';
 import { defineModule, OptionReader } from '#core';
-import { CONFIG_OPTIONS, type ConfigModuleOptions } from './config.options.js';
+import { CONFIG_OPTIONS, type ConfigOptions } from './config.options.js';
 import { Configuration } from './configuration.js';
 import { parameterProviders, ParameterValues } from './injection/parameter-values.js';
 import { loadConfigAsync } from './load-config.js';
+
+export interface ConfigModuleOptions extends ConfigOptions {
+  /** What `loadConfig` returned, in place of all other options. */
+  configuration?: Configuration;
+}
 
 /** Loads the configuration, from which `Environment`, `@Config` and each module's section read. */
 @Module({

@@ -1,7 +1,6 @@
 import { types } from 'node:util';
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { OptionReader } from '#core';
-import type { Configuration } from './configuration.js';
 import {
   DOT_ENV_OPTIONS,
   readDotEnvOptions,
@@ -19,11 +18,6 @@ export interface ConfigOptions<Values = unknown> extends DotEnvOptions {
   schema?: StandardSchemaV1<unknown, Values>;
   /** Names and paths to treat as secret, beside those that look it. */
   secrets?: readonly (string | RegExp)[];
-}
-
-export interface ConfigModuleOptions extends ConfigOptions {
-  /** What `loadConfig` returned, in place of all other options. */
-  configuration?: Configuration;
 }
 
 export interface ConfigSettings extends DotEnvSettings {

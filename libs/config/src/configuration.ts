@@ -17,7 +17,6 @@ export class Configuration<Values = unknown> extends ConfigSource {
   readonly #checked: { readonly value: Values } | undefined;
   readonly #askedFor = new Set<string>();
 
-  /** @internal */
   constructor(layers: Layers, checked: { readonly value: Values } | undefined) {
     super();
     this.environment = layers.environment;
@@ -34,9 +33,8 @@ export class Configuration<Values = unknown> extends ConfigSource {
 
   /** A variable, or a YAML path such as `shop.currency`. Throws when it is not set. */
   get<Key extends keyof Values & string>(key: Key): Values[Key];
-  get<T = unknown>(key: string): T;
-  /** Gives `fallback` when the key is not set, is empty or is null. */
-  get<T>(key: string, fallback: T): T;
+  /** Gives `fallback`, if there is one, when the key is not set, is empty or is null. */
+  get<T = unknown>(key: string, ...fallback: [] | [fallback: T]): T;
   get(key: string, ...fallback: unknown[]): unknown {
     if (fallback.length > 0 && !this.has(key)) return fallback[0];
     const value = this.#find(key);

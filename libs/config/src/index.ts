@@ -1,6 +1,6 @@
 export { Config } from './injection/config.decorator.js';
-export { ConfigModule } from './config.module.js';
-export type { ConfigModuleOptions, ConfigOptions } from './config.options.js';
+export { ConfigModule, type ConfigModuleOptions } from './config.module.js';
+export type { ConfigOptions } from './config.options.js';
 export { Configuration } from './configuration.js';
 export { DotEnv } from './dotenv/dot-env.js';
 export type { DotEnvOptions } from './dotenv/dot-env.options.js';

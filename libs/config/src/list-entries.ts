@@ -26,8 +26,9 @@ export function listEntries(
   const inYaml = [...layers.sections.values()].flatMap(leavesOf);
   const inFiles = [...layers.definedNames.flatMap((name) => variables.get(name) ?? []), ...inYaml];
   const used = inFiles.flatMap((leaf) => (leaf.kind === 'value' ? leaf.value.parts : []));
-  const declared = isPlainObject(checked) ? Object.keys(checked) : [];
-  const real = [...used.map(({ name }) => name), ...declared, ...askedFor];
+  // The schema's output may be an instance of a class.
+  const declared = { ...(checked as object | undefined) };
+  const real = [...used.map(({ name }) => name), ...Object.keys(declared), ...askedFor];
 
   const entries = new Map<string, ConfigEntry>();
   const add = (path: Path, value: unknown, source: ValueSource, isHidden: boolean): void => {
@@ -54,7 +55,7 @@ export function listEntries(
       add(path, value, { kind: 'schema' }, secrets.showsIn(value));
     }
   };
-  addDefaults(checked, [], layers.root);
+  addDefaults(declared, [], layers.root);
   return [...entries.values()].sort((a, b) => a.key.localeCompare(b.key, 'en', { numeric: true }));
 }
 

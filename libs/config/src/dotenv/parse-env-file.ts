@@ -71,11 +71,7 @@ function readValue(text: string, start: number, fail: (problem: string) => never
   }
   // As in dotenv, `"{"a":1}"` loses its outer quotes, and `"Ada" <ada@example.com>` keeps them.
   const inner = bare.endsWith(quote) ? bare.slice(1, -1) : bare;
-  return {
-    text: unescape(inner, quote),
-    quote: quote === '"' || inner === bare ? '"' : quote,
-    end,
-  };
+  return { text: unescape(inner, quote), quote, end };
 }
 
 // A quote after a backslash closes the value only if no later one does, as in `"C:\dir\"`.

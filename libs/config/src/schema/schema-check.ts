@@ -6,7 +6,7 @@ export type Verdict = StandardSchemaV1.Result<unknown>;
 
 const WRONG_TYPE_CODE = /(?:^|[._])(?:type|domain)(?:$|[._])/;
 const WRONG_TYPE_MESSAGE =
-  /invalid type|must be (?:an? )?(?:string|text|number|boolean|array|list|object)\b(?! (?:of|with|from|between))/i;
+  /invalid type|must be (?:an? )?(?:string|text|number|boolean|true or false|array|list|object)\b(?! (?:of|with|from|between))/i;
 
 /*
  * A Standard Schema does not say what types it wants; it only objects. So it is offered raw text
@@ -14,26 +14,45 @@ const WRONG_TYPE_MESSAGE =
  */
 
 export function checkSync(schema: StandardSchemaV1, root: Slot): Verdict {
-  for (;;) {
-    const verdict = schema['~standard'].validate(root.input);
-    if ('then' in verdict) {
-      verdict.then(undefined, () => undefined);
-      throw new OptionsError(
-        'loadConfig',
-        'the schema is asynchronous, or it threw. Give it to ConfigModule.forRoot({ schema }), ' +
-          'which waits for it.',
-        'schema',
-      );
+  let verdict: Verdict | undefined;
+  do {
+    try {
+      verdict = assertSync(schema['~standard'].validate(root.input));
+    } catch (error) {
+      return lastRefusal(verdict, error);
     }
-    if (!revise(root, verdict)) return verdict;
-  }
+  } while (revise(root, verdict));
+  return verdict;
 }
 
 export async function checkAsync(schema: StandardSchemaV1, root: Slot): Promise<Verdict> {
-  for (;;) {
-    const verdict = await schema['~standard'].validate(root.input);
-    if (!revise(root, verdict)) return verdict;
-  }
+  let verdict: Verdict | undefined;
+  do {
+    try {
+      verdict = await schema['~standard'].validate(root.input);
+    } catch (error) {
+      return lastRefusal(verdict, error);
+    }
+  } while (revise(root, verdict));
+  return verdict;
+}
+
+function assertSync(verdict: Verdict | Promise<Verdict>): Verdict {
+  if (!('then' in verdict)) return verdict;
+  verdict.then(undefined, () => undefined);
+  throw new OptionsError(
+    'loadConfig',
+    'the schema is asynchronous, or it threw. Give it to ConfigModule.forRoot({ schema }), ' +
+      'which waits for it.',
+    'schema',
+  );
+}
+
+// Code written for text, such as `text.split(',')`, fails when it is offered a number instead.
+function lastRefusal(verdict: Verdict | undefined, error: unknown): Verdict {
+  const isMisfit = (error as Error | undefined)?.name === 'TypeError';
+  if (verdict && isMisfit) return verdict;
+  throw error;
 }
 
 export function pathOf(issue: StandardSchemaV1.Issue): PropertyKey[] {

@@ -12,9 +12,11 @@ const CREDENTIAL =
 const SENSITIVE =
   /passw(?:or)?d|passphrase|secret|token|credential|(?:api|access|private)_?key|(?:^|_)(?:keys|auth|authorization|dsn|signature|webhook_url)$|_(?:key|pass)_\d+$/;
 
+const URL_CREDENTIALS = /:\/\/((?:(?!:\/\/)[^\s@]){0,2000})@/;
+
 /** A URL with credentials, a private key, a header's value, `password=…` in a longer text. */
 const SENSITIVE_TEXTS = [
-  /:\/\/[^\s@]{0,2000}@/,
+  URL_CREDENTIALS,
   /PRIVATE KEY-----/,
   /^(?:Bearer|Basic) \S+$/,
   /(?:pass|passw(?:or)?d|pwd|secret|token|key|auth|sig|signature)["']?\s{0,9}[=:]/i,
@@ -49,6 +51,10 @@ export class Secrets {
   /** Notes where a value stands. What a secret is built from is secret too. */
   classify(path: Path, value: Value): void {
     if (this.covers(path)) this.#conceal(value);
+    const credentials = URL_CREDENTIALS.exec(value.text)?.[1];
+    for (const part of value.parts) {
+      if (part.text !== '' && credentials?.endsWith(part.text)) this.#conceal(part);
+    }
   }
 
   /** What is built from a secret is secret too. */

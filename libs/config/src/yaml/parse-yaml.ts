@@ -1,5 +1,6 @@
-import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
-import type { Document, Scalar, YAMLMap } from 'yaml';
+import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
+import type { Alias, Document, Node, Scalar, YAMLMap } from 'yaml';
+import { formatSize } from '#core';
 import { ConfigFileError } from '../errors.js';
 import type { FileSource } from '../source.js';
 import { describeYamlProblem } from './yaml-problems.js';
@@ -7,6 +8,7 @@ import type { YamlMap, YamlTree } from './yaml-tree.js';
 
 const DEEPEST_NESTING = 64;
 const MOST_VALUES = 50_000;
+const MOST_TEXT = 8 * 1024 * 1024;
 
 /** Undefined for a file that holds only comments. */
 export function parseYaml(text: string, file: string): YamlMap | undefined {
@@ -18,7 +20,11 @@ export function parseYaml(text: string, file: string): YamlMap | undefined {
   const [problem] = [...document.errors, ...document.warnings];
   if (problem) fail(sourceAt(problem.pos[0]), describeYamlProblem(problem.code));
 
-  const tree = new TreeBuilder(document, sourceAt).build(document.contents, sourceAt(0), 0);
+  const tree = new TreeBuilder(aliasTargets(document), sourceAt).build(
+    document.contents,
+    sourceAt(0),
+    0,
+  );
   if (tree.kind === 'map') return tree;
   if (tree.kind === 'blank' || tree.kind === 'null') return undefined;
   return fail(tree.source, "expected 'key: value' lines, with a space after each colon.");
@@ -26,9 +32,10 @@ export function parseYaml(text: string, file: string): YamlMap | undefined {
 
 class TreeBuilder {
   #count = 0;
+  #length = 0;
 
   constructor(
-    private readonly document: Document,
+    private readonly targets: ReadonlyMap<Alias, Node | undefined>,
     private readonly sourceAt: (offset: number) => FileSource,
   ) {}
 
@@ -37,12 +44,14 @@ class TreeBuilder {
     if (depth > DEEPEST_NESTING) {
       fail(near, `the values nest more than ${DEEPEST_NESTING} levels deep. Flatten them.`);
     }
-    if (++this.#count > MOST_VALUES) {
-      fail(near, `the file has more than ${MOST_VALUES} values, aliases included. Use fewer.`);
+    this.#length += isScalar(node) ? (node.source?.length ?? 0) : 0;
+    if (++this.#count > MOST_VALUES || this.#length > MOST_TEXT) {
+      const limits = `${MOST_VALUES} values or ${formatSize(MOST_TEXT)}`;
+      fail(near, `with its aliases, the file holds more than ${limits}. Use fewer.`);
     }
     if (isAlias(node)) {
       const target =
-        node.resolve(this.document) ??
+        this.targets.get(node) ??
         fail(near, 'a leading * refers to an anchor that is not set. Put the value in quotes.');
       return this.build(target, near, depth);
     }
@@ -83,9 +92,26 @@ class TreeBuilder {
   }
 }
 
+// In one pass: the parser's own `resolve` walks the whole document for each alias.
+function aliasTargets(document: Document): Map<Alias, Node | undefined> {
+  const anchors = new Map<string, Node>();
+  const targets = new Map<Alias, Node | undefined>();
+  visit(document, {
+    Node(_, node) {
+      if (isAlias(node)) targets.set(node, anchors.get(node.source));
+      else if (node.anchor) anchors.set(node.anchor, node);
+    },
+  });
+  return targets;
+}
+
 function scalar(node: Scalar, source: FileSource): YamlTree {
   // `source` is the text as written, where `value` has already turned 007 into 7.
   const text = node.source ?? '';
+  // Pasted from a web page, `key: value` looks right, but YAML reads it as one text.
+  if (node.type === 'PLAIN' && /^[\w.-]+:\u00a0/.test(text)) {
+    fail(source, 'a no-break space follows the colon. Use a plain space, or quote the value.');
+  }
   if (node.value === null) return { kind: text === '' ? 'blank' : 'null', source };
   const isQuoted = node.type !== 'PLAIN' || node.tag === 'tag:yaml.org,2002:str';
   return { kind: 'scalar', text, isQuoted, source };
