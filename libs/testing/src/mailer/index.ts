@@ -1,1 +1,2 @@
-export {};
+export { FakeMailer } from './fake-mailer.js';
+export type { MailMatch } from './mail-match.js';

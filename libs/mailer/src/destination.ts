@@ -1,0 +1,67 @@
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Environment } from 'nestjs-rookery/core';
+import type { OptionReader } from '#core';
+import {
+  readSmtpSettings,
+  smtpUrlSource,
+  smtpVariableSource,
+  type SmtpSettings,
+  type Variables,
+} from './drivers/smtp/smtp-settings.js';
+import type { MailerOptions } from './mailer.options.js';
+import type { MailTransport } from './transport.js';
+
+export type Destination =
+  | { readonly kind: 'smtp'; readonly smtp: SmtpSettings }
+  | { readonly kind: 'folder'; readonly directory: string }
+  | { readonly kind: 'custom'; readonly transport: MailTransport }
+  | { readonly kind: 'memory' | 'unset' };
+
+type Options = OptionReader<MailerOptions>;
+
+/** Where mail goes: by the options, else by the variables, else by the environment's name. */
+export function readDestination(
+  read: Options,
+  variables: Variables,
+  environment: Environment,
+): Destination {
+  const [transport, url, host] = [
+    read.function('transport'),
+    read.secret('url'),
+    read.string('host'),
+  ];
+  if (transport && (url ?? host)) read.fail('transport', "cannot be set with 'url' or 'host'.");
+  if (url && host) read.fail('url', "cannot be set with 'host'. Keep one of them.");
+  if (transport) return { kind: 'custom', transport };
+  if (url) return fromUrl(read, read, 'url');
+
+  const variableHost = variables.string('MAIL_HOST');
+  if (!host && variables.secret('MAIL_URL')) {
+    if (variableHost) variables.fail('MAIL_URL', 'cannot be set with MAIL_HOST. Keep one of them.');
+    return fromUrl(read, variables, 'MAIL_URL');
+  }
+  if (host || variableHost) {
+    return { kind: 'smtp', smtp: readSmtpSettings(read, smtpVariableSource(variables)) };
+  }
+  if (environment.isDevelopment) {
+    return { kind: 'folder', directory: join(environment.dataDirectory, 'mail') };
+  }
+  return { kind: environment.isTesting ? 'memory' : 'unset' };
+}
+
+function fromUrl<Holder extends object>(
+  read: Options,
+  holder: OptionReader<Holder>,
+  key: keyof Holder & string,
+): Destination {
+  const url = holder.url(key, ['smtp:', 'smtps:', 'file:', 'memory:']) as URL;
+  if (url.protocol === 'memory:') return { kind: 'memory' };
+  if (url.protocol !== 'file:') {
+    return { kind: 'smtp', smtp: readSmtpSettings(read, smtpUrlSource(url, holder, key)) };
+  }
+  // From the text, since URL would read `file:./mail` as `/mail`.
+  const path = holder.secret(key)?.reveal().trim().slice('file:'.length) ?? '';
+  if (path === '' || url.host) holder.fail(key, "must name a folder, as in 'file:./var/mail'.");
+  return { kind: 'folder', directory: path.startsWith('//') ? fileURLToPath(url) : resolve(path) };
+}

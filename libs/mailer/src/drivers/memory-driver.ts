@@ -1,0 +1,27 @@
+import { toStoredMail, type Mailbox, type StoredMail } from '../mailbox.js';
+import type { MailDriver, MailEnvelope } from '../transport.js';
+
+const MOST_MAILS = 10_000;
+
+/** Keeps the latest mails in this process. */
+export class MemoryDriver implements MailDriver, Mailbox {
+  readonly label = 'memory';
+  readonly isAvailable = true;
+  readonly mailbox: Mailbox = this;
+  readonly #mails = new Map<string, StoredMail>();
+
+  readonly send = ({ mail }: MailEnvelope): Promise<void> => {
+    this.#mails.set(mail.id, toStoredMail(mail));
+    const [oldest = ''] = this.#mails.keys();
+    if (this.#mails.size > MOST_MAILS) this.#mails.delete(oldest);
+    return Promise.resolve();
+  };
+
+  list(): Promise<StoredMail[]> {
+    return Promise.resolve([...this.#mails.values()].sort((a, b) => (a.id < b.id ? 1 : -1)));
+  }
+
+  get(id: string): Promise<StoredMail | undefined> {
+    return Promise.resolve(this.#mails.get(id));
+  }
+}

@@ -1,0 +1,47 @@
+import { Logger } from '@nestjs/common';
+import { withDeadline, type Runtime } from '#core';
+import { MailConnectionError, MailerError } from '../errors.js';
+import type { MailerSettings } from '../mailer.settings.js';
+import type { MailDriver, MailTransport, TransportResult } from '../transport.js';
+import { FolderDriver } from './folder-driver.js';
+import { MemoryDriver } from './memory-driver.js';
+import { SmtpPool } from './smtp/smtp-pool.js';
+
+/** Nothing connects until the first mail or health check. */
+export function openDriver(settings: MailerSettings, runtime: Runtime): MailDriver {
+  const { destination, timeoutMs } = settings;
+  switch (destination.kind) {
+    case 'smtp':
+      return new SmtpPool(destination.smtp, timeoutMs, runtime);
+    case 'folder':
+      return new FolderDriver(destination.directory);
+    case 'memory':
+      return new MemoryDriver();
+    case 'custom':
+      return customDriver(destination.transport, timeoutMs);
+    case 'unset':
+      return unsetDriver(runtime.environment.name);
+  }
+}
+
+function customDriver(transport: MailTransport, timeoutMs: number): MailDriver {
+  const late = (): Error =>
+    new MailConnectionError(`The mail transport did not answer within ${timeoutMs}ms.`);
+  return {
+    label: "the app's own transport",
+    send: (envelope) => {
+      const answer = Promise.resolve(transport(envelope) as Promise<TransportResult | undefined>);
+      return withDeadline(answer, timeoutMs, late);
+    },
+  };
+}
+
+function unsetDriver(environment: string): MailDriver {
+  const problem =
+    `No mail can be delivered, since ${environment} has no default transport. Set MAIL_HOST or ` +
+    "MAIL_URL, or the option 'host', 'url' or 'transport'.";
+  const fail = (): Promise<never> =>
+    Promise.reject(new MailerError(problem, { code: 'mailer.not_configured' }));
+  new Logger('Mailer').warn(problem);
+  return { label: 'not configured', send: fail, check: fail };
+}

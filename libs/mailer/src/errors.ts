@@ -1,0 +1,67 @@
+import { RookeryError, type RookeryErrorOptions } from 'nestjs-rookery/core';
+
+/** A recipient who did not get the mail. */
+export interface Refusal {
+  readonly address: string;
+  /** The SMTP reply code: 4xx is temporary, 5xx final. Absent when the server gave no reply. */
+  readonly responseCode?: number;
+  readonly reason: string;
+}
+
+interface FailureDetails {
+  /** The SMTP reply code, if the server gave one. */
+  responseCode?: number;
+  /** Whether the same attempt may succeed in a moment. */
+  isTemporary?: boolean;
+  cause?: unknown;
+}
+
+export function isTemporaryReply(responseCode: number | undefined): boolean {
+  return responseCode !== undefined && responseCode >= 400 && responseCode < 500;
+}
+
+/** The base of the mailer's errors. */
+export class MailerError extends RookeryError {
+  readonly responseCode: number | undefined;
+  /** Whether the mailer tries again after it. Default: after a 4xx reply. */
+  readonly isTemporary: boolean;
+
+  constructor(message: string, options: RookeryErrorOptions & FailureDetails) {
+    const { responseCode, isTemporary = isTemporaryReply(responseCode) } = options;
+    super(message, { fields: { responseCode }, ...options });
+    this.responseCode = responseCode;
+    this.isTemporary = isTemporary;
+  }
+}
+
+/** The server could not be reached, went silent, or could not be talked to securely. */
+export class MailConnectionError extends MailerError {
+  constructor(message: string, { isTemporary = true, ...details }: FailureDetails = {}) {
+    super(message, { code: 'mailer.connection', kind: 'unavailable', isTemporary, ...details });
+  }
+}
+
+/** The server did not accept the credentials, or wants some. */
+export class MailAuthenticationError extends MailerError {
+  constructor(message: string, details: FailureDetails = {}) {
+    super(message, { code: 'mailer.authentication', kind: 'upstream', ...details });
+  }
+}
+
+/** The server or transport refused the mail, or all of its recipients. */
+export class MailTransportError extends MailerError {
+  /** One for each recipient, when they were refused one by one. */
+  readonly refusals: readonly Refusal[];
+
+  constructor(message: string, details: FailureDetails & { refusals?: readonly Refusal[] } = {}) {
+    super(message, { code: 'mailer.transport', kind: 'upstream', ...details });
+    this.refusals = details.refusals ?? [];
+  }
+}
+
+/** The message itself cannot be sent, and nothing was. */
+export class MailMessageError extends MailerError {
+  constructor(problem: string, cause?: unknown) {
+    super(`The mail cannot be sent: ${problem}`, { code: 'mailer.invalid_message', cause });
+  }
+}

@@ -1,0 +1,66 @@
+import { formatAddress, type Address } from './message/address.js';
+import type { Mail, MailAttachment } from './message/mail.js';
+
+/** A mail as its recipients would read it. Addresses are bare; `headers` has the names. */
+export interface StoredMail {
+  readonly id: string;
+  readonly messageId: string;
+  readonly date: Date;
+  readonly from: string;
+  readonly to: readonly string[];
+  readonly cc: readonly string[];
+  readonly bcc: readonly string[];
+  readonly subject: string;
+  readonly text: string;
+  readonly html: string | undefined;
+  /** Decoded, under lower-case names. */
+  readonly headers: Readonly<Record<string, string>>;
+  readonly attachments: readonly MailAttachment[];
+}
+
+/** Reads the mail that the folder or memory transport has kept. */
+export abstract class Mailbox {
+  /** False when mail goes elsewhere, such as to SMTP. The mailbox is then empty. */
+  abstract readonly isAvailable: boolean;
+
+  /** All mail, the latest first. One that was delivered twice is there once. */
+  abstract list(): Promise<StoredMail[]>;
+
+  abstract get(id: string): Promise<StoredMail | undefined>;
+}
+
+export const NO_MAILBOX: Mailbox = {
+  isAvailable: false,
+  list: () => Promise.resolve([]),
+  get: () => Promise.resolve(undefined),
+};
+
+export function toStoredMail(mail: Mail): StoredMail {
+  const { id, messageId, date, subject, text, html, attachments } = mail;
+  const bare = (list: readonly Address[]): string[] => list.map(({ address }) => address);
+  const shown = (list: readonly Address[]): string => list.map(formatAddress).join(', ');
+  const headers = Object.entries({
+    from: formatAddress(mail.from),
+    to: shown(mail.to),
+    cc: shown(mail.cc),
+    'reply-to': shown(mail.replyTo),
+    subject,
+    date: date.toUTCString(),
+    'message-id': messageId,
+    ...mail.headers,
+  }).flatMap(([name, value]) => (value ? [[name.toLowerCase(), value] as const] : []));
+  return {
+    id,
+    messageId,
+    date,
+    from: mail.from.address,
+    to: bare(mail.to),
+    cc: bare(mail.cc),
+    bcc: bare(mail.bcc),
+    subject,
+    text,
+    html,
+    headers: Object.fromEntries(headers),
+    attachments,
+  };
+}

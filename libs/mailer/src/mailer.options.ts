@@ -1,0 +1,63 @@
+import type { Duration, Secret, Size } from 'nestjs-rookery/core';
+import type { AddressInput } from './message/address.js';
+import type { MailMessage } from './message/mail-message.js';
+import type { MailTransport } from './transport.js';
+
+/** `'tls'` requires STARTTLS, `'ssl'` is TLS from the first byte, and `'none'` is plain text. */
+export type SmtpEncryption = 'tls' | 'ssl' | 'none';
+
+/** Changes each valid message before it is sent or queued. */
+export type MailTransformer = (message: MailMessage) => MailMessage | Promise<MailMessage>;
+
+export interface SmtpTlsOptions {
+  /** The authorities to trust instead of Node's, as PEM. */
+  ca?: string | Buffer;
+  /** The name that the certificate must have. Default: the host. */
+  servername?: string;
+}
+
+export interface SmtpOptions {
+  /** Default: `MAIL_HOST`. */
+  host?: string;
+  /** Default: `MAIL_PORT`, else 587, or 465 with `'ssl'`. */
+  port?: number;
+  /** Default: `MAIL_ENCRYPTION`, else `'tls'`, or `'ssl'` on port 465. */
+  encryption?: SmtpEncryption;
+  /** Default: `MAIL_USERNAME`. */
+  username?: string;
+  /** Default: `MAIL_PASSWORD`. */
+  password?: string | Secret;
+  /** The most connections that are open at once. Default: 5. */
+  poolSize?: number;
+  /** The name sent with EHLO. Default: the machine's. */
+  clientName?: string;
+  tls?: SmtpTlsOptions;
+}
+
+export interface MailQueueOptions {
+  /** Attempts before a queued mail becomes a dead letter. Default: 15. */
+  attempts?: number;
+  /** The wait after the first failure, doubled after each further one. Default: `'5s'`. */
+  retryDelay?: Duration;
+  /** Queued mails that one process sends at once. Default: 5. */
+  concurrency?: number;
+}
+
+export interface MailerOptions extends SmtpOptions {
+  /** `smtp://user:pass@host:587`, `smtps://…`, `file:./var/mail` or `memory:`. Default: `MAIL_URL`. */
+  url?: string | Secret;
+  /** Your own transport, instead of `url` or `host`. */
+  transport?: MailTransport;
+  /** The sender of a message that has none. Default: `MAIL_FROM_ADDRESS` and `MAIL_FROM_NAME`. */
+  from?: AddressInput;
+  /** How long a server or attachment may keep a mail waiting. Default: `MAIL_TIMEOUT`, else `'30s'`. */
+  timeout?: Duration;
+  /** Further attempts of `send` after a connection error or a 4xx reply. Default: 3. */
+  maxRetries?: number;
+  /** The wait before the first of them, doubled for each further one. Default: `'1s'`. */
+  retryDelay?: Duration;
+  /** The most that a mail's texts and attachments may hold, before encoding. Default: `'25MB'`. */
+  maxSize?: Size;
+  transformers?: readonly MailTransformer[];
+  queue?: MailQueueOptions;
+}

@@ -1,0 +1,78 @@
+import type { Duration, Environment } from 'nestjs-rookery/core';
+import { OptionReader, tryParseDuration } from '#core';
+import { readDestination, type Destination } from './destination.js';
+import type { MailerOptions, MailQueueOptions, MailTransformer } from './mailer.options.js';
+import { toAddress, wireAddress, type Address, type AddressInput } from './message/address.js';
+
+export interface MailerSettings {
+  readonly destination: Destination;
+  readonly from: Address | undefined;
+  readonly timeoutMs: number;
+  readonly maxRetries: number;
+  readonly retryDelayMs: number;
+  readonly maxBytes: number;
+  readonly transformers: readonly MailTransformer[];
+  readonly queue: Required<MailQueueOptions>;
+}
+
+const OPTIONS = `url transport host port encryption username password poolSize clientName tls from
+  timeout maxRetries retryDelay maxSize transformers queue`.split(/\s+/) as (keyof MailerOptions)[];
+const VARIABLES = 'URL HOST PORT ENCRYPTION USERNAME PASSWORD TIMEOUT FROM_ADDRESS FROM_NAME'
+  .split(' ')
+  .map((name) => `MAIL_${name}`);
+
+const SENDER = "one address, such as 'Shop <shop@example.com>'";
+const TIMEOUT = "a duration above zero, such as '30s'";
+// Sockets take no longer timeout.
+const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+
+/** Checks the options, and fills their gaps from the `MAIL_*` variables. */
+export function readMailerSettings(
+  owner: string,
+  options: MailerOptions,
+  environment: Environment,
+): MailerSettings {
+  const read = new OptionReader(owner, options, OPTIONS);
+  const variables = new OptionReader(
+    owner,
+    Object.fromEntries(VARIABLES.map((name) => [name, environment.variable(name)])),
+  );
+  const queue = read.child('queue', ['attempts', 'retryDelay', 'concurrency']);
+  return {
+    destination: readDestination(read, variables, environment),
+    from:
+      read.parse('from', SENDER, asSender) ??
+      variables.parse('MAIL_FROM_ADDRESS', SENDER, (address) =>
+        asSender(address, variables.string('MAIL_FROM_NAME')),
+      ),
+    timeoutMs:
+      read.parse('timeout', TIMEOUT, asTimeout) ??
+      variables.parse('MAIL_TIMEOUT', `seconds or ${TIMEOUT}`, (text) =>
+        asTimeout(String(text).trim().replace(/\d$/, '$&s')),
+      ) ??
+      30_000,
+    maxRetries: read.integer('maxRetries') ?? 3,
+    retryDelayMs: read.duration('retryDelay') ?? 1000,
+    maxBytes: read.size('maxSize') ?? 25 * 1024 ** 2,
+    transformers: read.parse('transformers', 'a list of functions', asTransformers) ?? [],
+    queue: {
+      attempts: queue.integer('attempts', { min: 1 }) ?? 15,
+      retryDelay: `${queue.duration('retryDelay') ?? 5000}ms` as Duration,
+      concurrency: queue.integer('concurrency', { min: 1 }) ?? 5,
+    },
+  };
+}
+
+function asSender(value: unknown, name?: string): Address | undefined {
+  const sender = toAddress(value as AddressInput, name);
+  return wireAddress(sender.address) === undefined ? undefined : sender;
+}
+
+function asTimeout(value: unknown): number | undefined {
+  return Math.min(tryParseDuration(value) ?? 0, LONGEST_TIMEOUT_MS) || undefined;
+}
+
+function asTransformers(value: unknown): MailTransformer[] | undefined {
+  const isValid = Array.isArray(value) && value.every((item) => typeof item === 'function');
+  return isValid ? (value as MailTransformer[]) : undefined;
+}

@@ -1,0 +1,58 @@
+import { domainToASCII } from 'node:url';
+import { showValue } from '#core';
+import { MailMessageError } from '../errors.js';
+
+export interface Address {
+  readonly address: string;
+  readonly name?: string;
+}
+
+/** One mailbox: `'ada@example.com'`, `'Ada <ada@example.com>'` or `{ address, name }`. */
+export type AddressInput = string | Address;
+
+const LONGEST_ADDRESS = 254;
+const ATOM = /^[^\s\p{C}"(),.:;<>@[\\\]]+$/u;
+const DOMAIN = /^[\p{L}\p{M}\p{N}_.-]+$/u;
+const LABEL = /^(?!-)[\w-]{1,63}(?<!-)$/;
+
+/** Splits the name from the address. Nothing is checked until the mail is sent. */
+export function toAddress(input: AddressInput, name?: string): Address {
+  if (typeof input === 'object' && (input as unknown) !== null) {
+    return Object.freeze({ address: input.address, name: name ?? input.name });
+  }
+  const text = typeof input === 'string' ? input.trim() : input;
+  const [, shown, address] =
+    /^("(?:[^"\\]|\\.)*"\s*|[^"<>@]*)<([^<>]*)>$/.exec(text as string) ?? [];
+  if (shown === undefined || address === undefined) {
+    return Object.freeze({ address: text as string, name });
+  }
+  const quoted = /^"(.*)"$/s.exec(shown.trim())?.[1]?.replace(/\\(.)/g, '$1');
+  return Object.freeze({ address, name: name ?? quoted ?? (shown.trim() || undefined) });
+}
+
+/** The address as SMTP wants it, with its domain in ASCII; undefined when it is not one address. */
+export function wireAddress(address: unknown): string | undefined {
+  if (typeof address !== 'string' || address.length > LONGEST_ADDRESS) return undefined;
+  const [local = '', domain = '', ...rest] = address.split('@');
+  if (rest.length > 0 || !DOMAIN.test(domain)) return undefined;
+  const ascii = domainToASCII(domain);
+  const isValid =
+    local.split('.').every((atom) => ATOM.test(atom)) &&
+    ascii.split('.').every((label) => LABEL.test(label));
+  return isValid ? `${local}@${ascii}` : undefined;
+}
+
+export function assertAddress(field: string, { address, name }: Address): void {
+  if (wireAddress(address) === undefined) {
+    throw new MailMessageError(
+      `${showValue(address)} in '${field}' is not one address such as ada@example.com.`,
+    );
+  }
+  if (name != null && typeof name !== 'string') {
+    throw new MailMessageError(`the name in '${field}' must be text, but is ${showValue(name)}.`);
+  }
+}
+
+export function formatAddress({ address, name }: Address): string {
+  return name ? `${name} <${address}>` : address;
+}

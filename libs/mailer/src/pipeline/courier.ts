@@ -1,0 +1,104 @@
+import { channel } from 'node:diagnostics_channel';
+import type { Clock } from 'nestjs-rookery/core';
+import { backoff, errorMessage } from '#core';
+import { isTemporaryReply, MailerError, MailTransportError, type Refusal } from '../errors.js';
+import type { MailerSettings } from '../mailer.settings.js';
+import { recipientsOf, type Mail } from '../message/mail.js';
+import type { MailTransport, TransportResult } from '../transport.js';
+import { encodeMail } from './encode-mail.js';
+
+export interface SendResult {
+  /** The mail's id in the `Mailbox`. */
+  readonly id: string;
+  /** The Message-ID header, with its angle brackets. */
+  readonly messageId: string;
+  readonly accepted: string[];
+  readonly rejected: string[];
+  /** Why each of `rejected` was. */
+  readonly refusals: Refusal[];
+}
+
+const LONGEST_RETRY_DELAY_MS = 30_000;
+
+const attempts = channel('rookery:mailer');
+
+/** Hands mail to the transport, and tries again for those whose failure was temporary. */
+export class Courier {
+  constructor(
+    private readonly transport: MailTransport,
+    private readonly settings: MailerSettings,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Rejects only when nobody got the mail, so that a caller who tries again sends no duplicate. */
+  async deliver(
+    mail: Mail,
+    recipients: readonly string[] = recipientsOf(mail),
+    maxRetries = this.settings.maxRetries,
+  ): Promise<SendResult> {
+    const raw = await encodeMail(mail);
+    const failed = new Map<string, Refusal>();
+    let failure: MailerError | undefined;
+    let to = recipients;
+    for (let attempt = 1; ; attempt++) {
+      const outcome = await this.#attempt(mail, raw, to, attempt);
+      failure = outcome instanceof MailerError ? outcome : undefined;
+      const refusals = outcome instanceof MailerError ? refuseAll(to, outcome) : outcome;
+      for (const address of to) failed.delete(address);
+      for (const refusal of refusals) failed.set(refusal.address, refusal);
+      to = refusals
+        .filter(({ responseCode }) => failure?.isTemporary ?? isTemporaryReply(responseCode))
+        .map(({ address }) => address);
+      if (to.length === 0 || attempt > maxRetries) break;
+      const baseMs = this.settings.retryDelayMs;
+      const maxMs = Math.max(baseMs, LONGEST_RETRY_DELAY_MS);
+      await this.clock.sleep(backoff(attempt, { baseMs, maxMs }));
+    }
+    const refusals = recipients.flatMap((address) => failed.get(address) ?? []);
+    const accepted = recipients.filter((address) => !failed.has(address));
+    if (accepted.length === 0) throw failure ?? allRefused(refusals);
+    const rejected = refusals.map(({ address }) => address);
+    return { id: mail.id, messageId: mail.messageId, accepted, rejected, refusals };
+  }
+
+  async #attempt(
+    mail: Mail,
+    raw: Buffer,
+    to: readonly string[],
+    attempt: number,
+  ): Promise<readonly Refusal[] | MailerError> {
+    const event = { messageId: mail.messageId, attempt, recipients: to.length };
+    try {
+      const result = await this.transport({ from: mail.from.address, to, raw, mail });
+      const named = (result as TransportResult | undefined)?.refusals ?? [];
+      const refusals = named.filter(({ address }) => to.includes(address));
+      if (attempts.hasSubscribers) attempts.publish({ ...event, refused: refusals.length });
+      return refusals;
+    } catch (cause) {
+      const error =
+        cause instanceof MailerError
+          ? cause
+          : new MailTransportError(`The mail transport failed: ${errorMessage(cause)}`, { cause });
+      if (attempts.hasSubscribers) attempts.publish({ ...event, refused: to.length, error });
+      return error;
+    }
+  }
+}
+
+export function describeRefusals(refusals: readonly Refusal[]): string {
+  const shown = refusals.slice(0, 5).map(({ address, reason }) => `${address} (${reason})`);
+  return shown.join(', ') + (refusals.length > 5 ? ` and ${refusals.length - 5} more` : '');
+}
+
+function refuseAll(to: readonly string[], { responseCode, message }: MailerError): Refusal[] {
+  return to.map((address) => ({ address, responseCode, reason: message }));
+}
+
+function allRefused(refusals: readonly Refusal[]): MailTransportError {
+  const telling =
+    refusals.find(({ responseCode }) => isTemporaryReply(responseCode)) ?? refusals[0];
+  return new MailTransportError(`Every recipient was refused: ${describeRefusals(refusals)}.`, {
+    responseCode: telling?.responseCode,
+    refusals,
+  });
+}

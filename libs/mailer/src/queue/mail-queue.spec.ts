@@ -1,0 +1,109 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { Outbox, UnitOfWork } from 'nestjs-rookery/core';
+import { OutboxMonitor } from 'nestjs-rookery/database';
+import { MailMessage } from 'nestjs-rookery/mailer';
+import { eventually } from 'nestjs-rookery/testing';
+import { describeOnEachDatabase, testDatabase } from '../../../../test/support/database.js';
+import { temporaryFolder } from '../../../../test/support/folders.js';
+import { bootMailer } from '../../test/mail-app.js';
+import { hello, reply, startSmtp } from '../../test/smtp-server.js';
+
+describeOnEachDatabase('queued mail', (newUrl) => {
+  async function boot(options = {}, env = {}) {
+    const booted = await bootMailer(
+      { from: 'shop@example.com', queue: { retryDelay: '10ms', attempts: 3 }, ...options },
+      { imports: [testDatabase({ url: await newUrl() })], env },
+    );
+    const monitor = booted.app.resolve(OutboxMonitor);
+    const settled = async (dead = 0) => {
+      await eventually(async () => {
+        expect(await monitor.counts()).toEqual({ active: 0, delayed: 0, dead });
+      });
+      return monitor.deadLetters();
+    };
+    return { ...booted, monitor, settled, unitOfWork: booted.app.resolve(UnitOfWork) };
+  }
+
+  it('leaves on commit with the attachments it had then, and never on rollback', async () => {
+    const { mailer, mailbox, unitOfWork, settled } = await boot();
+    const undone = unitOfWork.run(async () => {
+      await mailer.queue({ ...hello, subject: 'Undone' });
+      throw new Error('Declined.');
+    });
+    await expect(undone).rejects.toThrow('Declined.');
+
+    const path = join(temporaryFolder({ 'a.txt': 'Invoice' }), 'a.txt');
+    const queued = await unitOfWork.run(async () => {
+      const result = await mailer.queue(MailMessage.create(hello).withAttachment({ path }));
+      rmSync(path);
+      expect(await mailbox.list()).toEqual([]);
+      return result;
+    });
+    await settled();
+    const attachments = [{ content: Buffer.from('Invoice') }];
+    expect(await mailbox.list()).toMatchObject([{ ...queued, attachments }]);
+    await expect(mailer.queue({ ...hello, to: 'nobody' })).rejects.toThrow('not one address');
+  });
+
+  it('is retried after 4xx under one Message-ID, and is a dead letter at once after 5xx', async () => {
+    const ids = [];
+    const data = ({ subject, messageId }) =>
+      subject === 'Spam' ? reply(554, 'Spam') : ids.push(messageId) < 3 && reply(451);
+    const smtp = await startSmtp({ data });
+    const { mailer, settled } = await boot(smtp.settings);
+    const { messageId } = await mailer.queue(hello);
+    await mailer.queue({ ...hello, subject: 'Spam' });
+    expect(await settled(1)).toMatchObject([
+      { attempts: 1, reason: expect.stringContaining('554') },
+    ]);
+    expect(ids).toEqual([messageId, messageId, messageId]);
+    expect(smtp.mails).toHaveLength(1);
+  });
+
+  it('is retried only for the recipients who were deferred', async () => {
+    const recipient = (to, times) =>
+      to.startsWith('gone') ? reply(550) : to.startsWith('late') && times < 3 && reply(450);
+    const smtp = await startSmtp({ recipient });
+    const { app, mailer, settled } = await boot(smtp.settings);
+    await mailer.queue({ ...hello, cc: ['late1@example.com', 'gone1@example.com'] });
+    await settled();
+    await mailer.queue({ ...hello, to: ['late2@example.com', 'gone2@example.com'] });
+    await settled();
+    expect(smtp.mails.map(({ recipients }) => recipients.join())).toEqual([
+      'ada@example.com',
+      'late1@example.com',
+      'late2@example.com',
+    ]);
+    expect(smtp.recipients.filter((to) => to.startsWith('gone'))).toHaveLength(2);
+    expect(app.logs.join()).toMatch(/refused for gone1@.*refused for gone2@/s);
+  });
+
+  it('waits encrypted, is kept when it cannot leave, and shows once if delivered twice', async () => {
+    const env = { APP_ENV: 'production', APP_SECRET: 'a'.repeat(32) };
+    const unconfigured = await boot({}, env);
+    const { id } = await unconfigured.mailer.queue({ ...hello, text: 'reset-token' });
+    const [letter] = await unconfigured.settled(1);
+    expect(letter).toMatchObject({ attempts: 3, reason: expect.stringContaining('Set MAIL_HOST') });
+    const payload = JSON.parse(letter.payload);
+    expect(payload).toEqual({ version: 1, data: expect.any(String) });
+    expect(Buffer.from(payload.data, 'base64').toString()).not.toMatch(/reset-token|example/);
+
+    const { app, mailbox, settled } = await boot({ url: `file:${temporaryFolder()}` }, env);
+    const add = (changes) =>
+      app.resolve(Outbox).add({ topic: 'mail', payload: { ...payload, ...changes } });
+    await Promise.all([add(), add()]);
+    await settled();
+    expect(await mailbox.list()).toMatchObject([{ id, text: 'reset-token' }]);
+
+    await add({ data: `AAAA${payload.data.slice(4)}` });
+    expect(await settled(1)).toMatchObject([
+      { attempts: 1, reason: expect.stringContaining('APP_SECRET') },
+    ]);
+    await add({ version: 2 });
+    expect((await settled(2))[0]).toMatchObject({
+      attempts: 3,
+      reason: expect.stringContaining('version 2'),
+    });
+  });
+});

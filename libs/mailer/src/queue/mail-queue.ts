@@ -1,0 +1,91 @@
+import { Logger, type OnModuleInit } from '@nestjs/common';
+import { PermanentFailureError, type Environment, type Outbox } from 'nestjs-rookery/core';
+import { deriveKey } from '#core';
+import {
+  isTemporaryReply,
+  MailerError,
+  MailMessageError,
+  MailTransportError,
+  type Refusal,
+} from '../errors.js';
+import type { MailQueueOptions } from '../mailer.options.js';
+import { recipientsOf, type Mail } from '../message/mail.js';
+import { describeRefusals, type Courier } from '../pipeline/courier.js';
+import { sealMail, unsealMail, type PendingMail } from './sealed-mail.js';
+
+const TOPIC = 'mail';
+
+/** Stores mail in the outbox, encrypted, and sends it when the outbox delivers it. */
+export class MailQueue implements OnModuleInit {
+  readonly #logger = new Logger('Mailer');
+  #derivedKey: Buffer | undefined;
+
+  constructor(
+    private readonly outbox: Outbox | undefined,
+    private readonly courier: Courier,
+    private readonly options: Required<MailQueueOptions>,
+    private readonly environment: Environment,
+  ) {}
+
+  onModuleInit(): void {
+    const { outbox } = this;
+    outbox?.handle(
+      TOPIC,
+      ({ payload }) => this.#deliver(unsealMail(payload, this.#key), outbox),
+      this.options,
+    );
+  }
+
+  async add(mail: Mail): Promise<void> {
+    if (!this.outbox) {
+      throw new MailerError(
+        'queue() needs an outbox to keep the mail in. Import DatabaseModule from ' +
+          'nestjs-rookery/database beside MailerModule, or call send().',
+        { code: 'mailer.no_outbox' },
+      );
+    }
+    const payload = sealMail({ mail, to: recipientsOf(mail) }, this.#key);
+    await this.outbox.add({ topic: TOPIC, id: mail.id, payload });
+  }
+
+  // On first use, so that an app which only sends needs no APP_SECRET.
+  get #key(): Buffer {
+    return (this.#derivedKey ??= deriveKey(this.environment.appSecret(), 'mailer.queue'));
+  }
+
+  async #deliver({ mail, to }: PendingMail, outbox: Outbox): Promise<void> {
+    const refusals = await this.#attempt(mail, to);
+    const deferred = refusals.filter(({ responseCode }) => isTemporaryReply(responseCode));
+    const refused = refusals.filter((refusal) => !deferred.includes(refusal));
+    if (refused.length > 0) {
+      this.#logger.error(
+        `The mail ${mail.messageId} was refused for ${describeRefusals(refused)}.`,
+      );
+    }
+    if (deferred.length === 0) return;
+    // A message of their own, since a retry of this one would reach the others again.
+    await outbox.add({
+      topic: TOPIC,
+      id: `${mail.id}:${deferred.length}`,
+      payload: sealMail({ mail, to: deferred.map(({ address }) => address) }, this.#key),
+      delay: this.options.retryDelay,
+    });
+  }
+
+  /** Throws when the message is to be retried, or given up, for all of its recipients. */
+  async #attempt(mail: Mail, to: readonly string[]): Promise<readonly Refusal[]> {
+    try {
+      // The outbox does the retrying, and does not lose count in a crash.
+      return (await this.courier.deliver(mail, to, 0)).refusals;
+    } catch (error) {
+      if (!(error instanceof MailerError)) throw error;
+      if (error instanceof MailMessageError || (error.responseCode ?? 0) >= 500) {
+        throw new PermanentFailureError(error.message, error);
+      }
+      const refusals = error instanceof MailTransportError ? error.refusals : [];
+      if (refusals.every(({ responseCode }) => isTemporaryReply(responseCode))) throw error;
+      if (error.isTemporary) return refusals;
+      throw new PermanentFailureError(error.message, error);
+    }
+  }
+}

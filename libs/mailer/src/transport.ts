@@ -1,0 +1,34 @@
+import type { Mailbox } from './mailbox.js';
+import type { Refusal } from './errors.js';
+import type { Mail } from './message/mail.js';
+
+/** One attempt to deliver one mail. */
+export interface MailEnvelope {
+  readonly from: string;
+  /** Who gets it in this attempt, Bcc included. A retry has only those who were deferred. */
+  readonly to: readonly string[];
+  /** The encoded MIME message, without Bcc. */
+  readonly raw: Buffer;
+  /** The same in parts, for a provider that takes JSON. */
+  readonly mail: Mail;
+}
+
+export interface TransportResult {
+  /** The recipients who did not get the mail. All others did. */
+  readonly refusals?: readonly Refusal[];
+}
+
+/** Makes one attempt. The mailer retries after a `MailerError` that `isTemporary`. */
+export type MailTransport = (
+  envelope: MailEnvelope,
+) => Promise<TransportResult | undefined> | Promise<void>;
+
+/** A transport, and what the mailer needs to run it. */
+export interface MailDriver {
+  /** For people. Never a secret. */
+  readonly label: string;
+  readonly send: MailTransport;
+  readonly mailbox?: Mailbox;
+  check?(): Promise<unknown>;
+  close?(): void;
+}
