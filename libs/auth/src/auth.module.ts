@@ -1,0 +1,82 @@
+import { Module } from '@nestjs/common';
+import { FlashStore } from 'nestjs-rookery/core';
+import { defineModule } from '#core';
+import type { AuthOptions } from './auth.options.js';
+import { AUTH_OPTIONS, AuthSettings } from './auth.settings.js';
+import { CookieJar } from './cookies/cookie-jar.js';
+import { StoreAccess } from './drivers/store-access.js';
+import { ProtectGlobalGuard } from './guards/nest-guards.js';
+import { Refusals } from './guards/refusals.js';
+import { RoleGuard } from './guards/role.guard.js';
+import { RouteProtection } from './guards/route-protection.js';
+import { RouteTable } from './guards/route-table.js';
+import { SessionGuard } from './guards/session.guard.js';
+import { TokenGuard } from './guards/token.guard.js';
+import { AuthStage } from './http/auth-stage.js';
+import { AuthDocumentation } from './openapi/auth-documentation.js';
+import { Password } from './password/password.js';
+import { SessionCookie } from './session/session-cookie.js';
+import { SessionRecords } from './session/session-records.js';
+import { SessionService } from './session/session.service.js';
+import { UserSessions } from './session/user-sessions.js';
+import { Announcer } from './sign-in/announcer.js';
+import { Authenticator } from './sign-in/authenticator.js';
+import { Credentials } from './sign-in/credentials.js';
+import { LoginThrottle } from './sign-in/login-throttle.js';
+import { PasswordChange } from './sign-in/password-change.js';
+import { testSignIn } from './sign-in/test-sign-in.js';
+import { Visits } from './sign-in/visits.js';
+import { ApiTokens } from './tokens/api-tokens.js';
+import { OneTimeTokens } from './tokens/one-time-tokens.js';
+import { TokenRecords } from './tokens/token-records.js';
+import { Users } from './users/users.js';
+
+const services = [
+  ApiTokens,
+  AuthDocumentation,
+  Authenticator,
+  CookieJar,
+  OneTimeTokens,
+  RoleGuard,
+  SessionGuard,
+  SessionService,
+  TokenGuard,
+];
+
+/** Sign-in, sessions, cookies, guards and tokens. */
+@Module({
+  providers: [
+    ...services,
+    {
+      provide: Password,
+      // The settings have checked that `password` is an object.
+      inject: [AUTH_OPTIONS, AuthSettings],
+      useFactory: (options: AuthOptions) => new Password(options.password),
+    },
+    { provide: FlashStore, useExisting: SessionService },
+    Announcer,
+    AuthSettings,
+    AuthStage,
+    Credentials,
+    LoginThrottle,
+    PasswordChange,
+    ProtectGlobalGuard,
+    Refusals,
+    RouteProtection,
+    RouteTable,
+    SessionCookie,
+    SessionRecords,
+    StoreAccess,
+    testSignIn,
+    TokenRecords,
+    Users,
+    UserSessions,
+    Visits,
+  ],
+  exports: [...services, FlashStore, Password],
+})
+export class AuthModule extends defineModule<AuthOptions>({
+  name: 'AuthModule',
+  optionsToken: AUTH_OPTIONS,
+  section: 'auth',
+}) {}

@@ -1,0 +1,132 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { Environment, type Secret } from 'nestjs-rookery/core';
+import { OptionReader } from '#core';
+import type { AuthOptions } from './auth.options.js';
+import { readCookieSettings } from './cookies/cookie-settings.js';
+import { readOwnStores } from './drivers/stores.js';
+import { isGuardEntry } from './guards/guard.js';
+import { readCsrfSettings } from './http/cross-site.js';
+import { isLocalAddress } from './http/local-address.js';
+import { readProxyTrust } from './http/proxy-trust.js';
+
+export const AUTH_OPTIONS = Symbol('AuthModule options');
+
+const SHORTEST_SECRET = 32;
+const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
+const KEYS = [
+  'userProvider',
+  'secret',
+  'previousSecrets',
+  'store',
+  'stores',
+  'redis',
+  'storeTimeout',
+  'session',
+  'cookies',
+  'password',
+  'throttle',
+  'global',
+  'exclude',
+  'signInPath',
+  'trustProxy',
+  'csrf',
+] as const;
+
+/** The options, checked and with their defaults. */
+@Injectable()
+export class AuthSettings {
+  readonly userProvider;
+  /** The first one signs. */
+  readonly secrets: readonly [Secret, ...Secret[]];
+  readonly store;
+  readonly stores;
+  readonly redis;
+  readonly storeTimeoutMs;
+  readonly session;
+  readonly cookies;
+  readonly throttle;
+  readonly global;
+  readonly exclude: readonly string[];
+  readonly signInPath;
+  readonly proxies;
+  readonly csrf;
+
+  constructor(@Inject(AUTH_OPTIONS) options: AuthOptions, environment: Environment) {
+    const read = new OptionReader('AuthModule', options, KEYS);
+    read.child('password');
+    this.userProvider = read.parse('userProvider', 'a class or an object', (value) =>
+      typeof value === 'object' || typeof value === 'function' ? options.userProvider : undefined,
+    );
+    this.store = read.oneOf('store', ['memory', 'database', 'redis']);
+    this.stores = readOwnStores(read);
+    const redis = read.child('redis', ['connection', 'prefix']);
+    this.redis = {
+      connection: redis.string('connection'),
+      prefix: redis.string('prefix') ?? `${environment.appName}:auth`,
+    };
+    this.storeTimeoutMs = lasting(read, 'storeTimeout') ?? 3000;
+
+    const session = read.child('session', [
+      'cookieName',
+      'idleTimeout',
+      'absoluteTimeout',
+      'rememberFor',
+      'maxSize',
+    ]);
+    this.cookies = readCookieSettings(read, session, environment);
+    this.session = {
+      idleMs: lasting(session, 'idleTimeout') ?? 2 * HOUR,
+      absoluteMs: lasting(session, 'absoluteTimeout') ?? DAY,
+      rememberMs: lasting(session, 'rememberFor') ?? 30 * DAY,
+      maxBytes: session.size('maxSize') ?? 65_536,
+    };
+
+    const throttle = read.child('throttle', ['perAccount', 'perAddress', 'window']);
+    this.throttle = {
+      perAccount: throttle.integer('perAccount', { min: 1 }) ?? 5,
+      perAddress: throttle.integer('perAddress', { min: 1 }) ?? 50,
+      windowMs: lasting(throttle, 'window') ?? 15 * MINUTE,
+    };
+
+    this.global =
+      read.parse('global', 'a list of guards, such as [SessionGuard]', (value) =>
+        Array.isArray(value) && value.every(isGuardEntry) ? value : undefined,
+      ) ?? [];
+    this.exclude = read.strings('exclude') ?? [];
+    if (this.exclude.some((path) => !path.startsWith('/'))) {
+      read.fail('exclude', "must list paths that start with '/', such as '/health'.");
+    }
+    this.signInPath = read.parse('signInPath', "a path on this site, such as '/login'", (value) =>
+      isLocalAddress(value) ? value : undefined,
+    );
+    this.proxies = readProxyTrust(read);
+    this.csrf = options.csrf === false ? undefined : readCsrfSettings(read);
+    this.secrets = [
+      longSecret(read, 'secret') ?? environment.appSecret(),
+      ...readPreviousSecrets(options, read),
+    ];
+  }
+}
+
+type Key<Options> = keyof Options & string;
+
+function lasting<Options extends object>(read: OptionReader<Options>, key: Key<Options>) {
+  const ms = read.duration(key);
+  if (ms === undefined || (ms > 0 && ms <= 3650 * DAY)) return ms;
+  return read.fail(key, 'must be longer than zero and at most ten years.');
+}
+
+function longSecret<Options extends object>(read: OptionReader<Options>, key: Key<Options>) {
+  const secret = read.secret(key);
+  if (!secret || secret.reveal().length >= SHORTEST_SECRET) return secret;
+  return read.fail(key, `is too short. Use ${SHORTEST_SECRET} or more random characters.`);
+}
+
+function readPreviousSecrets(options: AuthOptions, read: OptionReader<AuthOptions>): Secret[] {
+  const given: unknown = options.previousSecrets ?? [];
+  // Not through `parse`, whose message would show a secret given in place of the list.
+  if (!Array.isArray(given)) read.fail('previousSecrets', 'must be a list of secrets.');
+  const entries = Object.fromEntries((given as unknown[]).entries());
+  const list = new OptionReader('AuthModule', entries, undefined, 'previousSecrets.');
+  return list.keys().flatMap((key) => longSecret(list, key) ?? []);
+}

@@ -1,0 +1,60 @@
+import type { ModuleRef } from '@nestjs/core';
+import { OptionsError } from 'nestjs-rookery/core';
+import { IndependentSql, TransactionalSql } from 'nestjs-rookery/database';
+import { errorCode, type Runtime } from '#core';
+import { findProvider } from '../../find-provider.js';
+import type { Backend } from '../backend.js';
+import { ExpiredRows } from './expired-rows.js';
+import { SessionTable } from './session-table.js';
+import type { Sql } from './sql.js';
+import { ThrottleTable } from './throttle-table.js';
+import { TokenTable } from './token-table.js';
+
+/** Undefined when the app has no PostgreSQL database. */
+export async function openDatabase(
+  module: ModuleRef,
+  runtime: Runtime,
+): Promise<Backend | undefined> {
+  const independent = findProvider(module, IndependentSql);
+  const transactional = findProvider(module, TransactionalSql);
+  const missing = independent && (await missingTables(independent));
+  if (!independent || !transactional || !missing) return undefined;
+
+  const expired = (table: string) => new ExpiredRows(table, independent, runtime);
+  const existing = (table: string): ExpiredRows => {
+    if (missing.includes(table)) throw noTable(table);
+    return expired(table);
+  };
+  // An app that keeps its sessions elsewhere and issues no tokens needs no tables at all.
+  const tokenSql: Sql = missing.includes('rookery_tokens')
+    ? { query: () => Promise.reject(noTable('rookery_tokens')) }
+    : transactional;
+  return {
+    label: 'the database',
+    sessions: () => new SessionTable(independent, existing('rookery_sessions')),
+    throttle: () => new ThrottleTable(independent, existing('rookery_throttle')),
+    tokens: () => new TokenTable(tokenSql, expired('rookery_tokens')),
+  };
+}
+
+async function missingTables(sql: Sql): Promise<string[] | undefined> {
+  try {
+    const rows = await sql.query<{ name: string }>(
+      'SELECT name FROM unnest($1::text[]) AS name WHERE to_regclass(name) IS NULL',
+      [['rookery_sessions', 'rookery_tokens', 'rookery_throttle']],
+    );
+    return rows.map(({ name }) => name);
+  } catch (error) {
+    if (errorCode(error) === 'database.not_postgresql') return undefined;
+    throw error;
+  }
+}
+
+function noTable(table: string): OptionsError {
+  return new OptionsError(
+    'AuthModule',
+    `the database has no table ${table}. Add the models in ` +
+      'node_modules/nestjs-rookery/libs/auth/prisma/auth.prisma to your schema, and migrate.',
+    'store',
+  );
+}

@@ -1,0 +1,50 @@
+import type { RedisClient, RedisConnection } from 'nestjs-rookery/redis';
+import { errorMessage } from '#core';
+
+// The index lives as long as its last member, and drops those that have expired.
+const ADD_TO_INDEX = `
+  redis.call('ZADD', KEYS[1], ARGV[2], ARGV[1])
+  redis.call('ZREMRANGEBYSCORE', KEYS[1], '-inf', ARGV[3])
+  local last = redis.call('ZRANGE', KEYS[1], -1, -1, 'WITHSCORES')[2]
+  if last == 'inf' then redis.call('PERSIST', KEYS[1])
+  elseif last then redis.call('PEXPIRE', KEYS[1], string.format('%d', last - ARGV[3])) end`;
+
+/** One kind of keys under the app's prefix. Each command has one key, as a cluster needs. */
+export class RedisKeys {
+  constructor(
+    private readonly connection: RedisConnection,
+    private readonly prefix: string,
+  ) {}
+
+  async run<T>(key: string, command: (client: RedisClient, key: string) => Promise<T>): Promise<T> {
+    if (!this.connection.isReady) await this.connection.whenReady();
+    try {
+      return await command(this.connection.client, this.prefix + key);
+    } catch (error) {
+      // eslint-disable-next-line preserve-caught-error -- it carries the command, with session values
+      throw new Error(errorMessage(error));
+    }
+  }
+
+  script<T>(script: string, key: string, ...values: (string | number)[]): Promise<T> {
+    return this.run(key, (client, name) => client.eval(script, 1, name, ...values) as Promise<T>);
+  }
+
+  hash(key: string): Promise<Partial<Record<string, string>>> {
+    return this.run(key, (client, name) => client.hgetall(name));
+  }
+
+  async addToIndex(index: string, member: string, until: number | undefined, now: number) {
+    await this.script(ADD_TO_INDEX, index, member, until ?? '+inf', now);
+  }
+
+  async removeFromIndex(index: string, member: string): Promise<void> {
+    await this.run(index, (client, name) => client.zrem(name, member));
+  }
+
+  /** What `find` gives for the members of an index, some of which may be gone. */
+  async lookUpIndex<T>(index: string, find: (member: string) => Promise<T | undefined>) {
+    const members = await this.run(index, (client, name) => client.zrange(name, 0, '-1'));
+    return (await Promise.all(members.map(find))).filter((found) => found !== undefined);
+  }
+}

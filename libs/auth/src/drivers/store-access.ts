@@ -1,0 +1,105 @@
+import { Injectable, Logger, type OnModuleInit } from '@nestjs/common';
+import { ModuleRef, ModulesContainer } from '@nestjs/core';
+import { OptionsError, RookeryError } from 'nestjs-rookery/core';
+import { Runtime, withDeadline } from '#core';
+import { AuthSettings } from '../auth.settings.js';
+import { StoreUnavailableError } from '../errors.js';
+import type { Backend } from './backend.js';
+import { memoryBackend } from './memory.stores.js';
+import type { AuthStores } from './stores.js';
+
+/** Chooses the stores, and gives every call to one a deadline and the same error. */
+@Injectable()
+export class StoreAccess implements OnModuleInit {
+  #stores: AuthStores | undefined;
+  #opening: Promise<AuthStores> | undefined;
+
+  constructor(
+    private readonly settings: AuthSettings,
+    private readonly runtime: Runtime,
+    private readonly module: ModuleRef,
+    private readonly modules: ModulesContainer,
+  ) {}
+
+  async onModuleInit(): Promise<void> {
+    await this.open();
+  }
+
+  /** Another module's `onModuleInit` may come before ours, and need a store. */
+  open(): Promise<AuthStores> {
+    return (this.#opening ??= this.#choose().then((stores) => (this.#stores = stores)));
+  }
+
+  async use<Name extends keyof AuthStores, T>(
+    name: Name,
+    call: (store: AuthStores[Name], now: number) => Promise<T>,
+  ): Promise<T> {
+    const store = (this.#stores ?? (await this.open()))[name];
+    const ms = this.settings.storeTimeoutMs;
+    try {
+      const late = (): Error => new Error(`It gave no answer within ${ms} ms.`);
+      return await withDeadline(call(store, this.runtime.clock.now()), ms, late);
+    } catch (error) {
+      throw isCallersOwn(error) ? error : new StoreUnavailableError(name, error);
+    }
+  }
+
+  async #choose(): Promise<AuthStores> {
+    const { store, stores: own } = this.settings;
+    const database = store === 'memory' ? undefined : await this.#database();
+    const redis = store === 'memory' || store === 'database' ? undefined : await this.#redis();
+    if ((store === 'database' && !database) || (store === 'redis' && !redis)) {
+      const needed = store === 'redis' ? 'RedisModule with a URL' : 'DatabaseModule on PostgreSQL';
+      const problem = `option 'store' is '${store}', which needs ${needed}.`;
+      throw new OptionsError('AuthModule', problem, 'store');
+    }
+    const backend = redis ?? database ?? memoryBackend;
+    const { environment } = this.runtime;
+    const usesMemory = backend === memoryBackend && !(own.sessions && own.throttle && own.tokens);
+    if (usesMemory && !store && !environment.isDevelopment && !environment.isTesting) {
+      new Logger('AuthModule').warn(
+        'Sessions, tokens and failed logins are kept in memory: a restart loses them, and other ' +
+          "instances do not see them. Import DatabaseModule or RedisModule, or set store: 'memory'.",
+      );
+    }
+    const sessions = own.sessions ?? backend.sessions();
+    this.runtime.health.add({
+      name: 'sessions',
+      driver: own.sessions ? "the app's own store" : backend.label,
+      check: () => this.use('sessions', (checked, now) => checked.find('health', now)),
+    });
+    return {
+      sessions,
+      throttle: own.throttle ?? backend.throttle(),
+      tokens: own.tokens ?? (database ?? backend).tokens(),
+    };
+  }
+
+  async #database(): Promise<Backend | undefined> {
+    if (!this.#provides('IndependentSql')) return undefined;
+    const { openDatabase } = await import('./database/database.stores.js');
+    return openDatabase(this.module, this.runtime);
+  }
+
+  async #redis(): Promise<Backend | undefined> {
+    if (!this.#provides('RedisConnections')) return undefined;
+    const { openRedis } = await import('./redis/redis.stores.js');
+    return openRedis(this.module, this.settings.redis);
+  }
+
+  // By name, so that an app without that library never loads it.
+  #provides(className: string): boolean {
+    return [...this.modules.values()].some(({ providers }) =>
+      [...providers.keys()].some(
+        (token) => typeof token === 'function' && token.name === className,
+      ),
+    );
+  }
+}
+
+/** A set-up mistake, or something about the caller's unit of work, which no outage explains. */
+function isCallersOwn(error: unknown): boolean {
+  return (
+    error instanceof RookeryError && (error.kind === 'conflict' || error.code.startsWith('core.'))
+  );
+}

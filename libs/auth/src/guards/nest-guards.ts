@@ -1,0 +1,80 @@
+import {
+  Injectable,
+  type CanActivate,
+  type ExecutionContext,
+  type OnModuleInit,
+} from '@nestjs/common';
+import { ApplicationConfig, ModuleRef } from '@nestjs/core';
+import { OptionsError } from 'nestjs-rookery/core';
+import { httpExchange } from '#core';
+import { AuthSettings } from '../auth.settings.js';
+import { AuthUsageError } from '../errors.js';
+import { findProvider } from '../find-provider.js';
+import { RouteProtection } from './route-protection.js';
+import type { GuardLevel } from './route-rules.js';
+
+// These only carry Nest's call over to RouteProtection. A route without guards has none of them.
+
+function activate(
+  protection: RouteProtection,
+  level: GuardLevel,
+  nest: ExecutionContext,
+): true | Promise<true> {
+  if (nest.getType() !== 'http') {
+    throw new AuthUsageError(`@Protect() guards HTTP routes, but this is ${nest.getType()}.`);
+  }
+  const [controller, handler] = [nest.getClass(), nest.getHandler()];
+  const guard = protection.guardOf(controller, handler, level);
+  if (!guard) return true;
+  const { params = {} } = nest.switchToHttp().getRequest<{ params?: Record<string, string> }>();
+  const { request, response } = httpExchange(nest);
+  return protection.enforce(guard, { request, response, params, controller, handler, nest });
+}
+
+@Injectable()
+export class ProtectClassGuard implements CanActivate, OnModuleInit {
+  protected readonly level: GuardLevel = 'class';
+  #protection: RouteProtection | undefined;
+
+  constructor(private readonly module: ModuleRef) {}
+
+  onModuleInit(): void {
+    this.#findProtection();
+  }
+
+  canActivate(context: ExecutionContext): true | Promise<true> {
+    return activate(this.#findProtection(), this.level, context);
+  }
+
+  #findProtection(): RouteProtection {
+    this.#protection ??= findProvider(this.module, RouteProtection);
+    if (this.#protection) return this.#protection;
+    throw new OptionsError('@Protect()', 'it needs AuthModule. Import AuthModule.forRoot().');
+  }
+}
+
+@Injectable()
+export class ProtectMethodGuard extends ProtectClassGuard {
+  protected override readonly level: GuardLevel = 'method';
+}
+
+/** Not an APP_GUARD, since it is registered only when there are global guards. */
+@Injectable()
+export class ProtectGlobalGuard implements CanActivate {
+  constructor(
+    private readonly protection: RouteProtection,
+    settings: AuthSettings,
+    application: ApplicationConfig,
+  ) {
+    if (settings.global.length > 0) application.addGlobalGuard(this);
+  }
+
+  canActivate(context: ExecutionContext): true | Promise<true> {
+    const type = context.getType<string>();
+    // A resolver is reached over HTTP, so letting it pass would be a way round the guards.
+    if (type === 'graphql' && this.protection.isPublic(context.getClass(), context.getHandler())) {
+      return true;
+    }
+    return type === 'rpc' || type === 'ws' ? true : activate(this.protection, 'global', context);
+  }
+}

@@ -1,0 +1,36 @@
+import { UseGuards, type Type } from '@nestjs/common';
+import { GUARDS_METADATA } from '@nestjs/common/constants.js';
+import { toNode, type Guard, type GuardEntry } from './guard.js';
+import { ProtectClassGuard, ProtectMethodGuard } from './nest-guards.js';
+import { PUBLIC, RULES, rulesOn } from './route-rules.js';
+
+type RouteDecorator = ClassDecorator & MethodDecorator;
+
+/** Guards a controller or one route. Several run from the top down, the class's first. */
+export function Protect(guard: GuardEntry): RouteDecorator;
+export function Protect<Options>(
+  guard: Type<Guard<Options>> | Guard<Options>,
+  options: NoInfer<Options>,
+): RouteDecorator;
+export function Protect(guard: unknown, options?: unknown): RouteDecorator {
+  const node = toNode('@Protect()', guard, options);
+  return (target: object, name?: string | symbol, descriptor?: PropertyDescriptor) => {
+    const holder = (descriptor?.value ?? target) as object;
+    // Decorators are applied from the bottom up, and a base class's guards stay ahead.
+    const inherited = descriptor ? [] : rulesOn(Object.getPrototypeOf(target) as object);
+    const below = rulesOn(holder).slice(inherited.length);
+    Reflect.defineMetadata(RULES, [...inherited, node, ...below], holder);
+
+    const nestGuard = descriptor ? ProtectMethodGuard : ProtectClassGuard;
+    const present = (Reflect.getMetadata(GUARDS_METADATA, holder) ?? []) as unknown[];
+    if (present.includes(nestGuard)) return;
+    if (descriptor && name !== undefined) UseGuards(nestGuard)(target, name, descriptor);
+    else UseGuards(nestGuard)(target as Type);
+  };
+}
+
+/** Frees a controller from the global guards, or a route from those and from its controller's. */
+export function Public(): RouteDecorator {
+  return (target: object, _name?: string | symbol, descriptor?: PropertyDescriptor) =>
+    Reflect.defineMetadata(PUBLIC, true, (descriptor?.value ?? target) as object);
+}

@@ -1,0 +1,64 @@
+import { STATUS_CODES, type IncomingMessage } from 'node:http';
+import { HttpException, Injectable } from '@nestjs/common';
+import type { HttpExchange } from 'nestjs-rookery/core';
+import { AuthSettings } from '../auth.settings.js';
+import { AccessDeniedError, AuthUsageError, UnauthenticatedError } from '../errors.js';
+import { encodeAddress } from '../http/local-address.js';
+import { Authenticator } from '../sign-in/authenticator.js';
+import { hasChallenge, type Outcome } from './compile-rule.js';
+
+/** Turns a guard's refusal into headers on the response and an error for the app's filters. */
+@Injectable()
+export class Refusals {
+  constructor(
+    private readonly settings: AuthSettings,
+    private readonly authenticator: Authenticator,
+  ) {}
+
+  async toError(refusal: Exclude<Outcome, true>, exchange: HttpExchange): Promise<unknown> {
+    if (!refusal) return new AccessDeniedError();
+    if (typeof refusal !== 'object') return notAVerdict();
+    if ('thrown' in refusal) return refusal.thrown;
+    if ('redirect' in refusal) return redirect(exchange, refusal.redirect);
+    const { status, message, headers = {} } = refusal;
+    if (!(status >= 400 && status <= 599)) return notAVerdict();
+
+    const { request, response } = exchange;
+    const { signInPath } = this.settings;
+    if (status === 401 && signInPath && !hasChallenge(refusal) && isNavigation(request)) {
+      const { originalUrl: url = request.url ?? '' } = request as { originalUrl?: string };
+      // A sign-in page that is itself guarded would send the browser round in a circle.
+      if (pathOf(url) !== pathOf(signInPath)) {
+        if (request.method === 'GET') await this.authenticator.setReturnAddress(url);
+        return redirect(exchange, signInPath);
+      }
+    }
+    for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
+    if (message === undefined && status === 401) return new UnauthenticatedError();
+    if (message === undefined && status === 403) return new AccessDeniedError();
+    return new HttpException(message ?? STATUS_CODES[status] ?? 'Refused', status);
+  }
+}
+
+function redirect({ request, response }: HttpExchange, address: string): HttpException {
+  const status = request.method === 'GET' || request.method === 'HEAD' ? 302 : 303;
+  response.setHeader('Location', encodeAddress(address));
+  response.setHeader('Cache-Control', 'no-store');
+  return new HttpException(STATUS_CODES[status] ?? '', status);
+}
+
+/** A browser loading a page, as opposed to a script in one. */
+function isNavigation({ headers }: IncomingMessage): boolean {
+  const isScript = headers['x-requested-with'] === 'XMLHttpRequest';
+  return !isScript && (headers.accept?.includes('text/html') ?? false);
+}
+
+function pathOf(url: string): string | undefined {
+  return url.split('?', 1)[0];
+}
+
+function notAVerdict(): AuthUsageError {
+  return new AuthUsageError(
+    'A guard must return true, false, { status } from 400 to 599, or { redirect }.',
+  );
+}

@@ -1,0 +1,94 @@
+import { Injectable, Logger, type OnModuleInit, type Type } from '@nestjs/common';
+import { ModuleRef } from '@nestjs/core';
+import { OptionsError } from 'nestjs-rookery/core';
+import { AuthSettings } from '../auth.settings.js';
+import { AuthUsageError } from '../errors.js';
+import { findOrCreate } from '../find-provider.js';
+import { Visits } from '../sign-in/visits.js';
+import { compileRule, type CompiledGuard, type RouteRequest } from './compile-rule.js';
+import type { GuardSource, RuleNode } from './guard.js';
+import { Refusals } from './refusals.js';
+import { rulesOfRoute, type GuardLevel } from './route-rules.js';
+import { RouteTable, type Route } from './route-table.js';
+
+type RouteGuards = Record<GuardLevel, CompiledGuard | undefined>;
+
+/** Builds each route's guards at boot and enforces them, on `node:http` objects alone. */
+@Injectable()
+export class RouteProtection implements OnModuleInit {
+  readonly #routes = new Map<object, Map<object, RouteGuards>>();
+  readonly #instances = new Map<ModuleRef, Map<GuardSource, object>>();
+
+  constructor(
+    private readonly settings: AuthSettings,
+    private readonly table: RouteTable,
+    private readonly visits: Visits,
+    private readonly refusals: Refusals,
+    private readonly module: ModuleRef,
+  ) {}
+
+  async onModuleInit(): Promise<void> {
+    const global = await this.#compile(this.table.global, this.module, "AuthModule's 'global'");
+    const routes = this.table.routes();
+    for (const { controller, handler, name, rules, module } of routes) {
+      const where = `@Protect() on ${controller.name}.${name}`;
+      const handlers = this.#routes.get(controller) ?? new Map<object, RouteGuards>();
+      // A controller that two modules mount is excluded only if it is so in both.
+      const isGlobal = rules.global.length > 0 || handlers.get(handler)?.global !== undefined;
+      handlers.set(handler, {
+        global: isGlobal ? global : undefined,
+        class: await this.#compile(rules.class, module(), where),
+        method: await this.#compile(rules.method, module(), where),
+      });
+      this.#routes.set(controller, handlers);
+    }
+    this.#reportIdleExclusions(routes);
+  }
+
+  /** Undefined when the route has no guards at this level. */
+  guardOf(controller: Type, handler: object, level: GuardLevel): CompiledGuard | undefined {
+    const guards = this.#routes.get(controller)?.get(handler);
+    if (guards) return guards[level];
+    throw new AuthUsageError(
+      `A handler of ${controller.name} was not known at boot, so it is shut.`,
+    );
+  }
+
+  isPublic(controller: Type, handler: object): boolean {
+    return rulesOfRoute(controller, handler, this.table.global).global.length === 0;
+  }
+
+  /** Throws the error to answer with, having set the headers that go with it. */
+  async enforce(guard: CompiledGuard, request: RouteRequest): Promise<true> {
+    const outcome = await guard(request);
+    if (outcome === true) return true;
+    throw await this.refusals.toError(outcome, request);
+  }
+
+  async #compile(parts: readonly RuleNode[], module: ModuleRef, where: string) {
+    if (parts.length === 0) return undefined;
+    const instances = this.#instances.get(module) ?? new Map<GuardSource, object>();
+    this.#instances.set(module, instances);
+    const instantiate = async (guard: GuardSource): Promise<object> => {
+      if (typeof guard !== 'function') return guard;
+      const instance = instances.get(guard) ?? (await findOrCreate<object>(module, guard));
+      instances.set(guard, instance);
+      return instance;
+    };
+    try {
+      return await compileRule({ kind: 'all', parts }, { visits: this.visits, instantiate });
+    } catch (error) {
+      throw error instanceof OptionsError ? new OptionsError(where, error.message) : error;
+    }
+  }
+
+  #reportIdleExclusions(routes: readonly Route[]): void {
+    const used = new Set(routes.flatMap((route) => route.excludedBy));
+    for (const entry of this.settings.exclude.filter((path) => !used.has(path))) {
+      new Logger('AuthModule').warn(
+        `'exclude' lists ${entry}, but no route is declared only at or below it. Write the path ` +
+          'as routes declare it, with the global prefix and version.',
+      );
+    }
+  }
+}

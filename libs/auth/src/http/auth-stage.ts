@@ -1,0 +1,16 @@
+import { Injectable } from '@nestjs/common';
+import { RequestStages } from '#core';
+import { AuthSettings } from '../auth.settings.js';
+import { Visits } from '../sign-in/visits.js';
+import { refuseCrossSiteWrite } from './cross-site.js';
+
+/** What happens at the start of every request. It touches no store. */
+@Injectable()
+export class AuthStage {
+  constructor(stages: RequestStages, visits: Visits, { csrf, cookies }: AuthSettings) {
+    stages.add('session', (exchange) => {
+      if (csrf) refuseCrossSiteWrite(exchange.request, csrf);
+      if (exchange.request.headers.cookie?.includes(cookies.sessionName)) visits.begin(exchange);
+    });
+  }
+}

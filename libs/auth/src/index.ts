@@ -1,0 +1,69 @@
+export { AuthModule } from './auth.module.js';
+export type {
+  AuthOptions,
+  CookieDefaults,
+  CsrfOptions,
+  SessionOptions,
+  ThrottleOptions,
+} from './auth.options.js';
+export { CookieJar, type CookieOptions } from './cookies/cookie-jar.js';
+export type {
+  AuthStores,
+  SessionChange,
+  SessionStore,
+  StoredSession,
+  StoredToken,
+  ThrottleCount,
+  ThrottleStore,
+  TokenStore,
+} from './drivers/stores.js';
+export {
+  AccessDeniedError,
+  AuthError,
+  AuthUsageError,
+  CrossSiteRequestError,
+  InvalidCredentialsError,
+  InvalidTokenError,
+  PasswordTooLongError,
+  SessionTooLargeError,
+  StoreUnavailableError,
+  TooManyAttemptsError,
+  UnauthenticatedError,
+} from './errors.js';
+export {
+  AuthEvent,
+  LoginEvent,
+  LoginFailedEvent,
+  LogoutEvent,
+  PasswordChangedEvent,
+} from './events.js';
+export {
+  allOf,
+  anyOf,
+  withOptions,
+  type Guard,
+  type GuardEntry,
+  type GuardRequest,
+  type GuardRule,
+  type Refusal,
+  type Verdict,
+} from './guards/guard.js';
+export { Protect, Public } from './guards/protect.decorator.js';
+export { RoleGuard, type RoleGuardOptions } from './guards/role.guard.js';
+export { SessionGuard } from './guards/session.guard.js';
+export { TokenGuard, type TokenGuardOptions } from './guards/token.guard.js';
+export { AuthDocumentation } from './openapi/auth-documentation.js';
+export { Password, type PasswordOptions } from './password/password.js';
+export { SessionService } from './session/session.service.js';
+export type { SessionInfo } from './session/user-sessions.js';
+export { Authenticator, type LoginOptions } from './sign-in/authenticator.js';
+export { CurrentUser } from './sign-in/current-user.decorator.js';
+export type { ApiToken } from './tokens/api-token.js';
+export { ApiTokens, type ApiTokenOptions } from './tokens/api-tokens.js';
+export {
+  OneTimeTokens,
+  type OneTimeTokenOptions,
+  type TokenHolder,
+  type TokenPurpose,
+} from './tokens/one-time-tokens.js';
+export { UserProvider, type User } from './users/user.js';

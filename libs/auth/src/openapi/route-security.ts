@@ -1,0 +1,61 @@
+import type { RuleNode } from '../guards/guard.js';
+import { RoleGuard } from '../guards/role.guard.js';
+import { SessionGuard } from '../guards/session.guard.js';
+
+/** Sets of schemes, any one of which lets a request in. */
+type Alternatives = readonly (readonly string[])[];
+
+export interface RouteSecurity {
+  readonly security: Record<string, string[]>[];
+  readonly problems: Record<number, string>;
+}
+
+/** What OpenAPI should say of a route with these guards. */
+export function securityOf(parts: readonly RuleNode[]): RouteSecurity {
+  const node = { kind: 'all', parts } as const;
+  const needed = withoutRedundant(extend([[]], node));
+  const needsCredentials = needed.some((schemes) => schemes.length > 0);
+  const toRequirement = (schemes: readonly string[]) =>
+    Object.fromEntries(schemes.map((scheme): [string, string[]] => [scheme, []]));
+  const problems: Record<number, string> = {};
+  if (needsCredentials) problems[401] = 'The request has no valid credentials.';
+  if (mayForbid(node)) problems[403] = 'The caller is not allowed to do this.';
+  return { security: needsCredentials ? needed.map(toRequirement) : [], problems };
+}
+
+function extend(before: Alternatives, node: RuleNode): Alternatives {
+  if (node.kind !== 'guard') {
+    const { kind, parts } = node;
+    return kind === 'all'
+      ? parts.reduce(extend, before)
+      : parts.flatMap((it) => extend(before, it));
+  }
+  const type = classOf(node.guard);
+  // It goes by the user whom an earlier guard accepted, and only else by the session.
+  const usesSession = type === RoleGuard || Object.prototype.isPrototypeOf.call(RoleGuard, type);
+  return before.map((schemes) => {
+    const scheme = usesSession && schemes.length === 0 ? SessionGuard.scheme : type.scheme;
+    return scheme === undefined || schemes.includes(scheme) ? schemes : [...schemes, scheme];
+  });
+}
+
+/** Drops repeats, and a set that only adds to another. The empty set stands for other means. */
+function withoutRedundant(alternatives: Alternatives): Alternatives {
+  return alternatives.filter(
+    (schemes, index) =>
+      !alternatives.some((other, otherIndex) => {
+        if (other.length === schemes.length ? otherIndex >= index : other.length === 0)
+          return false;
+        return other.every((scheme) => schemes.includes(scheme));
+      }),
+  );
+}
+
+function mayForbid(node: RuleNode): boolean {
+  if (node.kind !== 'guard') return node.parts.some(mayForbid);
+  return node.options !== undefined || classOf(node.guard).scheme === undefined;
+}
+
+function classOf(guard: object): object & { scheme?: string } {
+  return typeof guard === 'function' ? guard : guard.constructor;
+}

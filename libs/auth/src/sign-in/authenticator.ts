@@ -1,0 +1,137 @@
+import { Injectable } from '@nestjs/common';
+import { ContextKey, RequestContext } from 'nestjs-rookery/core';
+import { InvalidCredentialsError, UnauthenticatedError } from '../errors.js';
+import { LoginEvent, LogoutEvent } from '../events.js';
+import { encodeAddress, isLocalAddress } from '../http/local-address.js';
+import { RETURN_ADDRESS } from '../session/session-fields.js';
+import type { ApiToken } from '../tokens/api-token.js';
+import type { User } from '../users/user.js';
+import { Users } from '../users/users.js';
+import { Announcer } from './announcer.js';
+import { Credentials, type Verified } from './credentials.js';
+import { PasswordChange } from './password-change.js';
+import type { Visit } from './visit.js';
+import { Visits } from './visits.js';
+
+export interface LoginOptions {
+  /** Keeps the user signed in for `session.rememberFor`, across browser restarts. Default: false. */
+  remember?: boolean;
+}
+
+const JOB_USER = new ContextKey<{ id: string; user: Promise<User | undefined> }>('user');
+
+/** Signs users in and out, and says who is signed in. Inject it as `Authenticator<YourUser>`. */
+@Injectable()
+export class Authenticator<AppUser extends User = User> {
+  constructor(
+    private readonly visits: Visits,
+    private readonly users: Users,
+    private readonly credentials: Credentials,
+    private readonly passwordChange: PasswordChange,
+    private readonly announcer: Announcer,
+    private readonly context: RequestContext,
+  ) {}
+
+  /** Signs in if the password is right, else gives undefined. Throws `TooManyAttemptsError`. */
+  async attempt(
+    identifier: string,
+    password: string,
+    options: LoginOptions = {},
+  ): Promise<AppUser | undefined> {
+    const visit = this.visits.required('attempt');
+    const verified = await this.credentials.verify(identifier, password, visit.address);
+    if (verified) await this.#signIn(visit, verified, options);
+    return verified?.user as AppUser | undefined;
+  }
+
+  /** Like `attempt`, but throws `InvalidCredentialsError`, a 401. */
+  async attemptOrFail(
+    identifier: string,
+    password: string,
+    options?: LoginOptions,
+  ): Promise<AppUser> {
+    const user = await this.attempt(identifier, password, options);
+    if (!user) throw new InvalidCredentialsError();
+    return user;
+  }
+
+  /** Checks a password as `attempt` does, throttle included, but signs nobody in. */
+  async verifyCredentials(identifier: string, password: string): Promise<AppUser | undefined> {
+    const address = this.visits.current()?.address;
+    const verified = await this.credentials.verify(identifier, password, address);
+    return verified?.user as AppUser | undefined;
+  }
+
+  /** Signs a stored user in without a password, under a new session id. */
+  async login(user: Pick<User, 'id'>, options: LoginOptions = {}): Promise<void> {
+    const visit = this.visits.required('login');
+    const stored = await this.users.reload(user);
+    await this.#signIn(visit, { user: stored, hashes: [stored.passwordHash] }, options);
+  }
+
+  /** Ends the session with all that it holds. A later write starts a new one. */
+  async logout(): Promise<void> {
+    const visit = this.visits.required('logout');
+    const userId = await visit.signOut();
+    if (userId !== undefined) await this.announcer.announce(new LogoutEvent(userId, visit.address));
+  }
+
+  /** Makes `user` the user of this request alone, with no session: for a guard of your own. */
+  authenticateAs(user: AppUser): void {
+    this.visits.required('authenticateAs').identity = { user };
+  }
+
+  async isAuthenticated(): Promise<boolean> {
+    return (await this.getUser()) !== undefined;
+  }
+
+  /** Looked up at most once a request. In a job, it is the user who caused the job. */
+  getUser(): Promise<AppUser | undefined> {
+    return (this.visits.current()?.user() ?? this.#jobUser()) as Promise<AppUser | undefined>;
+  }
+
+  /** Like `getUser`, but throws `UnauthenticatedError`, a 401. */
+  async getUserOrFail(): Promise<AppUser> {
+    const user = await this.getUser();
+    if (!user) throw new UnauthenticatedError();
+    return user;
+  }
+
+  /** The API token that `TokenGuard` accepted for this request, if it did. */
+  getToken(): ApiToken | undefined {
+    return this.visits.current()?.identity?.token;
+  }
+
+  /** Stores a new password and ends the user's other sessions, in the unit of work. */
+  changePassword(user: Pick<User, 'id'>, password: string): Promise<void> {
+    return this.passwordChange.apply(user, password);
+  }
+
+  /** Remembers where to go after login. Anything but a path on this site is ignored. */
+  async setReturnAddress(address: string | undefined): Promise<void> {
+    const encoded = typeof address === 'string' ? encodeAddress(address) : undefined;
+    if (!isLocalAddress(encoded)) return;
+    await this.visits.current()?.session.write({ set: { [RETURN_ADDRESS]: encoded } });
+  }
+
+  /** Where the visitor was going when they were sent to sign in. It is given once. */
+  async takeReturnAddress(fallback = '/'): Promise<string> {
+    return (await this.visits.current()?.session.take(RETURN_ADDRESS)) ?? fallback;
+  }
+
+  async #signIn(visit: Visit, { user, hashes }: Verified, options: LoginOptions): Promise<void> {
+    const remember = options.remember === true;
+    await visit.signIn(user, hashes, remember);
+    await this.announcer.announce(new LoginEvent(user.id, remember, visit.address));
+  }
+
+  #jobUser(): Promise<User | undefined> {
+    const id = this.context.userId;
+    if (id === undefined) return Promise.resolve(undefined);
+    const known = this.context.get(JOB_USER);
+    if (known?.id === id) return known.user;
+    const user = this.users.byId(id);
+    this.context.set(JOB_USER, { id, user });
+    return user;
+  }
+}

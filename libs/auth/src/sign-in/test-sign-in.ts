@@ -1,0 +1,29 @@
+import type { Provider } from '@nestjs/common';
+import { SessionCookie } from '../session/session-cookie.js';
+import { passwordField } from '../session/session-fields.js';
+import { SessionRecords } from '../session/session-records.js';
+import { ApiTokens } from '../tokens/api-tokens.js';
+import type { User } from '../users/user.js';
+import { Users } from '../users/users.js';
+
+/** What the test kit's `actingAs` calls. Its token is by name, so the kit need not import us. */
+export const testSignIn: Provider = {
+  provide: Symbol.for('rookery:auth:test-sign-in'),
+  inject: [Users, SessionRecords, SessionCookie, ApiTokens],
+  useFactory: (
+    users: Users,
+    records: SessionRecords,
+    cookie: SessionCookie,
+    tokens: ApiTokens,
+  ) => ({
+    async session(user: Pick<User, 'id'>) {
+      const { id: userId, passwordHash } = await users.reload(user);
+      const { id } = await records.create({ userId, data: { [passwordField(passwordHash)]: '1' } });
+      return { name: cookie.name, value: id };
+    },
+    async token(user: Pick<User, 'id'>, abilities: readonly string[]) {
+      const { secret } = await tokens.issue(await users.reload(user), { name: 'test', abilities });
+      return secret.reveal();
+    },
+  }),
+};

@@ -1,0 +1,119 @@
+import type { HttpExchange, RequestContext } from 'nestjs-rookery/core';
+import type { ProxyTrust } from '../http/proxy-trust.js';
+import { RequestSession, type SessionServices } from '../session/request-session.js';
+import {
+  carriedFields,
+  CLIENT_ADDRESS,
+  fitsPassword,
+  passwordField,
+  REMEMBERED,
+  USER_AGENT,
+} from '../session/session-fields.js';
+import type { ApiToken } from '../tokens/api-token.js';
+import type { User } from '../users/user.js';
+import type { Users } from '../users/users.js';
+
+const LONGEST_USER_AGENT = 256;
+
+export interface VisitServices extends SessionServices {
+  readonly users: Users;
+  readonly context: RequestContext;
+  readonly proxies: ProxyTrust;
+}
+
+/** Who makes a request, as far as anyone has asked. Without a user, it is known to be nobody. */
+export interface Identity {
+  readonly user: User | undefined;
+  readonly token?: ApiToken;
+}
+
+/** One request's session and user. */
+export class Visit {
+  readonly session: RequestSession;
+  #identity: Identity | undefined;
+  #sessionUser: Promise<User | undefined> | undefined;
+  #found: { id: string; user: Promise<User | undefined> } | undefined;
+
+  constructor(
+    private readonly services: VisitServices,
+    private readonly exchange: HttpExchange,
+    startedAt: number,
+  ) {
+    this.session = new RequestSession(services, exchange.response, startedAt);
+  }
+
+  get identity(): Identity | undefined {
+    return this.#identity;
+  }
+
+  /** `undefined` goes back to asking the session when somebody wants to know. */
+  set identity(identity: Identity | undefined) {
+    this.#identity = identity;
+    this.services.context.setUser(identity ? identity.user?.id : () => this.userId());
+  }
+
+  get address(): string | undefined {
+    return this.services.proxies.clientAddress(this.exchange.request);
+  }
+
+  /** The user whom a guard has accepted, else the session's. */
+  async user(): Promise<User | undefined> {
+    if (this.#identity) return this.#identity.user;
+    const user = await this.sessionUser();
+    // A sign-in or a guard during the look-up is newer than its answer.
+    return (this.identity ??= { user }).user;
+  }
+
+  async userId(): Promise<string | undefined> {
+    return (await this.user())?.id;
+  }
+
+  sessionUser(): Promise<User | undefined> {
+    return (this.#sessionUser ??= this.#findSessionUser());
+  }
+
+  /** Asks the provider once, whether a session, a token or both name the user. */
+  findUser(id: string): Promise<User | undefined> {
+    if (this.#found?.id !== id) this.#found = { id, user: this.services.users.byId(id) };
+    return this.#found.user;
+  }
+
+  /** The new session is good while the user's password has one of `hashes`. */
+  async signIn(user: User, hashes: readonly (string | null)[], remember: boolean): Promise<void> {
+    const { address } = this;
+    const agent = this.exchange.request.headers['user-agent']?.slice(0, LONGEST_USER_AGENT);
+    await this.session.renew((old) => ({
+      userId: user.id,
+      data: {
+        // What another user left in this browser is not for this one.
+        ...(old && (old.userId ?? user.id) === user.id && carriedFields(old)),
+        ...Object.fromEntries(hashes.map((hash) => [passwordField(hash), '1'])),
+        ...(remember && { [REMEMBERED]: '1' }),
+        ...(address && { [CLIENT_ADDRESS]: address }),
+        ...(agent && { [USER_AGENT]: agent }),
+      },
+    }));
+    this.#found = { id: user.id, user: Promise.resolve(user) };
+    this.#become(user);
+  }
+
+  /** Resolves with the id of the user who was signed in. */
+  async signOut(): Promise<string | undefined> {
+    let userId: string | undefined;
+    await this.session.renew((old) => void (userId = old?.userId));
+    this.#become(undefined);
+    return userId;
+  }
+
+  #become(user: User | undefined): void {
+    this.#sessionUser = Promise.resolve(user);
+    this.identity = { user };
+  }
+
+  async #findSessionUser(): Promise<User | undefined> {
+    const session = await this.session.read();
+    if (session?.userId === undefined) return undefined;
+    const user = await this.findUser(session.userId);
+    return user && fitsPassword(session, user) ? user : undefined;
+  }
+}

@@ -1,0 +1,59 @@
+import type { IncomingMessage } from 'node:http';
+import { Injectable } from '@nestjs/common';
+import { Clock, Problems, RequestContext, type HttpExchange } from 'nestjs-rookery/core';
+import { AuthSettings } from '../auth.settings.js';
+import { AuthUsageError } from '../errors.js';
+import { SessionCookie } from '../session/session-cookie.js';
+import { SessionRecords } from '../session/session-records.js';
+import { Users } from '../users/users.js';
+import { Visit, type VisitServices } from './visit.js';
+
+// On the request, since a parameter decorator can inject nothing.
+const VISIT = Symbol('visit');
+
+type Request = IncomingMessage & { [VISIT]?: Visit };
+
+/** Undefined when the request has no session cookie and nothing has signed it in. */
+export function visitOf(request: Request): Visit | undefined {
+  return request[VISIT];
+}
+
+/** Makes a request's Visit: at its start if it has a session cookie, else when it needs one. */
+@Injectable()
+export class Visits {
+  readonly #services: VisitServices;
+
+  constructor(
+    { proxies }: AuthSettings,
+    records: SessionRecords,
+    cookie: SessionCookie,
+    users: Users,
+    problems: Problems,
+    private readonly context: RequestContext,
+    private readonly clock: Clock,
+  ) {
+    this.#services = { records, cookie, users, problems, context, proxies };
+  }
+
+  begin(exchange: HttpExchange): void {
+    const visit = this.of(exchange);
+    this.context.setUser(() => visit.userId());
+  }
+
+  of(exchange: HttpExchange): Visit {
+    const request: Request = exchange.request;
+    return (request[VISIT] ??= new Visit(this.#services, exchange, this.clock.now()));
+  }
+
+  /** Undefined outside a request. */
+  current(): Visit | undefined {
+    const { http } = this.context;
+    return http && this.of(http);
+  }
+
+  required(method: string): Visit {
+    const visit = this.current();
+    if (visit) return visit;
+    throw new AuthUsageError(`Authenticator.${method}() works only inside an HTTP request.`);
+  }
+}

@@ -1,0 +1,40 @@
+import { OptionsError } from 'nestjs-rookery/core';
+import type { TestClient } from '../http/test-client.js';
+import type { TestApp } from '../test-app.js';
+
+export interface ActingAsOptions {
+  /** Sends an API token with these abilities, in place of a session cookie. */
+  abilities?: readonly string[];
+  /** Sent with each request. */
+  headers?: Readonly<Record<string, string>>;
+}
+
+interface TestSignIn {
+  session(user: { id: string }): Promise<{ name: string; value: string }>;
+  token(user: { id: string }, abilities: readonly string[]): Promise<string>;
+}
+
+/** A visitor with a real session of a user whom the app's UserProvider finds. */
+export async function actingAs(
+  app: Pick<TestApp, 'resolve' | 'visitor'>,
+  user: { id: string },
+  { abilities, headers }: ActingAsOptions = {},
+): Promise<TestClient> {
+  const signIn = findSignIn(app);
+  if (abilities) {
+    const authorization = `Bearer ${await signIn.token(user, abilities)}`;
+    return app.visitor({ ...headers, authorization });
+  }
+  const { name, value } = await signIn.session(user);
+  const visitor = app.visitor(headers);
+  visitor.cookies.set(name, value);
+  return visitor;
+}
+
+function findSignIn(app: Pick<TestApp, 'resolve'>): TestSignIn {
+  try {
+    return app.resolve<TestSignIn>(Symbol.for('rookery:auth:test-sign-in'));
+  } catch {
+    throw new OptionsError('actingAs', 'the app has no AuthModule. Import AuthModule.forRoot().');
+  }
+}
