@@ -19,6 +19,7 @@ export {
   PayloadTooLargeError,
   UndeclaredQueueError,
 } from './errors.js';
+export { MicroserviceContext } from './microservices/microservice-context.js';
 export { QueueModule } from './queue.module.js';
 export type { QueueModuleOptions } from './queue.options.js';
 export { Queues, type DispatchOptions } from './queues.js';

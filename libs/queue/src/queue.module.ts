@@ -1,9 +1,10 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { Environment, Outbox } from 'nestjs-rookery/core';
-import { defineModule, Discovery, Runtime } from '#core';
+import { defineModule, Discovery, Inbox, Runtime } from '#core';
 import type { QueueDefinition } from './define-queue.js';
 import { openDriver } from './drivers/open-driver.js';
 import { QueueDriver } from './drivers/queue-driver.js';
+import { MicroserviceContext } from './microservices/microservice-context.js';
 import { featureModule } from './queue-feature.js';
 import { QueueRegistry } from './queue-registry.js';
 import { QueueStarter } from './queue-starter.js';
@@ -19,7 +20,12 @@ const SETTINGS = Symbol('QueueModule settings');
     { provide: SETTINGS, inject: [OPTIONS, Environment], useFactory: readQueueOptions },
     {
       provide: QueueDriver,
-      inject: [SETTINGS, { token: Outbox, optional: true }],
+      inject: [
+        SETTINGS,
+        Runtime,
+        { token: Outbox, optional: true },
+        { token: Inbox, optional: true },
+      ],
       useFactory: openDriver,
     },
     {
@@ -34,9 +40,10 @@ const SETTINGS = Symbol('QueueModule settings');
       useFactory: (registry: QueueRegistry, driver: QueueDriver, runtime: Runtime) =>
         new Queues(registry, driver, runtime),
     },
+    MicroserviceContext,
     QueueStarter,
   ],
-  exports: [Queues],
+  exports: [MicroserviceContext, Queues],
 })
 export class QueueModule extends defineModule<QueueModuleOptions>({
   name: 'QueueModule',

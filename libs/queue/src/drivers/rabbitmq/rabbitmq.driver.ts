@@ -1,0 +1,141 @@
+import { Logger } from '@nestjs/common';
+import type { Outbox, OutboxDelivery } from 'nestjs-rookery/core';
+import { errorMessage, errorStack, redactUrl, type Inbox, type Runtime } from '#core';
+import type { QueueDefinition } from '../../define-queue.js';
+import { BrokerRefusedError } from '../../errors.js';
+import type { QueueDriver, QueueHandler, QueueHost, QueueMessage } from '../queue-driver.js';
+import { storedPayload, storeMessage, topicOf } from '../stored-message.js';
+import { BrokerLink } from './broker-link.js';
+import { newMessage } from './broker-message.js';
+import type { BrokerSettings } from './broker-session.js';
+import { HandledMessages } from './handled-messages.js';
+import { MessageCourier } from './message-courier.js';
+import { Persistence } from './persistence.js';
+import { QueuePublisher, type Publication } from './queue-publisher.js';
+import { Subscription } from './subscription.js';
+import { deadQueue, declare, mainQueue, type BrokerQueue } from './topology.js';
+
+type Publish = (queue: BrokerQueue, publication: Publication) => Promise<void>;
+
+/** Publishing waits out an outage by itself and fails only at shutdown, so nothing is given up. */
+const FORWARDING = {
+  attempts: Number.MAX_SAFE_INTEGER,
+  retryDelay: '0ms',
+  concurrency: 20,
+  transactional: false,
+} as const;
+
+/** Forwards the outbox's messages to RabbitMQ, and runs the handlers from there. */
+export class RabbitMqDriver implements QueueDriver {
+  readonly #logger = new Logger('Queue');
+  readonly #persistence = new Persistence();
+  readonly #subscriptions: Subscription[] = [];
+  // Two connections: a broker short of memory blocks publishers, and only consumers can free it.
+  readonly #publishing: BrokerLink;
+  readonly #consuming: BrokerLink;
+
+  constructor(
+    settings: BrokerSettings,
+    private readonly runtime: Runtime,
+    private readonly outbox: Outbox | undefined,
+    private readonly inbox: Inbox | undefined,
+  ) {
+    const link = (role: string): BrokerLink =>
+      new BrokerLink(settings, `${runtime.environment.appName} ${role}`, (work) =>
+        runtime.detached(work),
+      );
+    this.#publishing = link('publisher');
+    this.#consuming = link('consumer');
+    // Added before the outbox relay's step, and so run after it: the relay claims nothing more.
+    runtime.shutdown.on('stop', () => this.#stop());
+    runtime.shutdown.on('close', () => this.#close());
+    const driver = `RabbitMQ at ${redactUrl(settings.url.reveal())}`;
+    // Not required: while the broker is away, dispatched messages wait in the outbox.
+    runtime.health.add({ name: 'queue', driver, required: false, check: () => this.#check() });
+  }
+
+  async start({ bindings }: QueueHost): Promise<void> {
+    const isReachable = await this.#verify(bindings);
+    for (const { queue, handle } of bindings) {
+      const publisher = new QueuePublisher(this.#publishing);
+      const publish: Publish = (target, publication) =>
+        this.#persistence.run(`Publishing to '${target.name}'`, () =>
+          publisher.publish(target, publication),
+        );
+      this.#inBackground(this.#forward(queue, publish));
+      if (handle) this.#subscriptions.push(this.#subscription(queue, handle, publish));
+    }
+    // A failure here is met again, and reported, by `sustain`.
+    if (isReachable) await Promise.allSettled(this.#subscriptions.map((each) => each.open()));
+    for (const subscription of this.#subscriptions) this.#inBackground(subscription.sustain());
+    if (!this.inbox && this.#subscriptions.length > 0) {
+      this.#logger.warn('Without DatabaseModule, a message delivered twice is handled twice.');
+    }
+  }
+
+  send(message: QueueMessage): Promise<void> {
+    return storeMessage(this.outbox, message);
+  }
+
+  /** A refusal stops the boot. An outage does not. */
+  async #verify(bindings: QueueHost['bindings']): Promise<boolean> {
+    try {
+      const session = await this.#publishing.session();
+      for (const { queue, handle } of bindings) {
+        await declare(session, mainQueue(queue));
+        if (handle) await declare(session, deadQueue(queue));
+      }
+      return true;
+    } catch (error) {
+      if (error instanceof BrokerRefusedError) {
+        await this.#close();
+        throw error;
+      }
+      this.#logger.warn(`RabbitMQ cannot be reached, so messages wait: ${errorMessage(error)}`);
+      return false;
+    }
+  }
+
+  async #forward(queue: QueueDefinition, publish: Publish): Promise<void> {
+    if (!this.outbox) return;
+    // Not before the broker answers, so restarts during an outage cost the messages no attempts.
+    await this.#persistence.run('Connecting to RabbitMQ', () => this.#publishing.session());
+    const forward = async ({ id, payload }: OutboxDelivery): Promise<void> => {
+      const message = newMessage(queue, id, storedPayload(payload), this.runtime.context);
+      await publish(mainQueue(queue), message);
+    };
+    this.outbox.handle(topicOf(queue), forward, FORWARDING);
+  }
+
+  #subscription(queue: QueueDefinition, handle: QueueHandler, publish: Publish): Subscription {
+    const { runtime } = this;
+    const persistence = this.#persistence;
+    const handled = new HandledMessages(queue, this.inbox, runtime.unitOfWork);
+    const courier = new MessageCourier(queue, { handle, handled, persistence, publish, runtime });
+    return new Subscription(queue, this.#consuming, courier, persistence, runtime.shutdown);
+  }
+
+  #inBackground(loop: Promise<void>): void {
+    loop.catch((error: unknown) => {
+      if (!this.#persistence.isStopped) this.#logger.error(errorMessage(error), errorStack(error));
+    });
+  }
+
+  async #check(): Promise<void> {
+    await this.#publishing.check();
+    const idle = this.#subscriptions.find(({ isConsuming }) => !isConsuming);
+    if (idle) throw new Error(`The consumer of '${idle.queue.name}' is not connected.`);
+  }
+
+  async #stop(): Promise<void> {
+    this.#persistence.stop();
+    this.#publishing.interrupt();
+    this.#consuming.interrupt();
+    await Promise.all(this.#subscriptions.map((subscription) => subscription.cancel()));
+  }
+
+  async #close(): Promise<void> {
+    await Promise.all(this.#subscriptions.map((subscription) => subscription.close()));
+    await Promise.all([this.#publishing.close(), this.#consuming.close()]);
+  }
+}

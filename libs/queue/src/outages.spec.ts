@@ -1,0 +1,259 @@
+import { HealthChecks, UnitOfWork } from 'nestjs-rookery/core';
+import { OutboxMonitor } from 'nestjs-rookery/database';
+import { defineQueue, QueueModule, Queues } from 'nestjs-rookery/queue';
+import { createTestApp, eventually } from 'nestjs-rookery/testing';
+import {
+  administer,
+  createPostgresDatabase,
+  PrismaClient,
+  testDatabase,
+} from '../../../test/support/database.js';
+import { describeWithServer } from '../../../test/support/servers.js';
+import { startProxy } from '../../../test/support/tcp-proxy.js';
+import { brokerClient } from '../test/broker.js';
+import { consumerOf, gate, uniqueQueue } from '../test/consumers.js';
+
+describeWithServer('TEST_POSTGRES_URL', 'queues across processes', (postgres) => {
+  let database, queue, seen, cleanups;
+
+  async function boot(options = {}, handle = () => {}, databaseUrl = database) {
+    const consumer = consumerOf(queue, async (text, job) => {
+      seen.push(text);
+      await handle(text, job, app);
+      await app.resolve(PrismaClient).note.create({ data: { text } });
+    });
+    const app = await createTestApp({
+      imports: [
+        testDatabase({ url: databaseUrl }),
+        QueueModule.forRoot({ queues: [queue], ...options }),
+      ],
+      providers: [consumer],
+    });
+    let closing;
+    const close = () => (closing ??= app.nest.close());
+    cleanups.push(close);
+    return Object.assign(app, {
+      close,
+      dispatch: (text) => app.resolve(Queues).dispatch(queue, text),
+    });
+  }
+  const column = async (query) =>
+    (await administer(database, query)).map((row) => Object.values(row)[0]);
+  const notes = () => column('SELECT text FROM "Note" ORDER BY text');
+  const waiting = () => column('SELECT attempts FROM rookery_outbox');
+  const stored = (...texts) => eventually(async () => expect(await notes()).toEqual(texts));
+  const logged = (app, text) => eventually(() => expect(app.logs.join('\n')).toContain(text));
+  const stoppedListening = (app) =>
+    eventually(() => expect(app.nest.getHttpServer().listening).toBe(false));
+
+  async function finishesOnClose(options, whileClosing) {
+    const { open, opened } = gate();
+    const app = await boot(options, () => opened);
+    await app.dispatch('running');
+    await eventually(() => expect(seen).toEqual(['running']));
+    const closed = app.close();
+    await whileClosing(app);
+    open();
+    await closed;
+    expect([await notes(), await waiting(), app.logs]).toEqual([['running'], [], []]);
+  }
+
+  beforeAll(async () => {
+    database = await createPostgresDatabase(postgres);
+  });
+  beforeEach(() => {
+    [queue, seen, cleanups] = [uniqueQueue({ retryDelay: '1ms' }), [], []];
+  });
+  afterEach(async () => {
+    for (const cleanup of cleanups.reverse()) await cleanup();
+    await administer(database, 'TRUNCATE "Note", rookery_outbox');
+  });
+
+  it('leaves the messages of a process that does not consume to a worker', async () => {
+    const web = await boot({ consume: false }, () => Promise.reject(new Error('not here')));
+    await web.dispatch('a');
+    await boot();
+    await stored('a');
+    expect([seen, web.logs]).toEqual([['a'], []]);
+  });
+
+  it('lets a handler on the outbox finish when the app closes', () =>
+    finishesOnClose({}, stoppedListening));
+
+  it('keeps what a unit of work dispatches while the app closes', async () => {
+    const { open, opened } = gate();
+    const app = await boot();
+    const work = app.resolve(UnitOfWork).run(() => opened.then(() => app.dispatch('last')));
+    const closed = app.close();
+    await stoppedListening(app);
+    open();
+    await Promise.all([work, closed]);
+    await boot();
+    await stored('last');
+  });
+
+  it('warns of a queue in the outbox that nothing here consumes', async () => {
+    const app = await boot({ queues: [queue, defineQueue('forgotten')] });
+    expect(app.logs).toEqual([expect.stringContaining("No @Consume method handles 'forgotten'")]);
+  });
+
+  it('sets aside a waiting message that a changed schema refuses', async () => {
+    await (await boot({ consume: false })).dispatch('old');
+    const validate = () => ({ issues: [{ message: 'a number is needed' }] });
+    queue = defineQueue(queue.name, { schema: { '~standard': { validate } } });
+    const monitor = (await boot()).resolve(OutboxMonitor);
+    const letter = {
+      attempts: 1,
+      payload: '{"version":1,"data":"old"}',
+      reason: expect.stringContaining('a number is needed'),
+    };
+    await eventually(async () => expect(await monitor.deadLetters()).toMatchObject([letter]));
+    expect(seen).toEqual([]);
+  });
+
+  describeWithServer('TEST_AMQP_URL', 'with RabbitMQ', (url) => {
+    const broker = brokerClient(url);
+    let proxy;
+    const state = (expected, name = queue.name) =>
+      eventually(async () => expect(await broker.check(name)).toMatchObject(expected));
+
+    beforeEach(async () => {
+      broker.own(queue);
+      proxy = await startProxy(url, 5672);
+      cleanups.push(() => proxy.stop());
+    });
+
+    it('publishes from a process that does not consume', async () => {
+      await (await boot({ url, consume: false })).dispatch('a');
+      await state({ messageCount: 1, consumerCount: 0 });
+    });
+
+    it('lets a handler finish and acknowledge when the app closes, and takes no more', async () => {
+      await finishesOnClose({ url }, async () => {
+        await state({ consumerCount: 0 });
+        await broker.publish(queue.name, '"late"');
+      });
+      expect((await broker.peek(queue.name)).map(({ content }) => `${content}`)).toEqual([
+        '"late"',
+      ]);
+    });
+
+    it('keeps exactly one consumer through three cuts, and handles the next message', async () => {
+      const app = await boot({ url: proxy.url });
+      const texts = [];
+      for (const text of ['a', 'b', 'c']) {
+        proxy.cut();
+        await app.dispatch(text);
+        texts.push(text);
+        await stored(...texts);
+      }
+      await state({ consumerCount: 1, messageCount: 0 });
+      expect(seen).toEqual(texts);
+    });
+
+    it('applies a message once when the connection is cut during its handler', async () => {
+      const { open, opened } = gate();
+      const app = await boot({ url: proxy.url }, () => opened);
+      await app.dispatch('a');
+      await eventually(() => expect(seen).toEqual(['a']));
+      await proxy.stop();
+      await state({ consumerCount: 0, messageCount: 1 });
+      await proxy.restore();
+      await state({ consumerCount: 1, messageCount: 0 });
+      open();
+      await app.dispatch('b');
+      await stored('a', 'b');
+      await app.close();
+      expect([seen, await broker.peek(queue.name)]).toEqual([['a', 'b'], []]);
+    });
+
+    it('commits one of two instances that handle the same message at once', async () => {
+      const { open, opened } = gate();
+      const apps = [await boot({ url }, () => opened), await boot({ url }, () => opened)];
+      const publish = () => broker.publish(queue.name, '"twin"', { messageId: 'twin' });
+      await Promise.all([publish(), publish()]);
+      await eventually(() => expect(seen).toEqual(['twin', 'twin']));
+      open();
+      for (const app of apps) await app.close();
+      expect([await notes(), await broker.peek(queue.name)]).toEqual([['twin'], []]);
+    });
+
+    it('counts lost consumers, and sets aside a message that has ended ten', async () => {
+      await broker.use((channel) => channel.assertQueue(queue.name));
+      for (const count of [8, 9]) {
+        const headers = { 'x-rookery-interruptions': count };
+        await broker.publish(queue.name, `"after ${count}"`, { headers });
+      }
+      await broker.peek(queue.name);
+      await boot({ url });
+      await stored('after 8');
+      await state({ messageCount: 1 }, `${queue.name}.dead`);
+      const [{ properties }] = await broker.peek(`${queue.name}.dead`);
+      expect(properties.headers['x-rookery-reason']).toContain('10 times');
+    });
+
+    it.each(['stop', 'silence'])(
+      'delivers what was dispatched while the broker was away (%s)',
+      async (fault) => {
+        const app = await boot({ url: proxy.url, timeout: '2s' });
+        await proxy[fault]();
+        await app.dispatch('a');
+        await logged(app, `Publishing to '${queue.name}' failed and will be tried again`);
+        const { healthy, checks } = await app.resolve(HealthChecks).run('500ms');
+        expect(checks.find(({ name }) => name === 'queue').healthy).toBe(false);
+        expect([healthy, seen, await waiting()]).toEqual([true, [], [1]]);
+        await proxy.restore();
+        await stored('a');
+      },
+    );
+
+    it('boots while the broker is down, and catches up when it is back', async () => {
+      await proxy.stop();
+      const app = await boot({ url: proxy.url });
+      await app.dispatch('a');
+      await logged(app, `Consuming '${queue.name}' failed`);
+      expect(await waiting()).toEqual([0]);
+      await proxy.restore();
+      await stored('a');
+    });
+
+    it('keeps a message in the outbox until the broker confirms it', async () => {
+      const full = { 'x-max-length': 1, 'x-overflow': 'reject-publish' };
+      queue = defineQueue(queue.name, { arguments: full });
+      const app = await boot({ url, consume: false });
+      await broker.publish(queue.name, '"a"');
+      await app.dispatch('b');
+      await logged(app, 'nacked');
+      expect(await waiting()).toEqual([1]);
+      await boot({ url });
+      await stored('a', 'b');
+    });
+
+    it('strands nothing in the outbox when the URL is set, or unset after an outage', async () => {
+      const before = await boot({ consume: false });
+      await before.dispatch('a');
+      await before.close();
+      const during = await boot({ url: proxy.url });
+      await stored('a');
+      await proxy.stop();
+      await during.dispatch('b');
+      await logged(during, 'Publishing to');
+      await during.close();
+      await boot();
+      await stored('a', 'b');
+    });
+
+    it('uses up no attempts while the database is down', async () => {
+      const line = await startProxy(database, 5432);
+      cleanups.push(() => line.stop());
+      const attempts = [];
+      const app = await boot({ url }, (_, { attempt }) => attempts.push(attempt), line.url);
+      await line.stop();
+      await broker.publish(queue.name, '"a"');
+      await logged(app, 'Reading the inbox');
+      await line.restore();
+      await stored('a');
+      expect(attempts).toEqual([1]);
+    });
+  });
+});
