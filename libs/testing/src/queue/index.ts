@@ -1,0 +1,2 @@
+export { FakeQueues, type DispatchedMessage } from './fake-queues.js';
+export type { PayloadMatch } from './payload-match.js';
