@@ -3,7 +3,7 @@ import { Environment, type Secret } from 'nestjs-rookery/core';
 import { OptionReader } from '#core';
 import type { AuthOptions } from './auth.options.js';
 import { readCookieSettings } from './cookies/cookie-settings.js';
-import { readOwnStores } from './drivers/stores.js';
+import { readOwnStores } from './drivers/own-stores.js';
 import { isGuardEntry } from './guards/guard.js';
 import { readCsrfSettings } from './http/cross-site.js';
 import { isLocalAddress } from './http/local-address.js';

@@ -75,7 +75,8 @@ export class CookieJar {
     if (headIsWritten(http.response)) throw cannotSet(name, 'the response has already begun');
     const defaults = this.settings.cookies;
     const { secure = defaults.secure, sameSite = defaults.sameSite } = options;
-    const { domain = defaults.domain, path = '/', httpOnly = true } = options;
+    const usualDomain = /^__Host-/i.test(name) ? undefined : defaults.domain;
+    const { domain = usualDomain, path = '/', httpOnly = true } = options;
     const conflict = whyBrowsersRefuse(name, { secure, sameSite, domain, path });
     if (conflict) throw cannotSet(name, conflict);
 

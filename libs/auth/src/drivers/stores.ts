@@ -1,6 +1,3 @@
-import type { OptionReader } from '#core';
-import type { AuthOptions } from '../auth.options.js';
-
 // In all three ports, times are milliseconds since 1970 and come from the caller. An entry whose
 // `expiresAt` is not after `now` counts as absent. Each method is atomic across processes.
 
@@ -13,7 +10,7 @@ export interface StoredSession {
   readonly createdAt: number;
   readonly lastSeenAt: number;
   readonly expiresAt: number;
-  /** No update moves `expiresAt` past this. */
+  /** The latest that a signed-in session's `expiresAt` is ever moved to. */
   readonly endsAt: number;
 }
 
@@ -75,20 +72,4 @@ export interface AuthStores {
   sessions: SessionStore;
   tokens: TokenStore;
   throttle: ThrottleStore;
-}
-
-const METHODS = {
-  sessions: ['find', 'save', 'update', 'delete', 'list'],
-  tokens: ['find', 'add', 'touch', 'delete', 'list'],
-  throttle: ['increment', 'decrement', 'delete'],
-};
-
-export function readOwnStores(options: OptionReader<AuthOptions>): Partial<AuthStores> {
-  const read = options.child('stores', ['sessions', 'tokens', 'throttle']);
-  const own = <Name extends keyof AuthStores>(name: Name) =>
-    read.parse(name, `an object with the methods ${METHODS[name].join(', ')}`, (value) => {
-      const has = (method: string) => typeof Reflect.get(Object(value), method) === 'function';
-      return METHODS[name].every(has) ? (value as AuthStores[Name]) : undefined;
-    });
-  return { sessions: own('sessions'), tokens: own('tokens'), throttle: own('throttle') };
 }

@@ -69,7 +69,7 @@ function any(parts: readonly CompiledGuard[], visits: Visits): CompiledGuard {
       const outcome = await catchRefusal(part, request);
       if (outcome === true) return true;
       // A token that a refused branch accepted must not count in the next.
-      visit.identity = identity;
+      if (visit.identity !== identity) visit.identity = identity;
       if (rank(outcome, request) > rank(best, request)) best = outcome;
     }
     return best;

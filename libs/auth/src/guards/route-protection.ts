@@ -16,7 +16,7 @@ type RouteGuards = Record<GuardLevel, CompiledGuard | undefined>;
 /** Builds each route's guards at boot and enforces them, on `node:http` objects alone. */
 @Injectable()
 export class RouteProtection implements OnModuleInit {
-  readonly #routes = new Map<object, Map<object, RouteGuards>>();
+  readonly #routes = new Map<object, Map<unknown, RouteGuards>>();
   readonly #instances = new Map<ModuleRef, Map<GuardSource, object>>();
 
   constructor(
@@ -32,22 +32,24 @@ export class RouteProtection implements OnModuleInit {
     const routes = this.table.routes();
     for (const { controller, handler, name, rules, module } of routes) {
       const where = `@Protect() on ${controller.name}.${name}`;
-      const handlers = this.#routes.get(controller) ?? new Map<object, RouteGuards>();
+      const handlers = this.#routes.get(controller) ?? new Map<unknown, RouteGuards>();
       // A controller that two modules mount is excluded only if it is so in both.
       const isGlobal = rules.global.length > 0 || handlers.get(handler)?.global !== undefined;
-      handlers.set(handler, {
+      const guards = {
         global: isGlobal ? global : undefined,
         class: await this.#compile(rules.class, module(), where),
         method: await this.#compile(rules.method, module(), where),
-      });
-      this.#routes.set(controller, handlers);
+      };
+      this.#routes.set(controller, handlers.set(handler, guards).set(name, guards));
     }
     this.#reportIdleExclusions(routes);
   }
 
   /** Undefined when the route has no guards at this level. */
   guardOf(controller: Type, handler: object, level: GuardLevel): CompiledGuard | undefined {
-    const guards = this.#routes.get(controller)?.get(handler);
+    const handlers = this.#routes.get(controller);
+    // By its name too, since instrumentation may have put a wrapper in the method's place.
+    const guards = handlers?.get(handler) ?? handlers?.get(Reflect.get(handler, 'name'));
     if (guards) return guards[level];
     throw new AuthUsageError(
       `A handler of ${controller.name} was not known at boot, so it is shut.`,

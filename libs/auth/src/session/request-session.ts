@@ -23,6 +23,8 @@ export class RequestSession {
   #writes: PendingWrites | undefined;
   /** Another request ended the session. A cookie from this one could undo a newer sign-in. */
   #isOvertaken = false;
+  /** The guest's values, if that request was a login. */
+  #remains: StoredSession | undefined;
 
   constructor(
     private readonly services: SessionServices,
@@ -65,10 +67,11 @@ export class RequestSession {
       // Read again, to take along what overlapping requests have written since.
       if (wasLoaded && this.#session) await this.#load();
       const old = this.#session;
-      const contents = next(old);
+      const contents = next(old ?? this.#remains);
       // In this order, a failure loses nothing and never leaves a cookie beside a live old id.
       const created = contents && (await records.create(contents));
-      if (old) await records.retire(old.key);
+      if (old) await records.retire(old, created ? 'login' : 'logout');
+      this.#remains = undefined;
       this.#isOvertaken = false;
       this.#session = created?.session;
       if (created) cookie.write(this.response, created.id, created.session);
@@ -89,6 +92,7 @@ export class RequestSession {
     const found = id === undefined ? undefined : await records.find(digest(id));
     if (found?.data[REPLACED]) {
       this.#isOvertaken = this.startedAt <= found.createdAt + RENEWAL_GRACE_MS;
+      this.#remains = this.#isOvertaken && found.data[REPLACED] === 'guest' ? found : undefined;
       this.#session = undefined;
     } else {
       this.#session = found && records.needsTouch(found) ? await records.update(found, {}) : found;

@@ -5,7 +5,7 @@ import { StoreAccess } from '../drivers/store-access.js';
 import type { SessionChange, StoredSession } from '../drivers/stores.js';
 import { SessionTooLargeError } from '../errors.js';
 import { createOpaqueToken, digest } from '../opaque-token.js';
-import { applyChange, REMEMBERED, REPLACED, sizeOf } from './session-fields.js';
+import { applyChange, carriedFields, REMEMBERED, REPLACED, sizeOf } from './session-fields.js';
 
 const VERSION = 1;
 const LONGEST_TOUCH_INTERVAL_MS = 60_000;
@@ -58,11 +58,14 @@ export class SessionRecords {
   }
 
   /** Ends a session, leaving a note for the requests that are still running under its id. */
-  retire(key: string): Promise<void> {
+  retire(old: StoredSession, by: 'login' | 'logout'): Promise<void> {
+    const { key } = old;
+    // Kept for a login form that is sent twice, whose second answer is the one the browser keeps.
+    const isGuestLogin = by === 'login' && old.userId === undefined;
+    const data = isGuestLogin ? { ...carriedFields(old), [REPLACED]: 'guest' } : { [REPLACED]: by };
     return this.stores.use('sessions', (store, now) => {
       const endsAt = now + REPLACED_FOR_MS;
       const times = { createdAt: now, lastSeenAt: now, expiresAt: endsAt, endsAt };
-      const data = { [REPLACED]: '1' };
       return store.save({ key, version: VERSION, userId: undefined, data, ...times }, now);
     });
   }

@@ -61,7 +61,8 @@ export class Visit {
     if (this.#identity) return this.#identity.user;
     const user = await this.sessionUser();
     // A sign-in or a guard during the look-up is newer than its answer.
-    return (this.identity ??= { user }).user;
+    if (user) this.identity ??= { user };
+    return (this.#identity ??= { user }).user;
   }
 
   async userId(): Promise<string | undefined> {
