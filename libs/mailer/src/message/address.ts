@@ -11,6 +11,7 @@ export interface Address {
 export type AddressInput = string | Address;
 
 const LONGEST_ADDRESS = 254;
+const LONGEST_NAME = 400;
 const ATOM = /^[^\s\p{C}"(),.:;<>@[\\\]]+$/u;
 const DOMAIN = /^[\p{L}\p{M}\p{N}_.-]+$/u;
 const LABEL = /^(?!-)[\w-]{1,63}(?<!-)$/;
@@ -50,6 +51,9 @@ export function assertAddress(field: string, { address, name }: Address): void {
   }
   if (name != null && typeof name !== 'string') {
     throw new MailMessageError(`the name in '${field}' must be text, but is ${showValue(name)}.`);
+  }
+  if (name && name.length > LONGEST_NAME) {
+    throw new MailMessageError(`the name in '${field}' is over ${LONGEST_NAME} characters.`);
   }
 }
 

@@ -1,4 +1,4 @@
-import { showValue } from '#core';
+import { isPlainObject, showValue } from '#core';
 import { MailMessageError } from '../errors.js';
 import { toAddress, type Address, type AddressInput } from './address.js';
 import { Attachment, type AttachmentInput, type AttachmentSource } from './attachment.js';
@@ -35,6 +35,7 @@ export class MailMessage {
   readonly headers: Readonly<Record<string, string>>;
 
   private constructor(fields: MailFields) {
+    assertShape(fields);
     this.from = fields.from == null ? undefined : toAddress(fields.from);
     this.to = toAddresses(fields.to);
     this.cc = toAddresses(fields.cc);
@@ -118,6 +119,22 @@ export class MailMessage {
       throw new MailMessageError('attach text as Buffer.from(text), and a file as { path }.');
     }
     return this.with({ attachments: [...this.attachments, { content, ...details }] });
+  }
+}
+
+function assertShape(fields: unknown): void {
+  const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+  if (!isObject(fields)) {
+    throw new MailMessageError(`expected a MailMessage or its fields, not ${showValue(fields)}.`);
+  }
+  const { attachments, headers } = fields as Record<string, unknown>;
+  if (attachments != null && !(Array.isArray(attachments) && attachments.every(isObject))) {
+    throw new MailMessageError(
+      "'attachments' must be a list of { content, filename } or { path }.",
+    );
+  }
+  if (headers != null && !isPlainObject(headers)) {
+    throw new MailMessageError("'headers' must be a plain object of names and texts.");
   }
 }
 

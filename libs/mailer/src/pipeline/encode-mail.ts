@@ -4,7 +4,7 @@ import type { Address } from '../message/address.js';
 import type { Mail } from '../message/mail.js';
 
 // Left as it is, the first would be decoded by the reader and the second overrun SMTP's line limit.
-const NEEDS_ENCODING = /=\?|(?<!\S)\S{900}/;
+const NEEDS_ENCODING = /=\?[^?\s]+\?[bq]\?|(?<!\S)\S{900}/i;
 
 /** The MIME form of a mail, which is the same bytes on every attempt. */
 export async function encodeMail(mail: Mail): Promise<Buffer> {

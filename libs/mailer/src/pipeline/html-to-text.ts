@@ -2,7 +2,7 @@ import { decodeEntities } from './decode-entities.js';
 
 // No tag reaches past the next `<`, which keeps the scan linear on broken HTML.
 const MARKUP =
-  /<!--[^]*?(?:-->|$)|<[!?][^<>]*>|<(\/?)([a-z][^\s/<>]*)(?=[\s/>])([^<>"']*(?:(?:"[^<"]*"|'[^<']*')[^<>"']*)*)>/gi;
+  /<!--[^]*?(?:-->|$)|<[!?][^<>]*>|<(\/?)([a-z][^\s/<>]*)(?=[\s/>])([^<>"']*(?:(?:"[^<"]*"|'[^<']*')[^<>"']*){0,200})>/gi;
 const HIDDEN = /^(script|style|title|template)$/;
 const PARAGRAPH = /^(p|h[1-6]|table|ul|ol|dl|blockquote|pre|hr)$/;
 const LINE = /^(div|tr|li|dt|dd|section|article|header|footer|address|caption)$/;

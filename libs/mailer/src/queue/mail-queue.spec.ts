@@ -10,12 +10,17 @@ import { bootMailer } from '../../test/mail-app.js';
 import { hello, reply, startSmtp } from '../../test/smtp-server.js';
 
 describeOnEachDatabase('queued mail', (newUrl) => {
+  // One database for all tests, since an embedded one takes seconds to create.
+  let url;
+  beforeAll(async () => (url = (await newUrl()).replace('memory:', `file:${temporaryFolder()}`)));
+
   async function boot(options = {}, env = {}) {
     const booted = await bootMailer(
       { from: 'shop@example.com', queue: { retryDelay: '10ms', attempts: 3 }, ...options },
-      { imports: [testDatabase({ url: await newUrl() })], env },
+      { imports: [testDatabase({ url })], env },
     );
     const monitor = booted.app.resolve(OutboxMonitor);
+    for (const { id } of await monitor.deadLetters()) await monitor.discard(id);
     const settled = async (dead = 0) => {
       await eventually(async () => {
         expect(await monitor.counts()).toEqual({ active: 0, delayed: 0, dead });
@@ -85,6 +90,7 @@ describeOnEachDatabase('queued mail', (newUrl) => {
     const { id } = await unconfigured.mailer.queue({ ...hello, text: 'reset-token' });
     const [letter] = await unconfigured.settled(1);
     expect(letter).toMatchObject({ attempts: 3, reason: expect.stringContaining('Set MAIL_HOST') });
+    await unconfigured.close();
     const payload = JSON.parse(letter.payload);
     expect(payload).toEqual({ version: 1, data: expect.any(String) });
     expect(Buffer.from(payload.data, 'base64').toString()).not.toMatch(/reset-token|example/);

@@ -15,7 +15,6 @@ export interface SmtpFailure {
   readonly command?: string;
   readonly response?: string;
   readonly responseCode?: number;
-  readonly timeoutType?: string;
   readonly recipient?: string;
   readonly rejectedErrors?: readonly SmtpFailure[];
 }
@@ -23,8 +22,12 @@ export interface SmtpFailure {
 const LONGEST_REPLY = 500;
 
 /** One of our four errors. It has no `cause`, since a server's reply may repeat the password. */
-export function toMailerError(failure: SmtpFailure, settings: SmtpSettings): MailerError {
-  const { code, command, responseCode, timeoutType } = failure;
+export function toMailerError(
+  failure: SmtpFailure,
+  settings: SmtpSettings,
+  awaitedGreeting: boolean,
+): MailerError {
+  const { code, command, responseCode } = failure;
   const server = `The mail server ${settings.host}:${settings.port}`;
   const reason = cleanReply(failure.response ?? failure.message, settings);
   const misconfigured = (problem: string): MailerError =>
@@ -55,7 +58,7 @@ export function toMailerError(failure: SmtpFailure, settings: SmtpSettings): Mai
     );
   }
   if (code === 'ETIMEDOUT') {
-    const maybeSsl = timeoutType === 'GREETING_TIMEOUT' && settings.encryption !== 'ssl';
+    const maybeSsl = awaitedGreeting && settings.encryption !== 'ssl';
     const hint = maybeSsl ? " If it expects TLS from the start, use encryption 'ssl'." : '';
     return new MailConnectionError(`${server} did not answer within the timeout.${hint}`);
   }

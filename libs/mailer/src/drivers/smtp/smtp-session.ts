@@ -24,6 +24,7 @@ export class SmtpSession {
   wasDroppedUnused = false;
   readonly #connection: SMTPConnection;
   #abort: Done<never> | undefined;
+  #isGreeted = false;
 
   constructor(
     private readonly settings: SmtpSettings,
@@ -57,6 +58,7 @@ export class SmtpSession {
 
   async open(): Promise<void> {
     await this.#step((done) => this.#connection.connect(done));
+    this.#isGreeted = true;
     const { login } = this.settings;
     if (!login) return;
     const credentials = { user: login.username, pass: login.password.reveal() };
@@ -134,7 +136,8 @@ export class SmtpSession {
     const reply = this.#connection.lastServerResponse;
     const isDrop = failure.code !== 'ETIMEDOUT' && failure.code !== 'EMESSAGE';
     this.wasDroppedUnused = isDrop && reply === false;
+    const awaitedGreeting = !this.#isGreeted && !reply && this.#connection.stage === 'connected';
     this.#connection.close();
-    throw toMailerError(failure, this.settings);
+    throw toMailerError(failure, this.settings, awaitedGreeting);
   }
 }
