@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { ConfigSource } from 'nestjs-rookery/core';
-import { defineModule, OptionReader } from '#core';
+import { defineModule, OptionReader, ProcessVariables } from '#core';
 import { CONFIG_OPTIONS, type ConfigOptions } from './config.options.js';
 import { Configuration } from './configuration.js';
 import { parameterProviders, ParameterValues } from './injection/parameter-values.js';
@@ -15,7 +15,11 @@ export interface ConfigModuleOptions extends ConfigOptions {
 @Module({
   // Environment and Runtime are built from ConfigSource, so nothing here may inject them.
   providers: [
-    { provide: Configuration, inject: [CONFIG_OPTIONS], useFactory: provideConfiguration },
+    {
+      provide: Configuration,
+      inject: [CONFIG_OPTIONS, ProcessVariables],
+      useFactory: provideConfiguration,
+    },
     { provide: ConfigSource, useExisting: Configuration },
     ParameterValues,
     ...parameterProviders,
@@ -29,13 +33,14 @@ export class ConfigModule extends defineModule<ConfigModuleOptions>({
 
 function provideConfiguration(
   options: ConfigModuleOptions,
+  variables: ProcessVariables,
 ): Configuration | Promise<Configuration> {
   const { configuration: _, ...others } = options;
   const reader = new OptionReader('ConfigModule', options);
   const loaded = reader.parse('configuration', 'what loadConfig() returns', (value) =>
     value instanceof Configuration ? (value as Configuration) : undefined,
   );
-  if (!loaded) return loadConfigAsync(others);
+  if (!loaded) return loadConfigAsync({ ...others, env: others.env ?? variables.all });
   const [ignored] = Object.entries<unknown>(others).find(([, value]) => value !== undefined) ?? [];
   if (ignored)
     reader.fail(ignored, "has no effect beside 'configuration'. Give it to loadConfig().");

@@ -3,6 +3,7 @@ import { APP_FILTER } from '@nestjs/core';
 import { FrameStore } from './context/frame-store.js';
 import { RequestContext } from './context/request-context.js';
 import { Environment } from './environment/environment.js';
+import { ProcessVariables } from './environment/process-variables.js';
 import { EventBus } from './events/event-bus.js';
 import { EventListeners } from './events/on-event.decorator.js';
 import { RookeryErrorFilter } from './http/problem.filter.js';
@@ -26,6 +27,7 @@ const services = [
   HealthChecks,
   Messages,
   Problems,
+  ProcessVariables,
   RequestContext,
   RequestStages,
   Runtime,

@@ -27,3 +27,4 @@ export { formatSize, SIZE_HINT, tryParseSize } from './values/size.js';
 export { checkSchema, formatPath, summarizeIssues, toIssue } from './values/standard-schema.js';
 export { EventPublisher } from './ports/event-publisher.js';
 export { Inbox } from './ports/inbox.js';
+export { ProcessVariables } from './environment/process-variables.js';

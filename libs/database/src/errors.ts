@@ -28,6 +28,18 @@ export class ForeignKeyViolationError extends DatabaseError {
   }
 }
 
+/** A value does not fit its column: it is too long, out of range, or text with a NUL. */
+export class UnstorableValueError extends DatabaseError {
+  constructor(fields: { model?: string }, cause: unknown) {
+    const texts = {
+      en: 'A value is too long, is out of range, or holds a character that cannot be stored.',
+      de: 'Ein Wert ist zu lang, zu groß oder enthält ein Zeichen, das nicht gespeichert werden kann.',
+      ar: 'إحدى القيم طويلة جدًا أو خارج النطاق أو تحتوي على حرف لا يمكن تخزينه.',
+    };
+    super(texts, { code: 'database.unstorable_value', kind: 'invalid', fields, cause });
+  }
+}
+
 export class RecordNotFoundError extends DatabaseError {
   constructor(fields: { model?: string }, cause?: unknown) {
     const texts = {

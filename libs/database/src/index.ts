@@ -17,6 +17,7 @@ export {
   TransactionConflictError,
   TransactionTimeoutError,
   UniqueViolationError,
+  UnstorableValueError,
 } from './errors.js';
 export { IndependentSql, TransactionalSql } from './sql.js';
 export { migrateDatabase } from './migrations/migrate.js';

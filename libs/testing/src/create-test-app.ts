@@ -7,9 +7,9 @@ import type {
 } from '@nestjs/common';
 import type { AbstractHttpAdapter } from '@nestjs/core';
 import { Clock, CoreModule, Environment } from 'nestjs-rookery/core';
-import { loadPeer } from '#core';
+import { loadPeer, ProcessVariables } from '#core';
 import { TestApp } from './test-app.js';
-import { testEnvironment } from './test-environment.js';
+import { testEnvironment, testVariables } from './test-environment.js';
 
 export interface TestAppOptions extends ModuleMetadata {
   /** Variables for this app alone. `APP_ENV` is `testing` unless it is given here. */
@@ -40,6 +40,7 @@ export async function createTestApp(options: TestAppOptions): Promise<TestApp> {
     imports: [CoreModule, ...(metadata.imports ?? [])],
   }).setLogger(recordingLogger(logs));
   builder.overrideProvider(Environment).useFactory(testEnvironment(env));
+  builder.overrideProvider(ProcessVariables).useValue({ all: testVariables(env) });
   if (clock) builder.overrideProvider(Clock).useValue(clock);
   for (const [token, value] of overrides) builder.overrideProvider(token).useValue(value);
 

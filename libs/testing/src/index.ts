@@ -9,3 +9,4 @@ export * from './integration/index.js';
 export * from './cache/index.js';
 export * from './mailer/index.js';
 export * from './file/index.js';
+export type { RecordedEvents } from './domain/recorded-events.js';

@@ -1,8 +1,13 @@
 import type { Abstract, INestApplication, Type } from '@nestjs/common';
+import { EventBus } from 'nestjs-rookery/core';
+import { RecordedEvents } from './domain/recorded-events.js';
 import { TestClient } from './http/test-client.js';
 
 /** A running app, and a visitor to it. */
 export class TestApp extends TestClient {
+  /** The events published since the app began to listen. */
+  readonly events: RecordedEvents;
+
   constructor(
     /** The Nest application itself. */
     readonly nest: INestApplication,
@@ -11,6 +16,7 @@ export class TestApp extends TestClient {
     readonly logs: readonly string[],
   ) {
     super(url);
+    this.events = new RecordedEvents(this.resolve(EventBus));
   }
 
   /** A provider of the app, from whichever module has it. */

@@ -5,19 +5,23 @@ type Variables = Readonly<Record<string, string | undefined>>;
 /** Variables that would point a test at a developer's own servers, mailbox or data. */
 const SERVER_VARIABLE = /^(DATABASE_URL|REDIS_URL|AMQP_URL|STORAGE_URL|DATA_DIR|MAIL_.*)$/;
 
-/** The factory of a test app's Environment: the test's variables over the app's own. */
+/** What a test app sees in place of `process.env`. */
+export function testVariables(given: Variables = {}): Record<string, string | undefined> {
+  const inherited = Object.entries(process.env).filter(([name]) => !SERVER_VARIABLE.test(name));
+  return { ...Object.fromEntries(inherited), APP_ENV: 'testing', ...given };
+}
+
+/** The factory of a test app's Environment. Servers named in `.env` files are hidden from it too. */
 export function testEnvironment(given: Variables = {}) {
-  const variables: Variables = { APP_ENV: 'testing', ...given };
+  const variables = testVariables(given);
+  const isFixed = (name: string): boolean =>
+    name === 'APP_ENV' || Object.hasOwn(given, name) || SERVER_VARIABLE.test(name);
   return {
     inject: [{ token: ConfigSource, optional: true }],
     factory: (config?: ConfigSource) =>
       new Environment({
         section: (name) => config?.section(name),
-        variable: (name) => {
-          if (Object.hasOwn(variables, name)) return variables[name];
-          if (SERVER_VARIABLE.test(name)) return undefined;
-          return config ? config.variable(name) : process.env[name];
-        },
+        variable: (name) => (config && !isFixed(name) ? config.variable(name) : variables[name]),
       }),
   };
 }

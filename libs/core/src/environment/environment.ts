@@ -43,6 +43,11 @@ export class Environment {
     return this.name === 'testing';
   }
 
+  /** False when `ROOKERY_TAKE_WORK` is `false`, as in a console: no relay or consumer starts. */
+  get takesWork(): boolean {
+    return this.variable('ROOKERY_TAKE_WORK') !== 'false';
+  }
+
   /** `APP_NAME`. Default: `app`. */
   get appName(): string {
     return this.variable('APP_NAME') ?? 'app';

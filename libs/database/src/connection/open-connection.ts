@@ -26,10 +26,10 @@ export async function openConnection(
   const close = (): Promise<unknown> => Promise.all([writer.close(), replicas?.close()]);
   try {
     const unknown = settings.cachedModels.find(
-      (model) => !isModel(Reflect.get(writer.client, model)),
+      (model) => /^[A-Z]/.test(model) || !isModel(Reflect.get(writer.client, model)),
     );
     if (unknown !== undefined) {
-      const problem = `option 'cachedModels' lists '${unknown}', which is no model of the client.`;
+      const problem = `option 'cachedModels' lists '${unknown}', which is no model of the client. Write 'orderItem' for OrderItem.`;
       throw new OptionsError(settings.owner, problem, 'cachedModels');
     }
     await writer.ping().catch((error: unknown) => {

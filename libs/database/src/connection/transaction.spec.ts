@@ -227,6 +227,10 @@ describeOnEachDatabase('the ambient transaction', (newUrl) => {
       kind: 'conflict',
       fields: { constraint: 'Note_authorId_fkey' },
     });
+    await expect(add('a\0')).rejects.toMatchObject({
+      code: 'database.unstorable_value',
+      kind: 'invalid',
+    });
     await expect(db.note.update({ where: { id: 'none' }, data: {} })).rejects.toMatchObject({
       code: 'database.not_found',
       kind: 'not-found',

@@ -34,12 +34,12 @@ export class OutboxRelay implements OnApplicationBootstrap {
   }
 
   onApplicationBootstrap(): void {
-    const { shutdown } = this.runtime;
+    const { shutdown, environment } = this.runtime;
     if (!this.driver.postgres) return;
     this.#notify.start();
     shutdown.on('stop', () => Promise.all([this.#poll.stop(), this.#prune.stop()]));
     shutdown.on('flush', () => Promise.all([this.#renew.stop(), this.#notify.stop()]));
-    if (!this.settings.relay) return;
+    if (!this.settings.relay || !environment.takesWork) return;
     this.#poll.start(this.settings.pollIntervalMs);
     this.#renew.start(this.settings.leaseMs / 3);
     this.#prune.start(PRUNE_INTERVAL_MS);

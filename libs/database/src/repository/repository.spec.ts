@@ -170,7 +170,7 @@ describeOnEachDatabase('a repository', (newUrl) => {
     expect(await writers.findAll()).toEqual([
       new Writer({ id: expect.any(Number), ...writer.row }),
     ]);
-    expect(published).toEqual([{ name: 'joined' }]);
+    expect(published.splice(0)).toEqual([{ name: 'joined' }]);
     expect([await writers.remove(writer), await writers.remove(writer)]).toEqual([true, false]);
   });
 

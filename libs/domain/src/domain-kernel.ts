@@ -1,0 +1,102 @@
+import { channel } from 'node:diagnostics_channel';
+import { Logger } from '@nestjs/common';
+import { errorStack, type Messages, type Runtime } from '#core';
+import type { ResourceToken } from './domain.options.js';
+import type { DomainEnv } from './domains/domain-env.js';
+import type { Domain } from './domains/domain.js';
+import { decidingError } from './responses/deciding-error.js';
+import { createResponse, type DomainResponse } from './responses/domain-response.js';
+import { Step } from './use-cases/step.js';
+import type { UseCaseRegistry } from './use-cases/use-case-registry.js';
+import type { UseCaseRunner } from './use-cases/use-case-runner.js';
+import type { PayloadArguments, ResultOf, UseCaseClass } from './use-cases/use-case.decorator.js';
+
+export interface RunOptions {
+  /** A version or an alias. Default: the unversioned classes. */
+  version?: string;
+}
+
+/** What all kernels of one app share. */
+export interface Engine {
+  readonly registry: UseCaseRegistry;
+  readonly runner: UseCaseRunner;
+  readonly runtime: Runtime;
+  readonly messages: Messages;
+}
+
+const runs = channel('rookery:domain');
+
+/** Runs use cases, each in the domain that provides it. It is immutable. */
+export class DomainKernel {
+  /** The name of this kernel's domain; `app` outside any. */
+  readonly name: string;
+  readonly env: DomainEnv;
+  readonly #domain: Domain;
+  readonly #engine: Engine;
+  readonly #logger = new Logger(DomainKernel.name);
+
+  constructor(domain: Domain, engine: Engine) {
+    this.name = domain.name;
+    this.env = domain.env;
+    this.#domain = domain;
+    this.#engine = engine;
+    Object.freeze(this);
+  }
+
+  /** The domain's own instance, else the shared one. Throws if the domain has disabled it. */
+  resource<T>(token: ResourceToken<T>): T {
+    return this.#domain.resource(token);
+  }
+
+  /** Never rejects: whatever goes wrong is in the response. */
+  async run<Class extends UseCaseClass>(
+    useCase: Class,
+    ...rest: PayloadArguments<Class, [options?: RunOptions]>
+  ): Promise<DomainResponse<ResultOf<Class>>> {
+    const response = await this.#run(useCase, ...rest);
+    if (response.status === 'failure') {
+      // The caller may never look, and a defect must not pass unseen.
+      this.#logger.error(
+        `${useCase.name} failed: ${response.error.message}`,
+        errorStack(response.error),
+      );
+    }
+    return response as DomainResponse<ResultOf<Class>>;
+  }
+
+  /** The use case's value; rejects with the response's `error`. */
+  async runOrFail<Class extends UseCaseClass>(
+    useCase: Class,
+    ...rest: PayloadArguments<Class, [options?: RunOptions]>
+  ): Promise<ResultOf<Class>> {
+    const response = await this.#run(useCase, ...rest);
+    if (!response.isSuccess) throw response.error;
+    return response.value as ResultOf<Class>;
+  }
+
+  async #run(
+    type: UseCaseClass,
+    payload?: unknown,
+    options: RunOptions = {},
+  ): Promise<DomainResponse> {
+    const { registry, runner, runtime, messages } = this.#engine;
+    const start = performance.now();
+    const slot = { step: new Step(type.name) };
+    let version: string | undefined;
+    let error: Error | undefined;
+    try {
+      if (options.version !== undefined) version = registry.resolveVersion(type, options.version);
+      await runtime.shutdown.track(runner.run({ type, payload, version }, slot));
+    } catch (thrown) {
+      error = decidingError(slot.step.noteThrown(thrown), slot.step, messages);
+      runtime.unit?.fail(error);
+    }
+    const response = createResponse(slot.step, error, {
+      version,
+      durationMs: performance.now() - start,
+    });
+    if (runs.hasSubscribers)
+      runs.publish({ useCase: type.name, status: response.status, ...response.meta });
+    return response;
+  }
+}

@@ -1,0 +1,110 @@
+import { Inject, Injectable, Logger, type InjectionToken } from '@nestjs/common';
+import { ModuleRef, ModulesContainer } from '@nestjs/core';
+import { OptionsError } from 'nestjs-rookery/core';
+import { DomainDeclaration } from './domain-declaration.js';
+import { tokenName } from './domain.js';
+import { injectedTokens } from './injected-tokens.js';
+
+export type NestModule = NonNullable<ReturnType<ModulesContainer['get']>>;
+
+interface Source {
+  readonly module: NestModule;
+  readonly token: InjectionToken;
+  /** Undefined for the app's instance. */
+  readonly lender?: DomainDeclaration;
+}
+
+/** Decides whose instance is the shared one: the app's, else that of the first domain to lend it. */
+@Injectable()
+export class SharedResources {
+  readonly #logger = new Logger('DomainKernel');
+
+  constructor(private readonly modules: ModulesContainer) {}
+
+  /** The module of each domain's resources, in import order. */
+  get domains(): { declaration: DomainDeclaration; module: NestModule }[] {
+    return [...this.modules.values()].flatMap((module) => {
+      const declaration: unknown = module.providers.get(DomainDeclaration)?.instance;
+      return declaration instanceof DomainDeclaration ? [{ declaration, module }] : [];
+    });
+  }
+
+  /** Once the app's providers are built. What `asker` provides or imports comes first, as in Nest. */
+  find(token: unknown, asker?: NestModule): { instance: unknown } | undefined {
+    const visible = [...(asker?.imports ?? [])].filter((module) => !module.isGlobal);
+    const local = asker?.hasProvider(token as InjectionToken) ? asker : exporter(visible, token);
+    const source = local ? { module: local, token: token as InjectionToken } : this.#source(token);
+    return source && { instance: source.module.providers.get(source.token)?.instance };
+  }
+
+  /** While providers are being built: waits until the shared instance exists. */
+  async resolve(token: unknown): Promise<unknown> {
+    const source = this.#source(token);
+    if (!source) return undefined;
+    const lent = source.lender?.lends(token);
+    if (
+      lent &&
+      injectedTokens({ provide: lent.ownToken, ...lent.choice } as never).includes(token)
+    ) {
+      throw new OptionsError(
+        `The domain '${source.lender?.name ?? ''}'`,
+        `its own ${tokenName(token)} is built from the shared one, but no global module provides that.`,
+      );
+    }
+    class Probe {
+      constructor(readonly instance: unknown) {}
+    }
+    Inject(source.token)(Probe, undefined, 0);
+    return (await source.module.getProviderByKey<ModuleRef>(ModuleRef).instance.create(Probe))
+      .instance;
+  }
+
+  /** Says who borrows from whom, for each resource that some domain has one of its own of. */
+  log(): void {
+    const declarations = this.domains.map(({ declaration }) => declaration);
+    for (const token of new Set(
+      declarations.flatMap(({ own }) => own.map((resource) => resource.token)),
+    )) {
+      const source = this.#source(token);
+      if (!source) continue;
+      const from = source.lender ? `the domain '${source.lender.name}'` : 'the app';
+      for (const { name } of declarations.filter((declaration) => !declaration.decides(token))) {
+        this.#logger.log(`The domain '${name}' borrows ${tokenName(token)} from ${from}.`);
+      }
+    }
+  }
+
+  #source(token: unknown): Source | undefined {
+    const globals = [...this.modules.values()].filter(
+      (module) => module.isGlobal && !module.hasProvider(DomainDeclaration),
+    );
+    const module = exporter(globals, token);
+    if (module) return { module, token: token as InjectionToken };
+    for (const { declaration, module } of this.domains) {
+      const lent = declaration.lends(token);
+      if (lent) return { module, token: lent.ownToken, lender: declaration };
+    }
+    return undefined;
+  }
+}
+
+/** The module that provides `token` and exports it, among `modules` and those they re-export. */
+function exporter(
+  modules: readonly NestModule[],
+  token: unknown,
+  seen = new Set<NestModule>(),
+): NestModule | undefined {
+  for (const module of modules) {
+    if (seen.has(module)) continue;
+    seen.add(module);
+    if (module.exports.has(token as InjectionToken) && module.hasProvider(token as InjectionToken))
+      return module;
+    const found = exporter(
+      [...module.imports].filter((inner) => module.exports.has(inner.metatype)),
+      token,
+      seen,
+    );
+    if (found) return found;
+  }
+  return undefined;
+}

@@ -1,0 +1,67 @@
+import { OptionsError, type Outbox } from 'nestjs-rookery/core';
+import type { Runtime } from '#core';
+import type { UseCaseRunner } from '../use-cases/use-case-runner.js';
+import { DomainEvents } from './domain-events.js';
+import { decodeEvent, encodeEvent } from './event-codec.js';
+import { eventName, type ListenerMark } from './event.decorators.js';
+
+interface Listener {
+  readonly name: string;
+  readonly mark: ListenerMark;
+  readonly call: (...args: unknown[]) => unknown;
+}
+
+/** Gives each listener an outbox topic of its own, so that one which fails is retried alone. */
+export class OutboxEvents extends DomainEvents {
+  readonly #known = new Map<string, { type: { name: string }; topics: string[] }>();
+
+  constructor(
+    private readonly runner: UseCaseRunner,
+    private readonly runtime: Runtime,
+    private readonly outbox: Outbox | undefined,
+  ) {
+    super();
+  }
+
+  listen({ name, mark, call }: Listener): void {
+    if (!this.outbox) {
+      const problem =
+        'listeners run from the outbox. Import DatabaseModule, or use @OnEvent for one that may be lost.';
+      throw new OptionsError(`@OnDomainEvent() on ${name}`, problem);
+    }
+    const { name: stored = name, ...options } = mark.options;
+    const topic = `event:${eventName(mark.type)}:${stored}`;
+    this.#topics(mark.type).push(topic);
+    this.outbox.handle(
+      topic,
+      async ({ id, attempt, payload }) => {
+        await call(decodeEvent(mark.type, payload), { id, attempt });
+      },
+      options,
+    );
+  }
+
+  publish(events: readonly object[]): Promise<void> {
+    const { unitOfWork, events: bus } = this.runtime;
+    return unitOfWork.run(async () => {
+      for (const event of events) {
+        const topics = this.#topics(event.constructor);
+        const payload = encodeEvent(event);
+        for (const topic of topics) await this.outbox?.add({ topic, payload });
+        unitOfWork.afterCommit(() => bus.emit(event));
+      }
+      this.runner.notePublished(events);
+    });
+  }
+
+  #topics(type: { name: string }): string[] {
+    const name = eventName(type);
+    const known = this.#known.get(name) ?? { type, topics: [] };
+    if (known.type !== type) {
+      const problem = `${known.type.name} and ${type.name} are both named '${name}'. Rename the newer one.`;
+      throw new OptionsError('@DomainEvent()', problem);
+    }
+    this.#known.set(name, known);
+    return known.topics;
+  }
+}

@@ -1,0 +1,15 @@
+import { Entity } from './entity.js';
+
+/** An entity that records events. A repository publishes them when it saves or removes it. */
+export abstract class AggregateRoot<Id = string> extends Entity<Id> {
+  readonly #events: object[] = [];
+
+  /** The events recorded since the last call. */
+  pullEvents(): object[] {
+    return this.#events.splice(0);
+  }
+
+  protected record(event: object): void {
+    this.#events.push(event);
+  }
+}

@@ -1,0 +1,15 @@
+import { isDeepStrictEqual } from 'node:util';
+
+/** Something that stays the same thing while its values change. */
+export abstract class Entity<Id = string> {
+  constructor(readonly id: Id) {}
+
+  /** Whether `other` is of the same class and has the same id. */
+  equals(other: unknown): boolean {
+    return (
+      other instanceof Entity &&
+      other.constructor === this.constructor &&
+      isDeepStrictEqual(other.id, this.id)
+    );
+  }
+}

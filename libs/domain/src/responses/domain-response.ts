@@ -1,0 +1,82 @@
+import type { Step } from '../use-cases/step.js';
+import { failureStatus, type FailureStatus, type SuccessStatus } from './domain-status.js';
+
+/** Lists under the names of the use cases that made them, from any depth. */
+export type ByUseCase<Item> = Readonly<Record<string, readonly Item[] | undefined>>;
+
+export interface DomainMeta {
+  readonly durationMs: number;
+  /** Every run, in the order they began. */
+  readonly useCases: readonly string[];
+  readonly version: string | undefined;
+}
+
+interface Collected {
+  /** One entry for each run that added data. */
+  readonly data: ByUseCase<Readonly<Record<string, unknown>>>;
+  /** The return value of each run that had no error. */
+  readonly values: ByUseCase<unknown>;
+  /** Those that were not rolled back. */
+  readonly events: ByUseCase<object>;
+  readonly errors: ByUseCase<Error>;
+  readonly meta: DomainMeta;
+}
+
+export interface DomainSuccess<Value> extends Collected {
+  readonly isSuccess: true;
+  readonly status: SuccessStatus;
+  readonly value: Value;
+  readonly error?: undefined;
+}
+
+export interface DomainFailure extends Collected {
+  readonly isSuccess: false;
+  readonly status: FailureStatus;
+  readonly value?: undefined;
+  /** The error that decides the status, and that `runOrFail` would throw. */
+  readonly error: Error;
+}
+
+/** The immutable outcome of `DomainKernel.run`. A controller can return it. */
+export type DomainResponse<Value = unknown> = DomainSuccess<Value> | DomainFailure;
+
+/** For `instanceof`. */
+export abstract class DomainResponseBase {}
+
+export const DomainResponse = DomainResponseBase as abstract new () => DomainResponse;
+
+export function createResponse(
+  root: Step,
+  error: Error | undefined,
+  meta: Omit<DomainMeta, 'useCases'>,
+): DomainResponse {
+  const steps = root.flatten();
+  const group = <Item>(items: (step: Step) => Item[]): ByUseCase<Item> => {
+    const groups = new Map<string, Item[]>();
+    for (const step of steps) {
+      for (const item of items(step)) {
+        const list = groups.get(step.useCase);
+        if (list) list.push(item);
+        else groups.set(step.useCase, [item]);
+      }
+    }
+    return Object.freeze(
+      Object.fromEntries([...groups].map(([name, list]) => [name, Object.freeze(list)])),
+    );
+  };
+  const response: DomainResponse = {
+    ...(error
+      ? { isSuccess: false, status: failureStatus(error), error }
+      : { isSuccess: true, status: root.status, value: root.value }),
+    data: group(({ data }) => (data.size > 0 ? [Object.freeze(Object.fromEntries(data))] : [])),
+    values: group((step) => (step.allErrors().length > 0 ? [] : [step.value])),
+    events: group(({ events }) =>
+      events.filter(({ unit }) => !unit.failure).map(({ event }) => event),
+    ),
+    errors: group(({ errors }) => errors),
+    meta: Object.freeze({ ...meta, useCases: Object.freeze(steps.map((step) => step.useCase)) }),
+  };
+  return Object.freeze(
+    Object.setPrototypeOf(response, DomainResponseBase.prototype) as DomainResponse,
+  );
+}

@@ -1,0 +1,40 @@
+import { HttpException } from '@nestjs/common';
+import { RookeryError } from 'nestjs-rookery/core';
+import { STATUS_OF_KIND } from '#core';
+
+export type SuccessStatus = 'ok' | 'created' | 'no-content';
+
+export type FailureStatus =
+  | 'invalid'
+  | 'unauthorized'
+  | 'forbidden'
+  | 'not-found'
+  | 'conflict'
+  | 'rule-violation'
+  | 'failure';
+
+export const HTTP_STATUS: Readonly<Record<SuccessStatus | FailureStatus, number>> = {
+  ok: 200,
+  created: 201,
+  'no-content': 204,
+  invalid: 400,
+  unauthorized: 401,
+  forbidden: 403,
+  'not-found': 404,
+  conflict: 409,
+  'rule-violation': 422,
+  failure: 500,
+};
+
+export function failureStatus(error: unknown): FailureStatus {
+  const http =
+    error instanceof RookeryError
+      ? STATUS_OF_KIND[error.kind]
+      : error instanceof HttpException
+        ? error.getStatus()
+        : 500;
+  if (http < 400 || http >= 500) return 'failure';
+  const [status = 'invalid'] =
+    Object.entries(HTTP_STATUS).find(([, other]) => other === http) ?? [];
+  return status as FailureStatus;
+}

@@ -1,0 +1,48 @@
+import { RookeryError } from 'nestjs-rookery/core';
+import type { SuccessStatus } from '../responses/domain-status.js';
+import type { Step } from './step.js';
+
+/** What a use case collects beside its return value. */
+export class ContextResponse {
+  readonly #step: Step;
+
+  constructor(step: Step) {
+    this.#step = step;
+  }
+
+  /** Whether this use case or a nested one has an error, so that the whole will fail. */
+  get hasErrors(): boolean {
+    return this.#step.allErrors().length > 0;
+  }
+
+  addData(key: string, value: unknown): this {
+    this.#running.data.set(key, value);
+    return this;
+  }
+
+  /** Published when the use case returns, in its transaction. */
+  addEvent(event: object): this {
+    this.#running.pendingEvents.push(event);
+    return this;
+  }
+
+  /** Fails the whole once the use case returns. Text becomes a rule violation. */
+  addError(error: Error | string): this {
+    const options = { code: 'domain.rule_violation', kind: 'rule-violation' } as const;
+    const added = typeof error === 'string' ? new RookeryError(error, options) : error;
+    this.#running.errors.push(added);
+    this.#running.added.push(added);
+    return this;
+  }
+
+  /** Replaces the status of a success that `@UseCase()` declares. */
+  setStatus(status: SuccessStatus): this {
+    this.#running.status = status;
+    return this;
+  }
+
+  get #running(): Step {
+    this.#step.assertRunning();
+    return this.#step;
+  }
+}

@@ -1,0 +1,54 @@
+import { RookeryError } from 'nestjs-rookery/core';
+import { errorMessage, type Unit } from '#core';
+import type { SuccessStatus } from '../responses/domain-status.js';
+
+/** The record of one run of one use case, and of those that it ran. */
+export class Step {
+  value: unknown;
+  status: SuccessStatus = 'ok';
+  isOver = false;
+  readonly data = new Map<string, unknown>();
+  /** Added to the result, and not yet published. */
+  readonly pendingEvents: object[] = [];
+  readonly events: { event: object; unit: Unit }[] = [];
+  readonly errors: Error[] = [];
+  /** Those of `errors` that were added to the result instead of thrown. */
+  readonly added: Error[] = [];
+  /** A child that is retried replaces its earlier attempt in its slot. */
+  readonly children: { step: Step }[] = [];
+  readonly running: Promise<unknown>[] = [];
+
+  constructor(readonly useCase: string) {}
+
+  /** This step and all below it, in the order they began. */
+  flatten(): Step[] {
+    return [this, ...this.children.flatMap(({ step }) => step.flatten())];
+  }
+
+  /** The errors at any depth, the deepest first, since those caused the others. */
+  allErrors(): Error[] {
+    return [...this.children.flatMap(({ step }) => step.allErrors()), ...this.errors];
+  }
+
+  /** Records what was thrown, unless it only passed through from a nested use case. */
+  noteThrown(thrown: unknown): Error {
+    const isEcho =
+      thrown instanceof RookeryError && thrown.code === 'core.unit_of_work_rolled_back';
+    const known = this.allErrors().find((error) => error === (isEcho ? thrown.cause : thrown));
+    if (known) return known;
+    const isError = typeof thrown === 'object' && thrown !== null && 'message' in thrown;
+    const error = isError ? (thrown as Error) : new Error(errorMessage(thrown));
+    this.errors.push(error);
+    return error;
+  }
+
+  assertRunning(): void {
+    if (!this.isOver) return;
+    throw new RookeryError(
+      `${this.useCase} has ended, so its context is closed. Await the work that uses it.`,
+      {
+        code: 'domain.use_case_ended',
+      },
+    );
+  }
+}
