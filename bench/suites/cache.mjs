@@ -24,7 +24,10 @@ const product = {
 let loads = 0;
 const load = async () => (loads++, structuredClone(product));
 
-/** Each contender walks through all the keys, so that no two calls at once ask for the same. */
+/**
+ * Each contender walks through all the keys, so that no two calls at once ask for the same.
+ * Rookery asks Redis on every call, and parses an answer again only when it has changed.
+ */
 async function compareHits(title, reads, options) {
   const contenders = {};
   for (const [name, read] of Object.entries(reads)) {

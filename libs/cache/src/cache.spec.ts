@@ -127,6 +127,15 @@ describe('values', () => {
     }
   });
 
+  it('parses an entry from another store once, for as long as it is unchanged', async () => {
+    const store = new Map();
+    const [reader, writer] = [await createCache({ store }), await createCache({ store })];
+    await writer.set('k', { version: 1 });
+    expect(await reader.get('k')).toBe(await reader.get('k'));
+    await writer.set('k', { version: 2 });
+    expect(await reader.get('k')).toEqual({ version: 2 });
+  });
+
   const circular = { list: [] };
   circular.list.push(circular);
   it.each(

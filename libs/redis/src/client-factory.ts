@@ -1,13 +1,13 @@
 import { isIP } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
-import type { Cluster, Redis } from 'ioredis';
+import type { Cluster, Command, Redis } from 'ioredis';
 import { backoff } from '#core';
 import type { ConnectionSettings } from './redis.options.js';
 
 /** The ioredis client: a `Cluster` for a cluster's URL, else a `Redis`. */
 export type RedisClient = Redis | Cluster;
 
-export type IoRedis = Pick<typeof import('ioredis'), 'Redis' | 'Cluster'>;
+export type IoRedis = Pick<typeof import('ioredis'), 'Redis' | 'Cluster' | 'Command'>;
 
 const retry = (failures: number): number => backoff(failures, { baseMs: 50, maxMs: 1000 });
 
@@ -47,6 +47,10 @@ export class ClientFactory {
       sentinelRetryStrategy: () => null,
       enableAutoPipelining: false,
     });
+  }
+
+  command(name: string, args: readonly string[]): Command {
+    return new this.#library.Command(name, [...args], { replyEncoding: 'utf8' });
   }
 
   #single(overrides: ConnectionSettings['ioredis']): Redis {

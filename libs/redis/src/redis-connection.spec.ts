@@ -112,6 +112,7 @@ describeWithProgram('redis-server', 'a Redis connection', () => {
     const found = [];
     for await (const batch of connection.scan('key*')) found.push(...batch);
     expect(found.sort()).toEqual(keys.sort());
+    expect(await connection.getMany(['key1', 'absent', 'key2'])).toEqual(['1', null, '1']);
     await listen(connection).hears('across');
   });
 

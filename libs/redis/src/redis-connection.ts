@@ -31,6 +31,7 @@ export class RedisConnection {
   readonly #logger = new Logger('Redis');
   readonly #readiness = new Readiness();
   readonly #client: RedisClient;
+  readonly #factory: ClientFactory;
   readonly #subscriber: Subscriber;
   readonly #settings: ConnectionSettings;
   readonly #runtime: Runtime;
@@ -43,6 +44,7 @@ export class RedisConnection {
     this.description = settings.address.description;
     this.#settings = settings;
     this.#runtime = runtime;
+    this.#factory = factory;
     this.#client = factory.client();
     this.#client.on('error', (error: unknown) => this.#noteProblem(error));
     this.#client.on('ready', () => this.#noteReady());
@@ -72,6 +74,18 @@ export class RedisConnection {
   async whenReady(timeout: Duration = `${this.#settings.timeout}ms`): Promise<void> {
     if (this.isReady || (!this.#isClosed && (await this.#readiness.wait(timeout)))) return;
     throw this.#unavailable();
+  }
+
+  /** `MGET` that also works across a cluster's slots. It may overtake writes not yet awaited. */
+  async getMany(keys: readonly string[]): Promise<(string | null)[]> {
+    if (!this.isReady) throw this.#unavailable();
+    if (this.isCluster || keys.length === 0) {
+      return (await Promise.all(keys.map((key) => this.#client.mget(key)))).flat();
+    }
+    // It is a batch already; an automatic pipeline would only make it wait for the one before.
+    return (await this.#client.sendCommand(this.#factory.command('mget', keys))) as (
+      string | null
+    )[];
   }
 
   /** The keys that match a glob, in batches, from every master of a cluster. Keys may repeat. */

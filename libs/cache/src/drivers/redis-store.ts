@@ -22,12 +22,8 @@ export class RedisStore implements CacheStore {
   }
 
   async get(keys: readonly string[]): Promise<(string | undefined)[]> {
-    const { client, isCluster } = this.connection;
-    // A read is not worth waiting for a connection: the caller has a loader.
-    await this.connection.whenReady('0ms');
-    const texts = isCluster
-      ? (await Promise.all(keys.map((key) => client.mget(key)))).flat()
-      : await client.mget(keys as string[]);
+    // It does not wait for a lost connection, which is as well: the caller has a loader.
+    const texts = await this.connection.getMany(keys);
     return texts.map((text) => text || undefined);
   }
 

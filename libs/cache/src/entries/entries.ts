@@ -3,6 +3,7 @@ import type { Serializer, Snapshot } from '../values/serializer.js';
 import type { LocalStore } from './local-store.js';
 import { lifetime, storeTtl, type Policy } from './policy.js';
 import { formatEntry, parseRecord, type Entry, type Stamp, type StoredRecord } from './record.js';
+import { RecordParser } from './record-parser.js';
 import type { Removal } from './removal.js';
 import { TagVersions } from './tag-versions.js';
 
@@ -15,6 +16,8 @@ export interface Slot extends StoredRecord {
 /** Reads and writes entries, with their expiry and tags. */
 export class Entries {
   readonly tags: TagVersions;
+  /** A store with memory of its own keeps the parsed records there. */
+  readonly #parser: RecordParser | undefined;
 
   constructor(
     readonly store: LocalStore,
@@ -22,6 +25,7 @@ export class Entries {
     private readonly clock: Clock,
   ) {
     this.tags = new TagVersions(store, clock);
+    this.#parser = store.peek ? undefined : new RecordParser(serializer);
   }
 
   /** A fresh entry, if memory alone can show that it is one. */
@@ -40,7 +44,9 @@ export class Entries {
       const texts = await this.store.get([key, ...likelyTags]);
       const text = texts[0];
       if (text === undefined) return { text };
-      const record = parseRecord(text, this.serializer);
+      const record = this.#parser
+        ? this.#parser.parse(key, text)
+        : parseRecord(text, this.serializer);
       if (!record) return { text, isDamaged: true };
 
       let { entry, lease } = record;

@@ -8,7 +8,7 @@ interface Batch {
 
 const LARGEST_BATCH = 500;
 
-/** Sends the reads of one tick as one request, with each key in it once. */
+/** Sends the reads of one turn of the event loop as one request, with each key in it once. */
 export class ReadBatcher {
   #open: Batch | undefined;
 
@@ -28,7 +28,7 @@ export class ReadBatcher {
   #begin(): Batch {
     const places = new Map<string, number>();
     const texts = new Promise<Texts>((resolve) => {
-      process.nextTick(() => {
+      setImmediate(() => {
         // A later read must not join a request that was sent before it: it could miss a write.
         if (this.#open?.places === places) this.#open = undefined;
         resolve(this.fetch([...places.keys()]));
