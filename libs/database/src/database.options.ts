@@ -3,7 +3,7 @@ import type { Duration, Environment, IsolationLevel, Secret } from 'nestjs-rooke
 import { OptionReader } from '#core';
 
 /** Your generated `PrismaClient`, or a subclass of it. It is also the token to inject. */
-export type ClientClass<Client extends object = object> = new (options: never) => Client;
+export type ClientClass = new (options: never) => object;
 
 export interface ConnectionOptions {
   /**

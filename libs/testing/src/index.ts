@@ -10,3 +10,5 @@ export * from './cache/index.js';
 export * from './mailer/index.js';
 export * from './file/index.js';
 export type { RecordedEvents } from './domain/recorded-events.js';
+export * from './auth/index.js';
+export * from './queue/index.js';

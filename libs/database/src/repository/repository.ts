@@ -14,19 +14,21 @@ export type RepositoryOf<Client, Delegate, Id, Entity> = WritingRepository<
   [Entity] extends [never] ? NewRowOf<Delegate> : Entity
 >;
 
+type InstanceOf<Class> = Class extends new (...args: never) => infer Client ? Client : never;
+
 /** The base class of a model's repository, bound to the connection that has this client. */
 export function Repository<
-  Client extends object,
-  Name extends ModelName<Client>,
-  Id extends keyof RowOf<Client[Name]> | 'id' = 'id',
+  Class extends ClientClass,
+  Name extends ModelName<InstanceOf<Class>>,
+  Id extends keyof RowOf<InstanceOf<Class>[Name]> | 'id' = 'id',
   Entity = never,
 >(
-  client: ClientClass<Client>,
+  client: Class,
   model: Name,
-  options: RepositoryOptions<Client[Name], Id, Entity> = {},
-): abstract new () => RepositoryOf<Client, Client[Name], Id, Entity> {
+  options: RepositoryOptions<InstanceOf<Class>[Name], Id, Entity> = {},
+): abstract new () => RepositoryOf<InstanceOf<Class>, InstanceOf<Class>[Name], Id, Entity> {
   abstract class BoundRepository extends WritingRepository<
-    Client,
+    unknown,
     unknown,
     unknown,
     unknown,
