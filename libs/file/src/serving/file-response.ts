@@ -21,6 +21,12 @@ export class FileResponse extends StreamableFile {
     readonly settings: Readonly<FileResponseOptions>,
   ) {
     super(new Readable({ read: failWithoutModule }));
+    // Nest's own handler would blame the client.
+    this.setErrorHandler((error, response) => {
+      this.errorLogger(error);
+      response.statusCode = 500;
+      response.end();
+    });
     const known = ['disk', 'type', 'cacheControl'] as const;
     const read = new OptionReader('FileResponse', settings, known);
     for (const key of known) {

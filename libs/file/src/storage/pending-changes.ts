@@ -95,7 +95,10 @@ export class PendingChanges {
   async #commit(path: string, { deleted, replacement }: Change): Promise<void> {
     if (deleted) await this.#deleteIfUnchanged(deleted);
     if (!replacement) return;
-    await this.disk.write(path, this.disk.contentOf(replacement, replacement.mimeType, true), true);
+    const content = this.disk.contentOf(replacement, replacement.mimeType, true);
+    await this.disk.write(path, content, true).catch((error: unknown) => {
+      throw new Error(`${errorMessage(error)} Its new content stays at '${replacement.path}'.`);
+    });
     await this.disk.delete(replacement.path);
   }
 

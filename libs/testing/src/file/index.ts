@@ -1,1 +1,2 @@
-export {};
+export { diskContract } from './disk-contract.js';
+export { FakeDisk, replaceDisks } from './fake-disk.js';
