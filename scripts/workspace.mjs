@@ -9,6 +9,7 @@ export const root = dirname(import.meta.dirname);
 
 /** Prisma schemas and where each generates its client. */
 const CLIENTS = {
+  'prisma/schema.prisma': 'apps/shop/src/generated',
   'test/fixtures/prisma/schema.prisma': 'test/fixtures/generated/prisma',
   'test/fixtures/mariadb/schema.prisma': 'test/fixtures/generated/mariadb',
 };
@@ -46,9 +47,15 @@ export function buildLibraries() {
 }
 
 export function buildApps() {
-  for (const app of ['payment-sandbox', 'shop']) {
-    compile(`apps/${app}/tsconfig.app.json`, `dist/apps/${app}`, [`apps/${app}`]);
-  }
+  compile('apps/tsconfig.build.json', 'dist/apps', ['apps']);
+}
+
+/** Everything that running the shop needs. */
+export function prepareShop() {
+  ensureInstalled();
+  generateClients();
+  buildLibraries();
+  buildApps();
 }
 
 function compile(config, output, folders) {

@@ -1,0 +1,33 @@
+import { UserProvider } from 'nestjs-rookery/auth';
+import { DomainKernelModule } from 'nestjs-rookery/domain';
+import { AccountLinksController } from './controllers/account-links.controller.js';
+import { AccountsController } from './controllers/accounts.controller.js';
+import { AccountRepository } from './repositories/account.repository.js';
+import { AdminSeeder } from './seeders/admin.seeder.js';
+import { LinkMailer } from './services/link-mailer.js';
+import { SignIn } from './services/sign-in.js';
+import { ConfirmAddress } from './use-cases/confirm-address.js';
+import { FindAccount } from './use-cases/find-account.js';
+import { Register } from './use-cases/register.js';
+import { RequestAddressConfirmation } from './use-cases/request-address-confirmation.js';
+import { RequestPasswordReset } from './use-cases/request-password-reset.js';
+import { ResetPassword } from './use-cases/reset-password.js';
+
+export const accountsModule = DomainKernelModule.forDomain({
+  name: 'accounts',
+  controllers: [AccountsController, AccountLinksController],
+  providers: [
+    AccountRepository,
+    { provide: UserProvider, useExisting: AccountRepository },
+    AdminSeeder,
+    LinkMailer,
+    SignIn,
+    ConfirmAddress,
+    FindAccount,
+    Register,
+    RequestAddressConfirmation,
+    RequestPasswordReset,
+    ResetPassword,
+  ],
+  exports: [SignIn],
+});

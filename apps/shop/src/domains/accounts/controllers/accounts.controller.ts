@@ -1,0 +1,55 @@
+import { Body, Controller, Get, HttpCode, Post } from '@nestjs/common';
+import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import { Authenticator, CurrentUser, Protect, SessionGuard } from 'nestjs-rookery/auth';
+import { ApiProblems } from 'nestjs-rookery/core';
+import { ApiDomainResponse, DomainKernel } from 'nestjs-rookery/domain';
+import { Translator } from 'nestjs-rookery/translate';
+import { AccountDto, CredentialsDto, ProfileDto, RegistrationDto } from '../dto/account.dto.js';
+import type { Account } from '../entities/account.js';
+import { SignIn } from '../services/sign-in.js';
+import { Register } from '../use-cases/register.js';
+
+@ApiTags('Accounts')
+@Controller('api')
+export class AccountsController {
+  constructor(
+    private readonly domain: DomainKernel,
+    private readonly signIn: SignIn,
+    private readonly auth: Authenticator,
+    private readonly translator: Translator,
+  ) {}
+
+  @Post('auth/register')
+  @ApiOperation({ summary: 'Create an account' })
+  @ApiDomainResponse(AccountDto, {
+    status: 'created',
+    failures: { invalid: 'A field is invalid.', conflict: 'The address is taken.' },
+  })
+  register(@Body() registration: RegistrationDto) {
+    return this.domain.run(Register, registration);
+  }
+
+  @Post('auth/login')
+  @HttpCode(200)
+  @ApiOperation({ summary: 'Sign in; the browser keeps the cookie' })
+  @ApiOkResponse({ type: ProfileDto })
+  @ApiProblems({ 401: 'The address or the password is wrong.', 429: 'Too many attempts.' })
+  async login(@Body() credentials: CredentialsDto): Promise<ProfileDto> {
+    return this.me(await this.signIn.with(credentials));
+  }
+
+  @Post('auth/logout')
+  @HttpCode(204)
+  @ApiOperation({ summary: 'Sign out' })
+  logout(): Promise<void> {
+    return this.auth.logout();
+  }
+
+  @Get('me')
+  @Protect(SessionGuard)
+  @ApiOperation({ summary: 'Who is signed in' })
+  @ApiOkResponse({ type: ProfileDto })
+  me(@CurrentUser() { id, email, name }: Account): ProfileDto {
+    return { id, email, name, greeting: this.translator.get('accounts.greeting', { name }) };
+  }
+}

@@ -1,0 +1,26 @@
+import type { User } from 'nestjs-rookery/auth';
+import { RookeryError } from 'nestjs-rookery/core';
+
+export const ADMIN = 'admin';
+
+export interface Account extends User {
+  readonly email: string;
+  readonly name: string;
+  readonly passwordHash: string;
+  /** The language that the person chose, if they did. */
+  readonly locale: string | null;
+  readonly confirmedAt: Date | null;
+}
+
+export function normalizeEmail(email: string): string {
+  return email.trim().toLowerCase();
+}
+
+export class EmailTakenError extends RookeryError {
+  constructor() {
+    super('An account with this address already exists.', {
+      code: 'accounts.email_taken',
+      kind: 'conflict',
+    });
+  }
+}

@@ -1,0 +1,3 @@
+export { accountsModule } from './accounts.module.js';
+export { ADMIN, type Account } from './entities/account.js';
+export { FindAccount } from './use-cases/find-account.js';

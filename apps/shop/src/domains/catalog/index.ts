@@ -1,0 +1,4 @@
+export { catalogModule } from './catalog.module.js';
+export { SAMPLE_PRODUCT_ID, type PricedItem, type Quantity } from './entities/product.js';
+export { ReleaseStock } from './use-cases/release-stock.js';
+export { ReserveStock } from './use-cases/reserve-stock.js';

@@ -1,0 +1,29 @@
+import { UseCase, type BoundedContext } from 'nestjs-rookery/domain';
+import { FileStorage, type IncomingFile, type UploadConstraint } from 'nestjs-rookery/file';
+import type { AttachmentDto } from '../dto/order.dto.js';
+import { AttachmentRepository } from '../repositories/records.repository.js';
+import { FindOrder } from './find-order.js';
+
+export const ATTACHMENT: UploadConstraint = {
+  allowedExtensions: ['pdf', 'png', 'jpg', 'csv'],
+  maxSize: '5MB',
+};
+
+@UseCase({ status: 'created' })
+export class AttachFile {
+  constructor(
+    private readonly attachments: AttachmentRepository,
+    private readonly storage: FileStorage,
+  ) {}
+
+  async execute(
+    { orderId, accountId, file }: { orderId: string; accountId: string; file: IncomingFile },
+    context: BoundedContext,
+  ): Promise<AttachmentDto> {
+    // First, so that no transaction waits for the storage. A rollback removes the file.
+    const path = await this.storage.store(file, 'attachments');
+    await context.handle(FindOrder, { id: orderId, accountId });
+    const { id, name } = await this.attachments.persist({ orderId, path, name: file.originalName });
+    return { id, name };
+  }
+}

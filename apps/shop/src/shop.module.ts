@@ -1,0 +1,45 @@
+import { Module, type DynamicModule } from '@nestjs/common';
+import { AuthModule } from 'nestjs-rookery/auth';
+import { CacheModule } from 'nestjs-rookery/cache';
+import type { Configuration } from 'nestjs-rookery/config';
+import { DatabaseModule } from 'nestjs-rookery/database';
+import { DomainKernelModule } from 'nestjs-rookery/domain';
+import { FileModule } from 'nestjs-rookery/file';
+import { MailerModule } from 'nestjs-rookery/mailer';
+import { QueueModule } from 'nestjs-rookery/queue';
+import { RedisModule } from 'nestjs-rookery/redis';
+import { TranslateModule } from 'nestjs-rookery/translate';
+import { ValidationModule } from 'nestjs-rookery/validation';
+import { PrismaClient } from './database.js';
+import { DevelopmentModule } from './development/development.module.js';
+import { accountsModule } from './domains/accounts/index.js';
+import { catalogModule } from './domains/catalog/index.js';
+import { orderingModule } from './domains/ordering/index.js';
+import { paymentsModule } from './payments.module.js';
+
+@Module({
+  imports: [
+    AuthModule.forRoot(),
+    CacheModule.forRoot(),
+    DatabaseModule.forRoot({ client: PrismaClient }),
+    DomainKernelModule.forRoot(),
+    FileModule.forRoot(),
+    MailerModule.forRoot(),
+    QueueModule.forRoot(),
+    RedisModule.forRoot(),
+    TranslateModule.forRoot({ directories: ['apps/shop/translations'] }),
+    ValidationModule.forRoot(),
+    accountsModule,
+    catalogModule,
+  ],
+})
+export class ShopModule {
+  static for(configuration: Configuration): DynamicModule {
+    const isLocal = ['development', 'testing'].includes(configuration.environment);
+    const payments = paymentsModule(configuration.variable('PAYMENTS_URL'), isLocal);
+    return {
+      module: ShopModule,
+      imports: [orderingModule(payments), ...(isLocal ? [DevelopmentModule] : [])],
+    };
+  }
+}

@@ -1,0 +1,3 @@
+import { prepareShop } from './workspace.mjs';
+
+prepareShop();
