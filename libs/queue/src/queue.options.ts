@@ -42,7 +42,7 @@ export function readQueueOptions(options: QueueModuleOptions, environment: Envir
   return {
     queues: read.parse('queues', QUEUE_LIST, asQueueList) ?? [],
     brokerUrl: broker && read.secret('url'),
-    consume: read.boolean('consume') ?? true,
+    consume: (read.boolean('consume') ?? true) && environment.takesWork,
     timeoutMs,
     tls: { ca: tls.string('ca'), cert: tls.string('cert'), key: tls.secret('key') },
     driver: read.parse('driver', 'an object with the methods start and send', () =>

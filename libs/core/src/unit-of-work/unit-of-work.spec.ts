@@ -2,7 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { Controller, Get } from '@nestjs/common';
 import { Transactional, UnitOfWork } from 'nestjs-rookery/core';
 import { createTestApp, eventually } from 'nestjs-rookery/testing';
-import { Shutdown } from '#core';
+import { Runtime, Shutdown } from '#core';
 
 @Controller()
 class UnitsController {
@@ -59,6 +59,14 @@ describe('UnitOfWork', () => {
   ])('rolls back after %s', async (_, work, message) => {
     await expect(units.run(() => watch('unit') ?? work())).rejects.toThrow(message);
     expect(seen).toEqual(['unit rolled back']);
+  });
+
+  it("runs the app's hooks after the libraries' own", async () => {
+    await units.run(() => {
+      watch('app');
+      app.resolve(Runtime).unit.onEnd(() => seen.push('library'));
+    });
+    expect(seen).toEqual(['library', 'app committed']);
   });
 
   it('reports a hook that fails, and neither fails the work nor skips other hooks', async () => {

@@ -41,14 +41,14 @@ export class UnitOfWork {
   /** Runs `hook` after the commit, or at once outside a unit. Its failure is only logged. */
   afterCommit(hook: () => unknown): void {
     const unit = this.frames.getStore()?.unit;
-    if (unit) unit.onEnd((outcome) => (outcome === 'committed' ? hook() : undefined));
+    if (unit) unit.afterEnd((outcome) => (outcome === 'committed' ? hook() : undefined));
     else void this.run(() => this.afterCommit(hook));
   }
 
   /** Runs `hook` after a rollback, and never outside a unit. Its failure is only logged. */
   afterRollback(hook: () => unknown): void {
     const unit = this.frames.getStore()?.unit;
-    unit?.onEnd((outcome) => (outcome === 'rolled-back' ? hook() : undefined));
+    unit?.afterEnd((outcome) => (outcome === 'rolled-back' ? hook() : undefined));
   }
 
   async #join<T>(unit: Unit, work: () => T | PromiseLike<T>): Promise<T> {

@@ -16,6 +16,8 @@ export interface UnitOfWorkOptions {
 /** `'uncertain'`: a commit was sent but not confirmed, so the rows may or may not exist. */
 export type Outcome = 'committed' | 'rolled-back' | 'uncertain';
 
+type Hook = (outcome: Outcome) => unknown;
+
 /** A transaction that decides the unit's outcome. */
 export interface Participant {
   /** Throws `CommitUncertainError` when it cannot tell whether it committed. */
@@ -29,7 +31,8 @@ export class Unit {
   #failure: { error: unknown } | undefined;
   readonly #state = new Map<object, unknown>();
   readonly #participants: Participant[] = [];
-  readonly #hooks: ((outcome: Outcome) => unknown)[] = [];
+  readonly #hooks: Hook[] = [];
+  readonly #lateHooks: Hook[] = [];
   /** Inner `run` calls that have not finished. */
   joined = 0;
 
@@ -71,9 +74,15 @@ export class Unit {
   }
 
   /** Runs after the outcome is known, outside the unit, before `run` returns. */
-  onEnd(hook: (outcome: Outcome) => unknown): void {
+  onEnd(hook: Hook): void {
     this.assertOpen();
     this.#hooks.push(hook);
+  }
+
+  /** Runs after every `onEnd` hook, so it finds the cache and the files as the outcome left them. */
+  afterEnd(hook: Hook): void {
+    this.assertOpen();
+    this.#lateHooks.push(hook);
   }
 
   /** Commits unless it has failed, then runs the hooks. Throws what made it fail. */
@@ -94,7 +103,7 @@ export class Unit {
       }
     }
     const outcome = this.#outcome();
-    for (const hook of this.#hooks) {
+    for (const hook of [...this.#hooks, ...this.#lateHooks]) {
       try {
         await hook(outcome);
       } catch (error) {
