@@ -2,7 +2,7 @@
 
 // All but tab, line ends, form feed, the end-of-file mark of DOS, and escape.
 const CONTROL = /[\0-\x08\x0b\x0e-\x19\x1c-\x1f]/;
-const PROLOG = /\s+|<\?[^>]*>|<!--.*?-->|<!doctype\s+(?!html)[^>[]*(?:\[[^\]]*\]\s*)?>/isy;
+const PROLOG = /\s+|<\?[^>]*>|<!--.*?-->|<!doctype\s(?!\s*html)[^>[]*(?:\[[^\]]*\]\s*)?>/isy;
 
 /** Formats that have a signature and may consist of nothing but text. */
 const SIGNATURES: readonly (readonly [RegExp, string])[] = [

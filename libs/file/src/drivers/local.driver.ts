@@ -14,7 +14,7 @@ export class LocalDriver implements DiskDriver {
 
   constructor(
     private readonly root: string,
-    fsync: boolean,
+    readonly fsync: boolean,
   ) {
     this.description = `local folder ${root}`;
     this.#writer = new LocalWriter(root, fsync);

@@ -17,6 +17,8 @@ export const DISK_REPLACEMENTS = Symbol.for('nestjs-rookery/file: disk replaceme
 
 /** An app's disks, and the place where bytes wait before they reach one. */
 export class Disks {
+  /** Whether a temporary file may become a stored one, and so have to be flushed. */
+  flushesLocally = false;
   readonly #disks = new Map<string, Disk>();
 
   private constructor(
@@ -78,6 +80,7 @@ export class Disks {
 
   #add(name: string, driver: DiskDriver): void {
     this.#disks.set(name, new Disk(name, driver));
+    this.flushesLocally ||= driver instanceof LocalDriver && driver.fsync;
     this.runtime.shutdown.on('close', () => driver.close?.());
     this.runtime.health.add({
       name: name === DEFAULT_DISK ? 'files' : `files:${name}`,

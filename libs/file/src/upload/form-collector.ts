@@ -1,6 +1,5 @@
 import type { IncomingMessage } from 'node:http';
 import { join } from 'node:path';
-import { formatSize } from '#core';
 import { UploadError } from '../errors.js';
 import type { UploadLimits } from '../file.options.js';
 import { displayName } from '../storage/file-name.js';
@@ -9,6 +8,7 @@ import { buildFields, type FormFields } from './form-fields.js';
 import type { IncomingFile } from './incoming-file.js';
 import { LARGEST_PART_HEAD, MultipartReader, type PartSink } from './multipart-reader.js';
 import type { PartHead } from './part-head.js';
+import { TextField } from './text-field.js';
 import { findNameProblem, tooLarge, type UploadRule } from './upload-constraint.js';
 
 export type UploadRules = ReadonlyMap<string, UploadRule>;
@@ -22,14 +22,14 @@ export interface CollectedForm {
 export class FormCollector {
   readonly #reader: MultipartReader;
   readonly #spools: { field: string; spool: FileSpool }[] = [];
-  readonly #texts: { head: PartHead; chunks: Buffer[] }[] = [];
+  readonly #texts: TextField[] = [];
   #textParts = 0;
 
   constructor(
     request: IncomingMessage,
     private readonly rules: UploadRules,
     private readonly limits: UploadLimits,
-    private readonly folder: string,
+    private readonly folder: { readonly path: string; readonly flushEarly: boolean },
   ) {
     const framing = LARGEST_PART_HEAD + 512;
     const maxBytes = [...rules.values()].reduce(
@@ -44,9 +44,7 @@ export class FormCollector {
   async collect(): Promise<CollectedForm> {
     try {
       await this.#reader.read();
-      const texts = this.#texts.map(
-        ({ head, chunks }) => [head.field, decode(head, chunks)] as const,
-      );
+      const texts = this.#texts.map((text) => [text.name, text.decode()] as const);
       const files = [];
       for (const { field, spool } of this.#spools)
         files.push({ field, file: await spool.result() });
@@ -72,7 +70,7 @@ export class FormCollector {
     let file: PartSink | undefined;
     return {
       write: (chunk) => (file ??= this.#openFile(field, displayName(''))).write(chunk),
-      end: () => file?.end(),
+      end: () => file?.end?.(),
     };
   }
 
@@ -89,8 +87,10 @@ export class FormCollector {
     const problem = findNameProblem(name, rule);
     if (problem) throw new UploadError(problem.code, { ...problem.facts, field });
 
-    const path = join(this.folder, String(this.#spools.length));
-    const spool = new FileSpool(path, name, (error) => this.#reader.fail(error));
+    const path = join(this.folder.path, String(this.#spools.length));
+    const spool = new FileSpool(path, name, this.folder.flushEarly, (error) =>
+      this.#reader.fail(error),
+    );
     this.#spools.push({ field, spool });
     const maxSize = this.#maxSize(rule);
     return {
@@ -105,20 +105,9 @@ export class FormCollector {
 
   // Text in a file's field, which Swagger UI sends for an empty picker, stays out of the body.
   #openText(head: PartHead, ignore: boolean): PartSink {
-    const chunks: Buffer[] = [];
-    if (!ignore) this.#texts.push({ head, chunks });
-    let size = 0;
-    return {
-      write: (chunk) => {
-        if ((size += chunk.length) > this.limits.maxFieldSize) {
-          const limit = formatSize(this.limits.maxFieldSize);
-          throw new UploadError('file.field_too_large', { field: head.field, limit });
-        }
-        chunks.push(chunk);
-        return undefined;
-      },
-      end: () => undefined,
-    };
+    const text = new TextField(head, this.limits.maxFieldSize);
+    if (!ignore) this.#texts.push(text);
+    return text;
   }
 
   #maxFiles(rule: UploadRule): number {
@@ -127,15 +116,5 @@ export class FormCollector {
 
   #maxSize(rule: UploadRule): number {
     return rule.maxSize ?? this.limits.maxSize;
-  }
-}
-
-function decode({ contentType }: PartHead, chunks: Buffer[]): string {
-  const charset = /;\s*charset="?([\w-]+)/.exec(contentType)?.[1];
-  const bytes = Buffer.concat(chunks);
-  try {
-    return charset ? new TextDecoder(charset).decode(bytes) : bytes.toString();
-  } catch {
-    throw new UploadError('file.malformed_form');
   }
 }

@@ -12,7 +12,7 @@ export const LARGEST_PART_HEAD = 8 * 1024;
 export interface PartSink {
   /** A promise holds the request back until it resolves. */
   write(chunk: Buffer): Promise<void> | undefined;
-  end(): void;
+  end?(): void;
 }
 
 export interface ReaderOptions {
@@ -88,7 +88,7 @@ export class MultipartReader {
     };
     const onEnd = (): void => {
       if (!sink) throw new UploadError('file.malformed_form');
-      sink.end();
+      sink.end?.();
       this.#finishOne();
     };
     part.on('header', this.#guard(onHeader));

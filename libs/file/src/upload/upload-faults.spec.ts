@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, utimesSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { Body, Controller, Post, UseGuards } from '@nestjs/common';
@@ -43,6 +43,13 @@ class Uploads {
   async large(@Upload('file', { maxSize: '1GB' }) file: IncomingFile) {
     await this.gate?.(this.context.http.response);
     return { sha256: file.sha256, path: await this.storage.store(file, 'large') };
+  }
+
+  @Post('twice')
+  async twice(@Upload('file', { maxSize: '1GB' }) file: IncomingFile) {
+    return {
+      paths: [await this.storage.store(file, 'twice'), await this.storage.store(file, 'twice')],
+    };
   }
 
   @Post('closed')
@@ -173,6 +180,23 @@ describe.each(platforms)('upload limits and faults on $name', ({ adapter }) => {
     client.socket.destroy();
 
     await eventually(() => expect(filesIn(data)).toEqual([]));
+  });
+
+  it('stores a large upload whole, and a second time as a file of its own', async () => {
+    const content = Buffer.alloc(40 * MB, 'abcdefg');
+    const { paths } = await app.post('/twice', form(['file', content, 'a.bin'])).json();
+    const [first, second] = paths.map((path) => join(data, 'files', path));
+
+    expect(statSync(first).ino).not.toBe(statSync(second).ino);
+    for (const path of [first, second]) expect(readFileSync(path).equals(content)).toBe(true);
+    rmSync(join(data, 'files/twice'), { recursive: true });
+  });
+
+  it('reads a text field in the charset that it declares', async () => {
+    const typed = (charset) => `name="a"\r\nContent-Type: text/plain; charset=${charset}`;
+    const send = (charset) => post(rawForm([typed(charset), Buffer.from([0xfc])], [FILE, 'x']));
+    await send('ISO-8859-1').expectJson('fields.a', 'ü');
+    await send('unheard-of').expectProblem(400, 'file.malformed_form');
   });
 
   it('keeps the file for a handler whose client has gone', async () => {

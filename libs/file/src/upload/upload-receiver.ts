@@ -64,7 +64,8 @@ export class UploadReceiver {
     const release = folder.hold();
     try {
       folder.holdUntilEndOf(exchange);
-      const collector = new FormCollector(request, rules, this.limits, folder.path);
+      const place = { path: folder.path, flushEarly: this.disks.flushesLocally };
+      const collector = new FormCollector(request, rules, this.limits, place);
       const { fields, files } = await collector.collect();
       if (folder.requestEnded) throw new UploadError('file.interrupted');
       return { files: validate(files, rules), fields, folder };
