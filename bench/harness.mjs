@@ -1,4 +1,4 @@
-const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
 /**
  * Measures contenders in one run: a warm-up, then rounds in rotating order, then medians.

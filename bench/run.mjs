@@ -3,7 +3,7 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { buildLibraries, ensureInstalled } from '../scripts/workspace.mjs';
+import { ensureInstalled, prepareShop } from '../scripts/workspace.mjs';
 
 const { values, positionals } = parseArgs({
   options: { json: { type: 'boolean' } },
@@ -16,9 +16,8 @@ if (unknown) {
   process.exit(2);
 }
 
-ensureInstalled();
 ensureInstalled(import.meta.dirname);
-buildLibraries();
+prepareShop();
 
 const results = [];
 for (const name of positionals.length > 0 ? positionals : known) {

@@ -1,0 +1,45 @@
+// What each module adds to a bare Nest app on Express, from a new process to listening.
+import { execFileSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { median, report } from '../harness.mjs';
+
+const script = fileURLToPath(new URL('../support/boot-one.mjs', import.meta.url));
+const names = [
+  'bare',
+  'core',
+  'auth',
+  'cache',
+  'config',
+  'domain',
+  'file',
+  'http',
+  'integration',
+  'mailer',
+  'queue',
+  'redis',
+  'translate',
+  'validation',
+  'view',
+];
+const samples = Object.fromEntries(names.map((name) => [name, []]));
+for (let round = -1; round < 7; round++) {
+  for (const name of round % 2 ? names : names.toReversed()) {
+    const env = { APP_SECRET: 's'.repeat(32) };
+    const sample = JSON.parse(
+      execFileSync(process.execPath, ['--expose-gc', script, name], { env }),
+    );
+    if (round >= 0) samples[name].push(sample);
+  }
+}
+
+for (const [title, key, unit] of [
+  ['Boot time: bare Nest, and what each module adds, core included', 'ms', 'ms'],
+  ['Live heap after the boot: bare Nest, and what each module adds', 'heapMb', 'MB'],
+]) {
+  const of = (name) => median(samples[name].map((sample) => sample[key]));
+  const value = (name) => Number((name === 'bare' ? of(name) : of(name) - of('bare')).toFixed(1));
+  report(
+    title,
+    names.map((name) => ({ name, value: value(name), unit })),
+  );
+}
