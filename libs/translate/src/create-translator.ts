@@ -1,5 +1,5 @@
-import type { RequestContext } from 'nestjs-rookery/core';
 import { Runtime } from '#core';
+import { CatalogueReloader } from './catalogue/catalogue-reloader.js';
 import { Catalogues } from './catalogue/catalogues.js';
 import { loadCatalogues } from './catalogue/load-catalogues.js';
 import { LocaleStage } from './http/locale-stage.js';
@@ -21,19 +21,25 @@ export interface Translation {
 /** A translator without a Nest app. */
 export async function createTranslator(options: TranslateOptions = {}): Promise<Translator> {
   const settings = readTranslateOptions('createTranslator', options);
-  return (await buildTranslation(settings, Runtime.standalone().context)).translator;
+  return (await buildTranslation(settings, Runtime.standalone())).translator;
 }
 
 export async function buildTranslation(
   settings: TranslateSettings,
-  context: RequestContext,
+  runtime: Runtime,
 ): Promise<Translation> {
-  const { directories, defaultLocale } = settings;
+  const { context, environment } = runtime;
+  const { directories, defaultLocale, reload = environment.isDevelopment } = settings;
   const catalogues = new Catalogues(await loadCatalogues(directories), defaultLocale);
   const finder = new MessageFinder(catalogues);
   context.defaultLocale = defaultLocale;
+  const reloader = new CatalogueReloader(catalogues, settings);
+  if (reload) await runtime.detached(() => reloader.start());
+  const stop = (): void => reloader.stop();
+  runtime.shutdown.on('stop', stop);
+  const locales = new LocaleManager(catalogues, settings, context);
   return {
-    translator: new Translator(new LocaleManager(catalogues, settings, context), finder, context),
+    translator: new Translator(locales, finder, context, stop),
     finder,
     stage: new LocaleStage(catalogues, settings, context),
   };

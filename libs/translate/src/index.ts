@@ -1,7 +1,15 @@
 export { createTranslator } from './create-translator.js';
 export { CatalogueError } from './errors.js';
 export { LocaleManager, type Direction } from './locale-manager.js';
-export type { MessageValues } from './messages/message.js';
+export type { MessageValues, PlaceholderKind } from './messages/message.js';
+export { checkCatalogues, type CatalogueFinding } from './tooling/check-catalogues.js';
+export {
+  inspectCatalogues,
+  type CatalogueSummary,
+  type MessageSummary,
+} from './tooling/inspect-catalogues.js';
+export { generateTranslationTypes, writeTranslationTypes } from './tooling/translation-types.js';
 export { TranslateModule } from './translate.module.js';
 export type { LocaleResolver, LocaleSource, TranslateOptions } from './translate.options.js';
+export type { TranslationKey, Translations } from './translation-key.js';
 export { Translator, type LookupOptions } from './translator.js';

@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
-import { RequestContext, TemplateHelpers } from 'nestjs-rookery/core';
-import { defineModule, RequestStages } from '#core';
+import { TemplateHelpers } from 'nestjs-rookery/core';
+import { defineModule, RequestStages, Runtime } from '#core';
 import { buildTranslation } from './create-translator.js';
 import { LocaleManager } from './locale-manager.js';
 import { readTranslateOptions, type TranslateOptions } from './translate.options.js';
@@ -15,16 +15,16 @@ const OPTIONS = Symbol('TranslateOptions');
   providers: [
     {
       provide: Translator,
-      inject: [OPTIONS, RequestContext, RequestStages, TranslatorPort, TemplateHelpers],
+      inject: [OPTIONS, Runtime, RequestStages, TranslatorPort, TemplateHelpers],
       useFactory: async (
         options: TranslateOptions,
-        context: RequestContext,
+        runtime: Runtime,
         stages: RequestStages,
         port: TranslatorPort,
         helpers: TemplateHelpers,
       ) => {
         const settings = readTranslateOptions('TranslateModule', options);
-        const { translator, finder, stage } = await buildTranslation(settings, context);
+        const { translator, finder, stage } = await buildTranslation(settings, runtime);
         port.finder = finder;
         stages.add('locale', (exchange) => stage.run(exchange));
         helpers.add('t', translator.get.bind(translator));

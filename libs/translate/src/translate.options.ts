@@ -25,9 +25,17 @@ export interface TranslateOptions {
   queryName?: string;
   /** The cookie that names a locale. Default: `'locale'`. */
   cookieName?: string;
+  /** Whether files that change are read again. Default: true in development. */
+  reload?: boolean;
+  /** Where generated types are kept, such as `src/translations.d.ts`. Rewritten on each reload. */
+  typesFile?: string;
 }
 
-export type TranslateSettings = Readonly<Required<TranslateOptions>>;
+type Unset = 'reload' | 'typesFile';
+
+export type TranslateSettings = Readonly<
+  Required<Omit<TranslateOptions, Unset>> & Pick<TranslateOptions, Unset>
+>;
 
 const DEFAULT_DIRECTORY = 'translations';
 const NAMED_SOURCES = ['query', 'cookie', 'header'] as const;
@@ -40,6 +48,8 @@ export function readTranslateOptions(owner: string, options: TranslateOptions): 
     'sources',
     'queryName',
     'cookieName',
+    'reload',
+    'typesFile',
   ]);
   const name = (key: 'queryName' | 'cookieName'): string | undefined =>
     read.parse(key, "a name of letters, digits, '.', '_' and '-'", (value) =>
@@ -59,6 +69,10 @@ export function readTranslateOptions(owner: string, options: TranslateOptions): 
       ) ?? NAMED_SOURCES,
     queryName: name('queryName') ?? 'lang',
     cookieName: name('cookieName') ?? 'locale',
+    reload: read.boolean('reload'),
+    typesFile: read.parse('typesFile', 'the path of a .ts file', (value) =>
+      typeof value === 'string' && /\.[cm]?ts$/.test(value) ? resolve(value) : undefined,
+    ),
   };
 }
 

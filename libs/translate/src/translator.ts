@@ -2,6 +2,7 @@ import type { RequestContext } from 'nestjs-rookery/core';
 import type { Direction, LocaleManager } from './locale-manager.js';
 import type { MessageFinder } from './messages/message-finder.js';
 import type { MessageValues } from './messages/message.js';
+import type { CheckedKey, TranslationKey, ValuesAndOptions } from './translation-key.js';
 
 export interface LookupOptions {
   /** Default: that of the running request or job. */
@@ -20,12 +21,15 @@ export class Translator {
     readonly locales: LocaleManager,
     finder: MessageFinder,
     context: RequestContext,
+    /** Stops reloading the catalogues. A Nest app does this as it stops. */
+    readonly close: () => void,
   ) {
     this.#finder = finder;
     this.#context = context;
   }
 
   /** The message, from `pt-BR`, else `pt`, else the default locale; else the key itself. */
+  get<Key extends TranslationKey>(key: Key, ...rest: ValuesAndOptions<Key, LookupOptions>): string;
   get(key: string, values?: MessageValues, options?: LookupOptions): string {
     const locale = options?.locale ?? this.#context.locale;
     const text = this.#finder.format(key, values ?? NO_VALUES, locale);
@@ -36,8 +40,8 @@ export class Translator {
     return key;
   }
 
-  /** Whether the locale or one of its fallbacks has the key. */
-  has(key: string, options?: LookupOptions): boolean {
+  /** Whether the locale or one of its fallbacks has the key, which `get` then accepts. */
+  has(key: string, options?: LookupOptions): key is CheckedKey {
     return this.#finder.has(key, options?.locale ?? this.#context.locale);
   }
 

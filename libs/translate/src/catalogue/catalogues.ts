@@ -12,7 +12,7 @@ export interface FallbackStep {
 /** The locales that an app offers, and where each of them looks for a message. */
 export class Catalogues {
   /** Those with a file, and the default, in alphabetical order. */
-  readonly locales: readonly string[];
+  locales: readonly string[] = [];
   readonly #chains = new Map<string, readonly FallbackStep[]>();
   readonly #byFoldedName = new Map<string, string>();
   readonly #byLanguage = new Map<string, string>();
@@ -21,6 +21,12 @@ export class Catalogues {
     catalogues: ReadonlyMap<string, Catalogue>,
     readonly defaultLocale: string,
   ) {
+    this.replace(catalogues);
+  }
+
+  replace(catalogues: ReadonlyMap<string, Catalogue>): void {
+    const { defaultLocale } = this;
+    for (const index of [this.#chains, this.#byFoldedName, this.#byLanguage]) index.clear();
     this.locales = [...new Set([defaultLocale, ...catalogues.keys()])].sort();
     const stepsOf = (formatLocale: string): FallbackStep[] =>
       lineage(formatLocale).map((locale) => ({

@@ -7,7 +7,14 @@ import { compileMessage } from '../messages/compile-message.js';
 import type { Message } from '../messages/message.js';
 import { parseCatalogue } from './parse-catalogue.js';
 
-export type Catalogue = Map<string, Message>;
+export interface LoadedMessage {
+  readonly format: Message;
+  readonly text: string;
+  readonly file: string;
+  readonly line: number;
+}
+
+export type Catalogue = Map<string, LoadedMessage>;
 
 /** The compiled messages of each locale. Folders merge by key, and the later wins. */
 export async function loadCatalogues(
@@ -16,7 +23,7 @@ export async function loadCatalogues(
   const catalogues = new Map<string, Catalogue>();
   for (const directory of directories) {
     for (const [locale, file] of await findFiles(directory)) {
-      const catalogue = catalogues.get(locale) ?? new Map<string, Message>();
+      const catalogue = catalogues.get(locale) ?? new Map<string, LoadedMessage>();
       catalogues.set(locale, catalogue);
       await addFile(catalogue, file);
     }
@@ -51,7 +58,7 @@ async function addFile(catalogue: Catalogue, file: string): Promise<void> {
   for (const [key, { text, line }] of parseCatalogue(json, file)) {
     if (text === '') continue;
     try {
-      catalogue.set(key, compileMessage(text));
+      catalogue.set(key, { format: compileMessage(text), text, file, line });
     } catch (error) {
       const problem = `the message ${showValue(key)} is malformed: ${errorMessage(error)}`;
       throw new CatalogueError({ file, line }, problem, error);

@@ -1,5 +1,5 @@
-import { compileIcuMessage } from './icu-message.js';
-import { asText, valueOf, type Message } from './message.js';
+import { compileIcuMessage, icuPlaceholders } from './icu-message.js';
+import { asText, valueOf, type Message, type PlaceholderKind } from './message.js';
 
 const ICU_ARGUMENT = /\{\s*[\p{L}\p{M}\p{N}_]+\s*,/u;
 const PLACEHOLDER_OR_BRACE = /'([{}])'|\{\s*([\p{L}\p{M}\p{N}_]+)\s*\}/gu;
@@ -8,6 +8,13 @@ const UNCLOSED = /\{[\p{L}_][^{}]*$/u;
 /** Only a text with an argument such as `{count, plural, …}` is read as ICU. */
 export function compileMessage(text: string): Message {
   return ICU_ARGUMENT.test(text) ? compileIcuMessage(text) : compilePlainMessage(text);
+}
+
+/** The values that a text reads, in any of its branches. */
+export function findPlaceholders(text: string): Map<string, PlaceholderKind> {
+  if (ICU_ARGUMENT.test(text)) return icuPlaceholders(text);
+  const names = [...text.matchAll(PLACEHOLDER_OR_BRACE)].flatMap((match) => match[2] ?? []);
+  return new Map(names.map((name) => [name, 'text']));
 }
 
 function compilePlainMessage(text: string): Message {

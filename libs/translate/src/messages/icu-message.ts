@@ -1,9 +1,8 @@
 import { IntlMessageFormat } from 'intl-messageformat';
 import { errorMessage } from '#core';
-import { asText, valueOf, type Message } from './message.js';
+import { asText, valueOf, type Message, type PlaceholderKind as Use } from './message.js';
 
 type Elements = ReturnType<IntlMessageFormat['getAst']>;
-type Use = 'text' | 'number' | 'date';
 
 /** By the parser's element types, whose enum the package does not export. */
 const USE_OF_TYPE: Readonly<Record<number, Use>> = {
@@ -19,21 +18,25 @@ const APOSTROPHES = /'[{}]'|''?/g;
 
 /** ICU, except that tags are text and an apostrophe quotes nothing but a single brace. */
 export function compileIcuMessage(text: string): Message {
-  const source = text.replace(APOSTROPHES, (found) => (found === "'" ? "''" : found));
-  const uses = [...findUses(parse(source, 'en').getAst(), new Map())];
+  const uses = [...icuPlaceholders(text)];
   // Parsed for each locale, since a date skeleton's hour cycle depends on it.
   const formats = new Map<string, IntlMessageFormat>();
 
   return (values, locale) => {
     let format = formats.get(locale);
-    if (!format) formats.set(locale, (format = parse(source, locale)));
+    if (!format) formats.set(locale, (format = parse(text, locale)));
     const given = uses.map(([name, use]) => [name, convert(valueOf(values, name), name, use)]);
     const parts = format.formatToParts(Object.fromEntries(given) as Record<string, string>);
     return parts.map((part) => part.value).join('');
   };
 }
 
-function parse(source: string, locale: string): IntlMessageFormat {
+export function icuPlaceholders(text: string): Map<string, Use> {
+  return findUses(parse(text, 'en').getAst(), new Map());
+}
+
+function parse(text: string, locale: string): IntlMessageFormat {
+  const source = text.replace(APOSTROPHES, (found) => (found === "'" ? "''" : found));
   try {
     return new IntlMessageFormat(source, locale, undefined, { ignoreTag: true });
   } catch (cause) {

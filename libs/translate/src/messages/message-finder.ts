@@ -26,7 +26,7 @@ export class MessageFinder {
     for (const step of this.catalogues.chain(locale)) {
       try {
         const message = step.catalogue?.get(key);
-        if (message) return message(values, step.formatLocale);
+        if (message) return message.format(values, step.formatLocale);
       } catch (error) {
         this.problems.unusable(key, step.locale, error);
       }

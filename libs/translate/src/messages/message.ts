@@ -1,6 +1,9 @@
 /** What fills a message's placeholders. */
 export type MessageValues = Readonly<Record<string, unknown>>;
 
+/** What a placeholder needs. `'number'` is also for plurals, `'date'` also for times. */
+export type PlaceholderKind = 'text' | 'number' | 'date';
+
 /** A compiled text. It throws when a value does not suit its plural, number or date. */
 export type Message = (values: MessageValues, locale: string) => string;
 

@@ -1,0 +1,45 @@
+import { loadCatalogues, type Catalogue } from '../catalogue/load-catalogues.js';
+import { lineage } from '../locale-tag.js';
+import { findPlaceholders } from '../messages/compile-message.js';
+import type { PlaceholderKind } from '../messages/message.js';
+import { readTranslateOptions, type TranslateOptions } from '../translate.options.js';
+
+export interface MessageSummary {
+  readonly placeholders: ReadonlyMap<string, PlaceholderKind>;
+  /** An absolute path: that of the last folder which has the key. */
+  readonly file: string;
+  readonly line: number;
+}
+
+export interface CatalogueSummary {
+  readonly defaultLocale: string;
+  /** Each locale's own messages by key, without fallbacks and empty texts. */
+  readonly locales: ReadonlyMap<string, ReadonlyMap<string, MessageSummary>>;
+}
+
+/** The keys and placeholders of each catalogue. A faulty file rejects as it would stop the boot. */
+export async function inspectCatalogues(options: TranslateOptions = {}): Promise<CatalogueSummary> {
+  const { directories, defaultLocale } = readTranslateOptions('inspectCatalogues', options);
+  return summarize(await loadCatalogues(directories), defaultLocale);
+}
+
+export function summarize(
+  catalogues: ReadonlyMap<string, Catalogue>,
+  defaultLocale: string,
+): CatalogueSummary {
+  const locales = new Map<string, Map<string, MessageSummary>>();
+  for (const locale of [...catalogues.keys()].sort()) {
+    const messages = new Map<string, MessageSummary>();
+    for (const [key, { text, file, line }] of catalogues.get(locale) ?? []) {
+      messages.set(key, { placeholders: findPlaceholders(text), file, line });
+    }
+    locales.set(locale, messages);
+  }
+  return { defaultLocale, locales };
+}
+
+/** The messages that a locale has in its own language: those of `pt-BR` over those of `pt`. */
+export function messagesOf(summary: CatalogueSummary, locale: string): Map<string, MessageSummary> {
+  const parentsFirst = lineage(locale).reverse();
+  return new Map(parentsFirst.flatMap((name) => [...(summary.locales.get(name) ?? [])]));
+}
