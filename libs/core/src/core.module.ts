@@ -10,6 +10,7 @@ import { RookeryErrorFilter } from './http/problem.filter.js';
 import { Problems } from './http/problems.js';
 import { RequestEntry } from './http/request-entry.js';
 import { RequestStages } from './http/request-stages.js';
+import { SuccessResponses } from './http/success-responses.js';
 import { Shutdown } from './lifecycle/shutdown.js';
 import { Messages } from './messages/messages.js';
 import { Discovery } from './module/discovery.js';
@@ -44,6 +45,7 @@ const services = [
     EventListeners,
     FrameStore,
     RequestEntry,
+    SuccessResponses,
     { provide: APP_FILTER, useClass: RookeryErrorFilter },
   ],
   exports: services,

@@ -28,3 +28,5 @@ export { checkSchema, formatPath, summarizeIssues, toIssue } from './values/stan
 export { EventPublisher } from './ports/event-publisher.js';
 export { Inbox } from './ports/inbox.js';
 export { ProcessVariables } from './environment/process-variables.js';
+export { documentSuccess } from './http/success-responses.js';
+export { debugVariable, isDebug } from './environment/debug.js';

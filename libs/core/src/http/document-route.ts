@@ -12,6 +12,8 @@ export interface RouteDocumentation {
   security?: readonly Readonly<Record<string, string[]>>[];
 }
 
+const DOCUMENTED = Symbol('documented');
+
 const text = { type: 'string' };
 
 const PROBLEM_SCHEMA = {
@@ -44,10 +46,15 @@ export function documentRoute(target: object, documentation: RouteDocumentation)
   });
   const responses = { ...Object.fromEntries(problems), ...documentation.responses };
   updateSwaggerMetadata<object>(target, 'apiResponse', (given) => ({ ...responses, ...given }));
+  Reflect.defineMetadata(DOCUMENTED, true, target);
   const { security } = documentation;
   if (security?.length) {
     updateSwaggerMetadata<object[]>(target, 'apiSecurity', (given = []) => [...given, ...security]);
   }
+}
+
+export function isDocumented(target: object): boolean {
+  return Reflect.hasMetadata(DOCUMENTED, target);
 }
 
 /** Changes one of @nestjs/swagger's metadata entries, such as `apiParameters`. */

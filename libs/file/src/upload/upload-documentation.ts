@@ -1,12 +1,8 @@
-import { Injectable, RequestMethod } from '@nestjs/common';
-import {
-  HTTP_CODE_METADATA,
-  METHOD_METADATA,
-  ROUTE_ARGS_METADATA,
-} from '@nestjs/common/constants.js';
+import { Injectable } from '@nestjs/common';
+import { ROUTE_ARGS_METADATA } from '@nestjs/common/constants.js';
 import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
 import { MetadataScanner, ModulesContainer } from '@nestjs/core';
-import { documentRoute, updateSwaggerMetadata } from '#core';
+import { documentRoute, documentSuccess, updateSwaggerMetadata } from '#core';
 import type { UploadRules } from './form-collector.js';
 import { formBody, type TextBody } from './form-schema.js';
 import { UploadReceiver } from './upload-receiver.js';
@@ -45,12 +41,7 @@ export class UploadDocumentation {
         ? given
         : [...given, formBody(rules, this.receiver.limits, text)],
     );
-    // Swagger adds the usual success only to a route that declares no response at all.
-    updateSwaggerMetadata<object>(handler, 'apiResponse', (given = {}) =>
-      Object.keys(given).some((status) => /^([23]|default)/.test(status))
-        ? given
-        : { ...given, [successStatus(handler)]: { description: '' } },
-    );
+    documentSuccess(handler);
     documentRoute(handler, {
       problems: {
         400: 'A required file is missing, or the form is not valid.',
@@ -59,12 +50,6 @@ export class UploadDocumentation {
       },
     });
   }
-}
-
-function successStatus(handler: object): number {
-  const isPost = Reflect.getMetadata(METHOD_METADATA, handler) === RequestMethod.POST;
-  const given = Reflect.getMetadata(HTTP_CODE_METADATA, handler) as number | undefined;
-  return given ?? (isPost ? 201 : 200);
 }
 
 function textBodyOf(prototype: object, method: string): TextBody {
