@@ -1,0 +1,82 @@
+import { Module, type DynamicModule, type Provider, type ValueProvider } from '@nestjs/common';
+import { ConfigModule, type Configuration } from 'nestjs-rookery/config';
+import { OptionsError } from 'nestjs-rookery/core';
+import { showValue } from '#core';
+import { discoverClasses } from '../discovery/discover-classes.js';
+import { discoverPackages } from '../discovery/discover-packages.js';
+import { declaredIn } from '../discovery/module-graph.js';
+import type { DiscoverySettings } from '../kernel-settings.js';
+import type { KernelOptions, RootModule } from '../kernel.options.js';
+
+interface KernelParts {
+  readonly configuration: Configuration;
+  /** For every module to inject. */
+  readonly providers: readonly Exclude<Provider, new () => unknown>[];
+  /** Called first when the app is closed, whoever closes it. */
+  readonly onDestroy: () => unknown;
+}
+
+@Module({})
+class KernelModule {}
+
+@Module({})
+class KernelRootModule {}
+
+/** The module that Nest boots: the configuration, the kernel's providers, packages, the app. */
+export async function assemble(
+  given: KernelOptions['module'],
+  discovery: DiscoverySettings | undefined,
+  { configuration, providers, onDestroy }: KernelParts,
+): Promise<DynamicModule> {
+  let app = await chooseModule(given, configuration);
+  const declared = await declaredIn([app]);
+  if (declared.has(ConfigModule)) {
+    throw new OptionsError(
+      'Kernel',
+      "the app imports ConfigModule, which the kernel loads itself. Move its options to 'config'.",
+    );
+  }
+  const packages = discovery?.excludedPackages
+    ? await discoverPackages(configuration.directory, discovery.excludedPackages, declared)
+    : [];
+  if (discovery) {
+    const found = await discoverClasses(discovery, declared);
+    // In the app's own module, they can inject whatever its listed classes can.
+    const own = typeof app === 'function' ? { module: app } : app;
+    app = {
+      ...own,
+      controllers: [...(own.controllers ?? []), ...found.controllers],
+      providers: [...(own.providers ?? []), ...found.providers],
+    };
+  }
+  const exports = providers.map((provider) => (provider as ValueProvider).provide);
+  return {
+    module: KernelRootModule,
+    imports: [
+      ConfigModule.forRoot({ configuration }),
+      { module: KernelModule, global: true, providers: [...providers], exports },
+      ...packages,
+      app,
+    ],
+    providers: [{ provide: Symbol('kernel lifecycle'), useValue: { onModuleDestroy: onDestroy } }],
+  };
+}
+
+async function chooseModule(
+  given: KernelOptions['module'],
+  configuration: Configuration,
+): Promise<RootModule> {
+  if (isModule(given)) return given;
+  const chosen: unknown = await given(configuration);
+  if (isModule(chosen)) return chosen;
+  throw new OptionsError(
+    'Kernel',
+    `option 'module' must return a module, but returned ${showValue(chosen)}.`,
+    'module',
+  );
+}
+
+function isModule(value: unknown): value is RootModule {
+  if (typeof value !== 'function') return 'module' in Object(value);
+  return /^class\b/.test(Function.prototype.toString.call(value));
+}

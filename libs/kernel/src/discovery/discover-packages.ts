@@ -1,0 +1,62 @@
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { DynamicModule, Type } from '@nestjs/common';
+import { decodeText, errorMessage } from '#core';
+import { DiscoveryError } from '../errors.js';
+import type { RootModule } from '../kernel.options.js';
+import { importFile } from './import-file.js';
+
+interface Manifest {
+  dependencies?: Record<string, string>;
+  optionalDependencies?: Record<string, string>;
+  main?: string;
+  rookery?: { module?: unknown; file?: unknown };
+}
+
+type PackageModule = Type & { forRoot?: () => DynamicModule | Promise<DynamicModule> };
+
+/** The modules of the project's direct dependencies, except those that the app imports itself. */
+export async function discoverPackages(
+  directory: string,
+  excluded: readonly string[],
+  declared: ReadonlySet<unknown>,
+): Promise<RootModule[]> {
+  const project = findUp(directory, 'package.json');
+  if (!project) return [];
+  const { dependencies, optionalDependencies } = readManifest(project);
+  const names = Object.keys({ ...dependencies, ...optionalDependencies }).sort();
+  const modules: RootModule[] = [];
+  for (const name of names.filter((it) => !excluded.includes(it))) {
+    const manifest = findUp(dirname(project), join('node_modules', name, 'package.json'));
+    const module = manifest && (await moduleOf(name, realpathSync(manifest)));
+    if (module && !declared.has(module)) modules.push((await module.forRoot?.()) ?? module);
+  }
+  return modules;
+}
+
+async function moduleOf(name: string, manifest: string): Promise<PackageModule | undefined> {
+  const { rookery, main = 'index.js' } = readManifest(manifest);
+  if (rookery?.module === undefined) return undefined;
+  const { module, file = main } = rookery;
+  const fix = `Correct its "rookery" entry, or list it under 'packages.exclude'.`;
+  if (typeof module !== 'string' || typeof file !== 'string') {
+    throw new DiscoveryError(name, `must declare "module" and "file" as text. ${fix}`);
+  }
+  const found = (await importFile(join(dirname(manifest), file)))[module];
+  if (typeof found === 'function') return found as PackageModule;
+  throw new DiscoveryError(name, `declares ${module}, which ${file} does not export. ${fix}`);
+}
+
+function findUp(directory: string, path: string): string | undefined {
+  const file = join(directory, path);
+  if (existsSync(file)) return file;
+  return dirname(directory) === directory ? undefined : findUp(dirname(directory), path);
+}
+
+function readManifest(file: string): Manifest {
+  try {
+    return JSON.parse(decodeText(readFileSync(file), file)) as Manifest;
+  } catch (error) {
+    throw new DiscoveryError(file, `could not be read: ${errorMessage(error)}`);
+  }
+}

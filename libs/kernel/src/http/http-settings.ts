@@ -1,0 +1,105 @@
+import type { Duration } from 'nestjs-rookery/core';
+import type { OptionReader } from '#core';
+import type { KernelOptions } from '../kernel.options.js';
+import type { HttpKernelOptions, SwaggerOptions } from './http.options.js';
+
+export interface HealthSettings {
+  readonly path: string;
+  readonly livenessPath: string;
+  readonly timeout: Duration;
+}
+
+export interface SwaggerSettings extends Omit<SwaggerOptions, 'path'> {
+  readonly path: string | undefined;
+  readonly jsonPath: string;
+  /** Whether the app asked for Swagger, so that a missing package is an error. */
+  readonly isRequired: boolean;
+}
+
+export interface HttpSettings {
+  readonly options: HttpKernelOptions;
+  readonly host: string | undefined;
+  readonly port: number | undefined;
+  readonly bodyLimit: number | undefined;
+  readonly routeConflicts: boolean;
+  readonly shutdownDelayMs: number;
+  readonly health: HealthSettings | undefined;
+  readonly swagger: SwaggerSettings | undefined;
+}
+
+type Reader = OptionReader<HttpKernelOptions>;
+
+export function readHttpOptions(
+  kernel: OptionReader<KernelOptions>,
+  options: HttpKernelOptions,
+): HttpSettings {
+  const read: Reader = kernel.child('http', [
+    'host',
+    'port',
+    'adapter',
+    'prefix',
+    'cors',
+    'securityHeaders',
+    'csrf',
+    'bodyLimit',
+    'routeConflicts',
+    'swagger',
+    'health',
+    'shutdownDelay',
+    'application',
+    'configure',
+  ]);
+  read.function('adapter');
+  read.function('configure');
+  read.string('prefix');
+  read.child('application');
+  return {
+    options,
+    host: read.string('host'),
+    port: read.integer('port', { max: 65_535 }),
+    bodyLimit: options.bodyLimit === false ? undefined : (read.size('bodyLimit') ?? 1024 ** 2),
+    routeConflicts: read.boolean('routeConflicts') ?? true,
+    shutdownDelayMs: read.duration('shutdownDelay') ?? 0,
+    health: options.health === false ? undefined : readHealth(read, options),
+    swagger: options.swagger === false ? undefined : readSwagger(read, options),
+  };
+}
+
+function readHealth(http: Reader, { health }: HttpKernelOptions): HealthSettings {
+  const read =
+    health === true ? undefined : http.child('health', ['path', 'livenessPath', 'timeout']);
+  const path = readPath(read, 'path') ?? '/health';
+  return {
+    path,
+    livenessPath: readPath(read, 'livenessPath') ?? `${path}/live`,
+    timeout: `${read?.duration('timeout') ?? 2000}ms`,
+  };
+}
+
+function readSwagger(http: Reader, { swagger }: HttpKernelOptions): SwaggerSettings {
+  const known = ['path', 'jsonPath', 'title', 'description', 'version', 'routes', 'edit'] as const;
+  const read = swagger === true ? undefined : http.child('swagger', known);
+  const hasPage = typeof swagger !== 'object' || swagger.path !== false;
+  const path = (hasPage ? readPath(read, 'path') : undefined) ?? '/docs';
+  return {
+    path: hasPage ? path : undefined,
+    jsonPath: readPath(read, 'jsonPath') ?? `${path}.json`,
+    title: read?.string('title'),
+    description: read?.string('description'),
+    version: read?.string('version'),
+    routes: read?.oneOf('routes', ['all', 'documented']),
+    edit: read?.function('edit'),
+    isRequired: swagger !== undefined,
+  };
+}
+
+function readPath<Options extends object>(
+  read: OptionReader<Options> | undefined,
+  key: keyof Options & string,
+): string | undefined {
+  return read?.parse(key, "a path such as '/api/docs'", (value) =>
+    typeof value === 'string' && /^\/?[\w.~-]+(\/[\w.~-]+)*$/.test(value)
+      ? value.replace(/^\/?/, '/')
+      : undefined,
+  );
+}

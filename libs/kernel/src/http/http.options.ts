@@ -1,0 +1,63 @@
+import type { INestApplication, NestApplicationOptions } from '@nestjs/common';
+import type { AbstractHttpAdapter } from '@nestjs/core';
+import type { Duration, Size } from 'nestjs-rookery/core';
+
+type OptionsOf<Method extends 'useSecurityHeaders' | 'enableCsrfProtection'> = NonNullable<
+  Parameters<INestApplication[Method]>[0]
+>;
+
+export interface HttpKernelOptions {
+  /** Default: `HOST`, else `127.0.0.1` in development and testing, else `0.0.0.0`. */
+  host?: string;
+  /** Default: `PORT`, else 3000. */
+  port?: number;
+  /** Makes the platform's adapter. Default: Express. */
+  adapter?: () => AbstractHttpAdapter | Promise<AbstractHttpAdapter>;
+  /** Starts every controller's path. Health and Swagger keep theirs. Default: none. */
+  prefix?: string;
+  /** As Nest's `enableCors()` takes it. Default: off. */
+  cors?: NestApplicationOptions['cors'];
+  /** As Nest's `useSecurityHeaders()` takes it. Default: on. */
+  securityHeaders?: OptionsOf<'useSecurityHeaders'> | boolean;
+  /** As Nest's `enableCsrfProtection()` takes it. Default: on. */
+  csrf?: OptionsOf<'enableCsrfProtection'> | boolean;
+  /** For JSON and form bodies. `false` leaves the platform's own limit. Default: `'1MB'`. */
+  bodyLimit?: Size | false;
+  /** Refuses duplicate routes, and lets the more specific of two routes win. Default: true. */
+  routeConflicts?: boolean;
+  /** Default: on if `@nestjs/swagger` is installed. */
+  swagger?: SwaggerOptions | boolean;
+  /** Default: on. */
+  health?: HealthOptions | boolean;
+  /** How long to go on serving after a stop signal, with readiness failing. Default: `'0s'`. */
+  shutdownDelay?: Duration;
+  /** Further options for `NestFactory.create()`, which win over the kernel's. */
+  application?: NestApplicationOptions;
+  /** Anything else that `main.ts` would do to the app before it is initialised. */
+  configure?: (app: INestApplication) => unknown;
+}
+
+export interface SwaggerOptions {
+  /** Where the UI is, or `false` for none. Default: `/docs`. */
+  path?: string | false;
+  /** Where the document is. Default: `path` and `.json`. */
+  jsonPath?: string;
+  /** Default: `APP_NAME`. */
+  title?: string;
+  description?: string;
+  /** Default: `1.0.0`. */
+  version?: string;
+  /** `'documented'` keeps only routes that have a summary or description. Default: `'all'`. */
+  routes?: 'all' | 'documented';
+  /** Changes the finished document in place. */
+  edit?: (document: never) => void;
+}
+
+export interface HealthOptions {
+  /** Readiness, which runs the checks. Default: `/health`. */
+  path?: string;
+  /** Liveness, which runs none. Default: `path` and `/live`. */
+  livenessPath?: string;
+  /** How long one check may take. Default: `'2s'`. */
+  timeout?: Duration;
+}

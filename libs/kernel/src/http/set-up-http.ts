@@ -1,0 +1,99 @@
+import type { INestApplication, NestApplicationOptions } from '@nestjs/common';
+import { Environment, OptionsError } from 'nestjs-rookery/core';
+import { isDebug } from '#core';
+import { authChecksOrigins } from './auth-parts.js';
+import { serveHealth } from './health-routes.js';
+import type { HttpSettings } from './http-settings.js';
+import { serveSwagger } from './swagger.js';
+
+export interface HttpSetUp {
+  /** Paths worth printing at the start, by their names. */
+  readonly addresses: Readonly<Record<string, string>>;
+  readonly document: (() => object) | undefined;
+}
+
+interface BodyParsers {
+  useBodyParser(type: string, options: object): unknown;
+}
+
+export function applicationOptions(settings: HttpSettings): NestApplicationOptions {
+  // Nest's 'shadow' policy also refuses `/users/me` ahead of `/users/:id`, so routes are sorted.
+  const conflicts: NestApplicationOptions = {
+    routeConflictPolicy: { duplicate: 'error' },
+    routeResolutionStrategy: 'specificity',
+  };
+  return {
+    rawBody: true,
+    ...(settings.routeConflicts && conflicts),
+    ...settings.options.application,
+  };
+}
+
+/** The order is that in which a request meets the parts. */
+export async function setUpHttp(
+  app: INestApplication,
+  settings: HttpSettings,
+  isStopping: () => boolean,
+): Promise<HttpSetUp> {
+  const { options, health, swagger, bodyLimit } = settings;
+  const environment = app.get(Environment);
+  const addresses: Record<string, string> = {};
+  if (options.prefix) app.setGlobalPrefix(options.prefix);
+  setSecurityHeaders(app, options.securityHeaders ?? true, environment);
+  protectFromCsrf(app, options.csrf ?? true);
+  if (options.cors) app.enableCors(options.cors === true ? undefined : options.cors);
+  if (health) {
+    serveHealth(app, health, { isStopping, showsErrors: isDebug(environment) });
+    addresses.Health = health.path;
+  }
+  await options.configure?.(app);
+  if (bodyLimit !== undefined && options.application?.bodyParser !== false) {
+    limitBodies(app, bodyLimit);
+  }
+  const served = swagger && (await serveSwagger(app, swagger, environment.appName));
+  return { addresses: { ...addresses, ...served?.addresses }, document: served?.document };
+}
+
+function setSecurityHeaders(
+  app: INestApplication,
+  given: NonNullable<HttpSettings['options']['securityHeaders']>,
+  environment: Environment,
+): void {
+  if (given === false) return;
+  // These two would send a browser to an https address that a developer's machine does not serve.
+  const local = {
+    strictTransportSecurity: false,
+    contentSecurityPolicy: { directives: { 'upgrade-insecure-requests': null } },
+  };
+  const isLocal = environment.isDevelopment || environment.isTesting;
+  app.useSecurityHeaders({ ...(isLocal && local), ...(given !== true && given) });
+}
+
+function protectFromCsrf(
+  app: INestApplication,
+  given: NonNullable<HttpSettings['options']['csrf']>,
+): void {
+  if (given === false) return;
+  // A second check would refuse the origins that the first one trusts.
+  if (!authChecksOrigins(app)) app.enableCsrfProtection(given === true ? undefined : given);
+  else if (given !== true) {
+    throw new OptionsError(
+      'HttpKernel',
+      "option 'http.csrf' has no effect, since AuthModule checks cross-site writes. Move it to " +
+        "AuthModule's 'csrf', or set that to false.",
+      'http.csrf',
+    );
+  }
+}
+
+function limitBodies(app: INestApplication, limit: number): void {
+  const parsers = app as unknown as BodyParsers;
+  if (app.getHttpAdapter().getType() === 'fastify') {
+    for (const type of ['application/json', 'application/x-www-form-urlencoded']) {
+      parsers.useBodyParser(type, { bodyLimit: limit });
+    }
+  } else {
+    parsers.useBodyParser('json', { limit });
+    parsers.useBodyParser('urlencoded', { limit, extended: true });
+  }
+}

@@ -1,0 +1,65 @@
+import { createRequire } from 'node:module';
+import { Logger, type INestApplication } from '@nestjs/common';
+import type { OpenAPIObject } from '@nestjs/swagger';
+import { MissingPackageError } from 'nestjs-rookery/core';
+import { loadPeer } from '#core';
+import { documentAuth } from './auth-parts.js';
+import { keepDocumented } from './documented-routes.js';
+import type { SwaggerSettings } from './http-settings.js';
+
+interface ServedSwagger {
+  readonly addresses: Record<string, string>;
+  readonly document: () => OpenAPIObject;
+}
+
+/** Undefined when the package is absent and the app did not ask for it. */
+export async function serveSwagger(
+  app: INestApplication,
+  settings: SwaggerSettings,
+  appName: string,
+): Promise<ServedSwagger | undefined> {
+  const load = () => import('@nestjs/swagger');
+  const swagger = await loadPeer('Swagger', ['@nestjs/swagger'], load).catch((error: unknown) => {
+    if (settings.isRequired || !(error instanceof MissingPackageError)) throw error;
+  });
+  if (!swagger) return undefined;
+
+  const { title = appName, description = '', version = '1.0.0', jsonPath } = settings;
+  const build = (): OpenAPIObject => {
+    const about = new swagger.DocumentBuilder().setTitle(title).setVersion(version);
+    const built = swagger.SwaggerModule.createDocument(
+      app,
+      about.setDescription(description).build(),
+    );
+    if (settings.routes === 'documented') keepDocumented(built);
+    documentAuth(app, built);
+    settings.edit?.(built as never);
+    return built;
+  };
+  // On first use, which keeps it out of the boot's time.
+  let built: OpenAPIObject | undefined;
+  const document = (): OpenAPIObject => (built ??= build());
+
+  const page = settings.path && canServeFiles(app) ? settings.path : undefined;
+  swagger.SwaggerModule.setup(page ?? jsonPath, app, document, {
+    ui: page !== undefined,
+    raw: ['json'],
+    jsonDocumentUrl: jsonPath,
+    customSiteTitle: title,
+  });
+  return { addresses: { ...(page && { 'API docs': page }), OpenAPI: jsonPath }, document };
+}
+
+// Nest ends the process when Fastify lacks the plugin.
+function canServeFiles(app: INestApplication): boolean {
+  if (app.getHttpAdapter().getType() !== 'fastify') return true;
+  try {
+    createRequire(import.meta.url).resolve('@fastify/static');
+    return true;
+  } catch {
+    new Logger('Kernel').warn(
+      "Swagger UI is off. Run: npm install @fastify/static, or set 'http.swagger.path' to false.",
+    );
+    return false;
+  }
+}

@@ -1,0 +1,9 @@
+import { Controller, Get } from '@nestjs/common';
+
+@Controller('stray')
+export class StrayController {
+  @Get()
+  show() {
+    return 'found';
+  }
+}

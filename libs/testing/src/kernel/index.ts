@@ -1,0 +1,1 @@
+export { createKernelTestApp, type KernelTestAppOptions } from './create-kernel-test-app.js';
