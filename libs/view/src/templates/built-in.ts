@@ -1,0 +1,37 @@
+import type { Template } from '../engine.js';
+
+const SOURCES = {
+  header: `<!doctype html>
+<html lang="<%= locale() %>" dir="<%= direction() %>">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="color-scheme" content="light dark">
+<title><%= it.title %></title>
+</head>
+<body>
+`,
+  footer: `</body>
+</html>
+`,
+  'errors/default': `<main>
+<h1><%= it.problem.status %></h1>
+<p><%= it.problem.detail %></p>
+<% for (const issue of it.problem.errors ?? []) { %>
+<p><%= issue.message %></p>
+<% } %>
+<p><small><%= it.problem.requestId %></small></p>
+<% if (it.problem.stack) { %>
+<pre dir="ltr"><%= it.problem.stack.join('\\n') %></pre>
+<% } %>
+</main>
+`,
+};
+
+/** Written in Eta, whichever engine the app uses. An app's template of the same name wins. */
+export const BUILT_IN: ReadonlyMap<string, Template> = new Map(
+  Object.entries(SOURCES).map(([name, source]) => [
+    name,
+    { name, source, file: `the built-in ${name}` },
+  ]),
+);

@@ -1,0 +1,38 @@
+import { Module, type OnApplicationBootstrap } from '@nestjs/common';
+import { TaggedCache, TemplateHelpers, TemplateRenderer } from 'nestjs-rookery/core';
+import { defineModule, Runtime } from '#core';
+import { buildViews, type Viewing } from './create-views.js';
+import { readViewOptions, type ViewOptions } from './view.options.js';
+import { Views } from './views.js';
+
+const OPTIONS = Symbol('ViewOptions');
+const VIEWING = Symbol('Viewing');
+
+/** Provides `Views`, and renders mail templates and error pages for the other modules. */
+@Module({
+  providers: [
+    {
+      provide: VIEWING,
+      inject: [OPTIONS, Runtime, TemplateHelpers, { token: TaggedCache, optional: true }],
+      useFactory: async (
+        options: ViewOptions,
+        runtime: Runtime,
+        helpers: TemplateHelpers,
+        cache?: TaggedCache,
+      ): Promise<Viewing & OnApplicationBootstrap> => {
+        const settings = readViewOptions('ViewModule', options, runtime.environment);
+        const viewing = await buildViews(settings, runtime, helpers, cache);
+        // By then every module has added its helpers.
+        return { ...viewing, onApplicationBootstrap: () => viewing.store.compileAll() };
+      },
+    },
+    { provide: Views, inject: [VIEWING], useFactory: ({ views }: Viewing) => views },
+    { provide: TemplateRenderer, useExisting: Views },
+  ],
+  exports: [Views, TemplateRenderer],
+})
+export class ViewModule extends defineModule<ViewOptions>({
+  name: 'ViewModule',
+  optionsToken: OPTIONS,
+  section: 'view',
+}) {}

@@ -1,0 +1,60 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Environment } from 'nestjs-rookery/core';
+import { isPlainObject, OptionReader } from '#core';
+import { etaEngine } from './drivers/eta-engine.js';
+import type { ViewEngine } from './engine.js';
+
+/** One template that places `it.body`, a template before and one after the page, or none. */
+export type PageLayout = string | { readonly header?: string; readonly footer?: string } | false;
+
+export interface ViewOptions {
+  /** Folders of templates; the later wins. Default: `./templates`, if it exists. */
+  directories?: readonly string[];
+  /** What surrounds each page. Default: the templates `header` and `footer`. */
+  layout?: PageLayout;
+  /** The title of a page that sets none. Default: `APP_NAME`. */
+  title?: string;
+  /** Whether templates that change are read again. Default: true in development. */
+  reload?: boolean;
+  /** Whether browsers get errors as HTML. Default: true. */
+  errorPages?: boolean;
+  /** Another template language. Default: Eta. */
+  engine?: ViewEngine;
+}
+
+export type ViewSettings = Readonly<Required<ViewOptions>>;
+
+const LAYOUT = "a template's name, { header, footer } or false";
+const ENGINE = "an object with an extension such as '.hbs' and a compile function";
+
+export function readViewOptions(
+  owner: string,
+  options: ViewOptions,
+  environment: Environment,
+): ViewSettings {
+  const known = ['directories', 'layout', 'title', 'reload', 'errorPages', 'engine'] as const;
+  const read = new OptionReader(owner, options, known);
+  const directories = read.strings('directories') ?? ['templates'].filter(existsSync);
+  return {
+    directories: directories.map((directory) => resolve(directory)),
+    layout: read.parse('layout', LAYOUT, asLayout) ?? {},
+    title: read.string('title') ?? environment.appName,
+    reload: read.boolean('reload') ?? environment.isDevelopment,
+    errorPages: read.boolean('errorPages') ?? true,
+    engine: read.parse('engine', ENGINE, asEngine) ?? etaEngine,
+  };
+}
+
+function asLayout(value: unknown): PageLayout | undefined {
+  if (value === false || typeof value === 'string') return value;
+  const isPart = ([key, name]: [string, unknown]): boolean =>
+    ['header', 'footer'].includes(key) && typeof name === 'string';
+  return isPlainObject(value) && Object.entries(value).every(isPart) ? value : undefined;
+}
+
+function asEngine(value: unknown): ViewEngine | undefined {
+  const { extension = '', compile } = (value ?? {}) as Partial<ViewEngine>;
+  const isValid = /^\.[\w.]+$/.test(extension) && typeof compile === 'function';
+  return isValid ? (value as ViewEngine) : undefined;
+}

@@ -1,0 +1,85 @@
+import { ContextKey, type RequestContext, type TemplateRenderer } from 'nestjs-rookery/core';
+import type { ViewData } from './engine.js';
+import type { TemplateStore } from './templates/template-store.js';
+import type { PageLayout, ViewSettings } from './view.options.js';
+
+export interface PageOptions {
+  /** Default: what `setLayout` chose, else the module's. */
+  layout?: PageLayout;
+  /** Default: `title` in the data, else what `setTitle` chose, else the module's. */
+  title?: string;
+}
+
+interface PageState extends PageOptions {
+  shared?: ViewData;
+}
+
+const PAGE = new ContextKey<PageState>('The page');
+
+/** Renders templates, alone or as whole pages. */
+export class Views implements TemplateRenderer {
+  readonly #store: TemplateStore;
+  readonly #settings: ViewSettings;
+  readonly #context: RequestContext;
+
+  constructor(store: TemplateStore, settings: ViewSettings, context: RequestContext) {
+    this.#store = store;
+    this.#settings = settings;
+    this.#context = context;
+  }
+
+  /** One template in the current locale, with no layout and nothing that the request shares. */
+  async render(template: string, data: object = {}): Promise<string> {
+    if (this.#settings.reload) await this.#store.load();
+    return this.#render(template, { ...data });
+  }
+
+  /** A template inside the layout. */
+  async page(template: string, data: object = {}, options: PageOptions = {}): Promise<string> {
+    const context = this.#context;
+    if (!context.isActive) {
+      return context.run({ locale: context.locale }, () => this.page(template, data, options));
+    }
+    if (this.#settings.reload) await this.#store.load();
+    const given: ViewData = { ...context.get(PAGE)?.shared, ...data };
+    const titled = (): ViewData => ({
+      ...given,
+      title: options.title ?? given.title ?? context.get(PAGE)?.title ?? this.#settings.title,
+    });
+    // The page comes first, so that it can choose its title and layout.
+    const body = await this.#render(template, titled());
+    const layout = options.layout ?? context.get(PAGE)?.layout ?? this.#settings.layout;
+    if (layout === false) return body;
+    if (typeof layout === 'string') return this.#render(layout, { ...titled(), body });
+    const { header = 'header', footer = 'footer' } = layout;
+    return (await this.#render(header, titled())) + body + (await this.#render(footer, titled()));
+  }
+
+  async has(template: string): Promise<boolean> {
+    if (this.#settings.reload) await this.#store.load();
+    return this.#store.has(template);
+  }
+
+  /** Swaps the layout for this request's pages. */
+  setLayout(layout: PageLayout): void {
+    this.#update({ layout });
+  }
+
+  /** Sets the title of this request's pages. */
+  setTitle(title: string): void {
+    this.#update({ title });
+  }
+
+  /** Adds data to this request's pages and their layout. A page's own data wins. */
+  share(data: object): void {
+    this.#update({ shared: { ...this.#context.get(PAGE)?.shared, ...data } });
+  }
+
+  async #render(name: string, data: ViewData): Promise<string> {
+    return this.#store.render(this.#store.find(name), data);
+  }
+
+  #update(change: PageState): void {
+    this.#context.set(PAGE, { ...this.#context.get(PAGE), ...change });
+  }
+}
