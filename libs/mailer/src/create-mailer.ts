@@ -1,12 +1,13 @@
-import type { Outbox } from 'nestjs-rookery/core';
+import type { Outbox, TemplateRenderer } from 'nestjs-rookery/core';
 import { Runtime } from '#core';
-import { openDriver } from './drivers/open-driver.js';
 import { Mailer } from './mailer.js';
 import type { MailerOptions } from './mailer.options.js';
 import { readMailerSettings } from './mailer.settings.js';
 import { Courier } from './pipeline/courier.js';
 import { MailPipeline } from './pipeline/mail-pipeline.js';
+import { MailTemplates } from './pipeline/mail-templates.js';
 import { MailQueue } from './queue/mail-queue.js';
+import { Transports } from './routing/transports.js';
 
 export interface Mailing {
   readonly mailer: Mailer;
@@ -24,20 +25,15 @@ export function buildMailing(
   options: MailerOptions,
   runtime: Runtime,
   outbox?: Outbox,
+  findRenderer?: () => TemplateRenderer | undefined,
 ): Mailing {
-  const { clock, environment, unitOfWork } = runtime;
+  const { clock, context, environment, unitOfWork } = runtime;
   const settings = readMailerSettings(owner, options, environment);
-  const driver = openDriver(settings, runtime);
-  const pipeline = new MailPipeline(settings, clock);
-  const courier = new Courier(driver.send, settings, clock);
+  const transports = new Transports(settings, runtime);
+  const pipeline = new MailPipeline(settings, new MailTemplates(context, findRenderer), clock);
+  const courier = new Courier(transports, settings, clock);
   const queue = new MailQueue(outbox, courier, settings.queue, environment);
-  const mailer = new Mailer({ pipeline, courier, queue, driver, unitOfWork });
+  const mailer = new Mailer({ pipeline, courier, queue, transports, unitOfWork });
   runtime.shutdown.on('close', () => mailer.close());
-  runtime.health.add({
-    name: 'mail',
-    driver: driver.label,
-    required: false,
-    check: async () => driver.check?.(),
-  });
   return { mailer, queue };
 }

@@ -1,10 +1,12 @@
 import { Module } from '@nestjs/common';
-import { Outbox } from 'nestjs-rookery/core';
+import { ModuleRef } from '@nestjs/core';
+import { Outbox, TemplateRenderer } from 'nestjs-rookery/core';
 import { defineModule, Runtime } from '#core';
 import { buildMailing, type Mailing } from './create-mailer.js';
-import { Mailbox } from './mailbox.js';
+import { Mailbox } from './mailbox/mailbox.js';
+import { mailboxController } from './mailbox/mailbox.controller.js';
 import { Mailer } from './mailer.js';
-import type { MailerOptions } from './mailer.options.js';
+import type { MailerExtras, MailerOptions } from './mailer.options.js';
 import { MailQueue } from './queue/mail-queue.js';
 
 const OPTIONS = Symbol('MailerOptions');
@@ -15,9 +17,9 @@ const MAILING = Symbol('Mailing');
   providers: [
     {
       provide: MAILING,
-      inject: [OPTIONS, Runtime, { token: Outbox, optional: true }],
-      useFactory: (options: MailerOptions, runtime: Runtime, outbox?: Outbox) =>
-        buildMailing('MailerModule', options, runtime, outbox),
+      inject: [OPTIONS, Runtime, ModuleRef, { token: Outbox, optional: true }],
+      useFactory: (options: MailerOptions, runtime: Runtime, modules: ModuleRef, outbox?: Outbox) =>
+        buildMailing('MailerModule', options, runtime, outbox, () => findRenderer(modules)),
     },
     { provide: Mailer, inject: [MAILING], useFactory: ({ mailer }: Mailing) => mailer },
     { provide: Mailbox, inject: [MAILING], useFactory: ({ mailer }: Mailing) => mailer.mailbox },
@@ -25,8 +27,22 @@ const MAILING = Symbol('Mailing');
   ],
   exports: [Mailer, Mailbox],
 })
-export class MailerModule extends defineModule<MailerOptions>({
+export class MailerModule extends defineModule<MailerOptions, MailerExtras>({
   name: 'MailerModule',
   optionsToken: OPTIONS,
   section: 'mailer',
+  extras: {
+    keys: ['mailboxPage'],
+    wire: ({ mailboxPage }) =>
+      mailboxPage === undefined ? {} : { controllers: [mailboxController(mailboxPage)] },
+  },
 }) {}
+
+// On use, so that ViewModule need not be global, and its options may depend on what sends mail.
+function findRenderer(modules: ModuleRef): TemplateRenderer | undefined {
+  try {
+    return modules.get(TemplateRenderer, { strict: false });
+  } catch {
+    return undefined;
+  }
+}

@@ -43,11 +43,40 @@ export interface MailQueueOptions {
   concurrency?: number;
 }
 
-export interface MailerOptions extends SmtpOptions {
+export interface DkimOptions {
+  /** The signing domain, usually the sender's. */
+  domain: string;
+  /** Names the DNS record `<selector>._domainkey.<domain>`. */
+  selector: string;
+  /** An RSA key of 1024 bits or more, as PEM. */
+  privateKey: string | Buffer | Secret;
+}
+
+/** Where mail goes. Only the default transport reads the `MAIL_*` variables. */
+export interface MailTransportOptions extends SmtpOptions {
   /** `smtp://user:pass@host:587`, `smtps://…`, `file:./var/mail` or `memory:`. Default: `MAIL_URL`. */
   url?: string | Secret;
   /** Your own transport, instead of `url` or `host`. */
   transport?: MailTransport;
+  /** Names of the transports that are tried in turn when this one is down. Default: none. */
+  failover?: readonly string[];
+}
+
+export interface MailerExtras {
+  /** The path of the mailbox page, such as `/dev/mail`. It answers in development and testing only. */
+  mailboxPage?: string;
+}
+
+export interface SendOptions {
+  /** The name of one of the `transports`. Default: `'default'`. */
+  transport?: string;
+}
+
+export interface MailerOptions extends MailTransportOptions {
+  /** More transports by name, beside the one called `default`. */
+  transports?: Readonly<Record<string, MailTransportOptions>>;
+  /** Signs each mail, once for each key. Default: no signature. */
+  dkim?: DkimOptions | readonly DkimOptions[];
   /** The sender of a message that has none. Default: `MAIL_FROM_ADDRESS` and `MAIL_FROM_NAME`. */
   from?: AddressInput;
   /** How long a server or attachment may keep a mail waiting. Default: `MAIL_TIMEOUT`, else `'30s'`. */

@@ -1,11 +1,13 @@
 import type { Duration, Environment } from 'nestjs-rookery/core';
 import { OptionReader, tryParseDuration } from '#core';
-import { readDestination, type Destination } from './destination.js';
 import type { MailerOptions, MailQueueOptions, MailTransformer } from './mailer.options.js';
 import { toAddress, wireAddress, type Address, type AddressInput } from './message/address.js';
+import { readDkimKeys, type DkimKey } from './pipeline/dkim.js';
+import { readRoutes, TRANSPORT_OPTIONS, type Route } from './routing/routes.js';
 
 export interface MailerSettings {
-  readonly destination: Destination;
+  readonly routes: ReadonlyMap<string, Route>;
+  readonly dkim: readonly DkimKey[];
   readonly from: Address | undefined;
   readonly timeoutMs: number;
   readonly maxRetries: number;
@@ -15,8 +17,10 @@ export interface MailerSettings {
   readonly queue: Required<MailQueueOptions>;
 }
 
-const OPTIONS = `url transport host port encryption username password poolSize clientName tls from
-  timeout maxRetries retryDelay maxSize transformers queue`.split(/\s+/) as (keyof MailerOptions)[];
+const OPTIONS = [
+  ...TRANSPORT_OPTIONS,
+  ...'transports dkim from timeout maxRetries retryDelay maxSize transformers queue'.split(' '),
+] as (keyof MailerOptions)[];
 const VARIABLES = 'URL HOST PORT ENCRYPTION USERNAME PASSWORD TIMEOUT FROM_ADDRESS FROM_NAME'
   .split(' ')
   .map((name) => `MAIL_${name}`);
@@ -39,7 +43,8 @@ export function readMailerSettings(
   );
   const queue = read.child('queue', ['attempts', 'retryDelay', 'concurrency']);
   return {
-    destination: readDestination(read, variables, environment),
+    routes: readRoutes(read, variables, environment),
+    dkim: readDkimKeys(owner, options.dkim),
     from:
       read.parse('from', SENDER, asSender) ??
       variables.parse('MAIL_FROM_ADDRESS', SENDER, (address) =>

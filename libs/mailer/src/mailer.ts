@@ -1,12 +1,14 @@
 import type { UnitOfWork } from 'nestjs-rookery/core';
 import { MailerError } from './errors.js';
-import { NO_MAILBOX, toStoredMail, type Mailbox, type StoredMail } from './mailbox.js';
+import { toStoredMail, type Mailbox, type StoredMail } from './mailbox/mailbox.js';
+import type { SendOptions } from './mailer.options.js';
 import type { MailFields, MailMessage } from './message/mail-message.js';
 import { recipientsOf, type Mail } from './message/mail.js';
 import type { Courier, SendResult } from './pipeline/courier.js';
 import type { MailPipeline } from './pipeline/mail-pipeline.js';
 import type { MailQueue } from './queue/mail-queue.js';
-import type { MailDriver } from './transport.js';
+import type { Transports } from './routing/transports.js';
+import { sendBatch, type BatchOptions, type BatchResult } from './send-batch.js';
 
 export type QueuedMail = Pick<SendResult, 'id' | 'messageId'>;
 
@@ -22,7 +24,7 @@ interface MailerParts {
   readonly pipeline: MailPipeline;
   readonly courier: Courier;
   readonly queue: MailQueue;
-  readonly driver: MailDriver;
+  readonly transports: Transports;
   readonly unitOfWork: UnitOfWork;
 }
 
@@ -37,26 +39,39 @@ export class Mailer {
 
   constructor(parts: MailerParts) {
     this.#parts = parts;
-    this.mailbox = parts.driver.mailbox ?? NO_MAILBOX;
+    this.mailbox = parts.transports.mailbox;
   }
 
   /** Sends at once, which no rollback undoes. It rejects only when no recipient got the mail. */
-  send(message: MailMessage | MailFields): Promise<SendResult> {
-    return this.#process(message, async (mail) => {
-      if (!this.#diversion) return this.#parts.courier.deliver(mail);
+  send(message: MailMessage | MailFields, options: SendOptions = {}): Promise<SendResult> {
+    const { transport } = options;
+    return this.#process(message, transport, async (mail) => {
+      if (!this.#diversion) return this.#parts.courier.deliver(mail, { transport });
       this.#diversion.sent(toStoredMail(mail));
       const { id, messageId } = mail;
       return { id, messageId, accepted: recipientsOf(mail), rejected: [], refusals: [] };
     });
   }
 
+  /** Sends many over the open connections, reading them as it goes. A failure stops no other. */
+  async sendBatch<Message extends MailMessage | MailFields>(
+    messages: Iterable<Message> | AsyncIterable<Message>,
+    options: BatchOptions = {},
+  ): Promise<BatchResult<Message>> {
+    const { transport } = options;
+    this.#assertUsable(transport);
+    return sendBatch(messages, options, (message) => this.send(message, { transport }));
+  }
+
   /** Stores the mail in the current transaction. It is sent after the commit, at least once. */
-  queue(message: MailMessage | MailFields): Promise<QueuedMail> {
+  queue(message: MailMessage | MailFields, options: SendOptions = {}): Promise<QueuedMail> {
     const { queue, unitOfWork } = this.#parts;
-    return this.#process(message, async (mail) => {
+    return this.#process(message, options.transport, async (mail) => {
       const diversion = this.#diversion;
       const record = (): void => diversion?.queued(toStoredMail(mail));
-      await (diversion ? unitOfWork.run(() => unitOfWork.afterCommit(record)) : queue.add(mail));
+      await (diversion
+        ? unitOfWork.run(() => unitOfWork.afterCommit(record))
+        : queue.add(mail, options.transport));
       return { id: mail.id, messageId: mail.messageId };
     });
   }
@@ -73,15 +88,24 @@ export class Mailer {
   async close(): Promise<void> {
     this.#isClosed = true;
     await Promise.allSettled(this.#running);
-    this.#parts.driver.close?.();
+    this.#parts.transports.close();
   }
 
-  async #process<T>(message: MailFields, dispatch: (mail: Mail) => Promise<T>): Promise<T> {
+  #assertUsable(transport: string | undefined): void {
     if (this.#isClosed) {
       throw new MailerError('The mailer is closed. Send mail before close() or the shutdown.', {
         code: 'mailer.closed',
       });
     }
+    this.#parts.transports.assertKnown(transport);
+  }
+
+  async #process<T>(
+    message: MailFields,
+    transport: string | undefined,
+    dispatch: (mail: Mail) => Promise<T>,
+  ): Promise<T> {
+    this.#assertUsable(transport);
     const work = this.#parts.pipeline.prepare(message).then(dispatch);
     this.#running.add(work);
     try {

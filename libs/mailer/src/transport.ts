@@ -1,4 +1,4 @@
-import type { Mailbox } from './mailbox.js';
+import type { Mailbox } from './mailbox/mailbox.js';
 import type { Refusal } from './errors.js';
 import type { Mail } from './message/mail.js';
 

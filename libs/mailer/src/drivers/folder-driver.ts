@@ -12,7 +12,7 @@ import {
 import { join } from 'node:path';
 import { Logger } from '@nestjs/common';
 import { errorCode, errorMessage } from '#core';
-import { toStoredMail, type Mailbox, type StoredMail } from '../mailbox.js';
+import { toStoredMail, type Mailbox, type StoredMail } from '../mailbox/mailbox.js';
 import { mailFromJson, mailToJson, type MailJson } from '../message/mail.js';
 import { MAIL_ID } from '../pipeline/mail-ids.js';
 import type { MailDriver, MailEnvelope } from '../transport.js';

@@ -1,4 +1,4 @@
-import { toStoredMail, type Mailbox, type StoredMail } from '../mailbox.js';
+import { toStoredMail, type Mailbox, type StoredMail } from '../mailbox/mailbox.js';
 import type { MailDriver, MailEnvelope } from '../transport.js';
 
 const MOST_MAILS = 10_000;

@@ -1,15 +1,20 @@
 import { Logger } from '@nestjs/common';
 import { withDeadline, type Runtime } from '#core';
 import { MailConnectionError, MailerError } from '../errors.js';
-import type { MailerSettings } from '../mailer.settings.js';
+import type { Destination } from '../routing/destination.js';
+import { DEFAULT_TRANSPORT } from '../routing/routes.js';
 import type { MailDriver, MailTransport, TransportResult } from '../transport.js';
 import { FolderDriver } from './folder-driver.js';
 import { MemoryDriver } from './memory-driver.js';
 import { SmtpPool } from './smtp/smtp-pool.js';
 
 /** Nothing connects until the first mail or health check. */
-export function openDriver(settings: MailerSettings, runtime: Runtime): MailDriver {
-  const { destination, timeoutMs } = settings;
+export function openDriver(
+  name: string,
+  destination: Destination,
+  timeoutMs: number,
+  runtime: Runtime,
+): MailDriver {
   switch (destination.kind) {
     case 'smtp':
       return new SmtpPool(destination.smtp, timeoutMs, runtime);
@@ -20,7 +25,7 @@ export function openDriver(settings: MailerSettings, runtime: Runtime): MailDriv
     case 'custom':
       return customDriver(destination.transport, timeoutMs);
     case 'unset':
-      return unsetDriver(runtime.environment.name);
+      return unsetDriver(name, runtime.environment.name);
   }
 }
 
@@ -36,10 +41,12 @@ function customDriver(transport: MailTransport, timeoutMs: number): MailDriver {
   };
 }
 
-function unsetDriver(environment: string): MailDriver {
+function unsetDriver(name: string, environment: string): MailDriver {
+  const options = "option 'host', 'url' or 'transport'";
   const problem =
-    `No mail can be delivered, since ${environment} has no default transport. Set MAIL_HOST or ` +
-    "MAIL_URL, or the option 'host', 'url' or 'transport'.";
+    name === DEFAULT_TRANSPORT
+      ? `No mail can be delivered, since ${environment} has no default transport. Set MAIL_HOST or MAIL_URL, or the ${options}.`
+      : `The mail transport '${name}' leads nowhere in ${environment}. Set its ${options}.`;
   const fail = (): Promise<never> =>
     Promise.reject(new MailerError(problem, { code: 'mailer.not_configured' }));
   new Logger('Mailer').warn(problem);

@@ -5,6 +5,14 @@ import { Attachment, type AttachmentInput, type AttachmentSource } from './attac
 
 type Addresses = AddressInput | readonly AddressInput[];
 
+export interface MailTemplate {
+  /** Such as `mail/welcome`. */
+  readonly name: string;
+  readonly data?: object;
+  /** Default: that of the running request or job. */
+  readonly locale?: string;
+}
+
 /** A message as a plain object. */
 export interface MailFields {
   /** Default: the mailer's `from`. */
@@ -17,6 +25,8 @@ export interface MailFields {
   /** Default: derived from `html`. */
   text?: string;
   html?: string;
+  /** Renders the HTML, whose `<title>` is the subject unless one is given. */
+  template?: MailTemplate;
   attachments?: readonly (AttachmentInput | Attachment)[];
   headers?: Readonly<Record<string, string>>;
 }
@@ -31,6 +41,7 @@ export class MailMessage {
   readonly subject: string | undefined;
   readonly text: string | undefined;
   readonly html: string | undefined;
+  readonly template: MailTemplate | undefined;
   readonly attachments: readonly Attachment[];
   readonly headers: Readonly<Record<string, string>>;
 
@@ -44,6 +55,7 @@ export class MailMessage {
     this.subject = fields.subject;
     this.text = fields.text;
     this.html = fields.html;
+    this.template = fields.template && Object.freeze({ ...fields.template });
     this.attachments = Object.freeze(
       (fields.attachments ?? []).map((it) => (it instanceof Attachment ? it : new Attachment(it))),
     );
@@ -97,6 +109,11 @@ export class MailMessage {
     return this.with({ html });
   }
 
+  /** Renders the HTML through `ViewModule`, in `locale` or else the current one. */
+  withTemplate(name: string, data?: object, options: { locale?: string } = {}): MailMessage {
+    return this.with({ template: { name, data, locale: options.locale } });
+  }
+
   withAttachment(source: AttachmentSource, filename?: string, contentType?: string): MailMessage {
     return this.#attach(source, { filename, contentType });
   }
@@ -127,15 +144,27 @@ function assertShape(fields: unknown): void {
   if (!isObject(fields)) {
     throw new MailMessageError(`expected a MailMessage or its fields, not ${showValue(fields)}.`);
   }
-  const { attachments, headers } = fields as Record<string, unknown>;
+  const { attachments, headers, template } = fields as Record<string, unknown>;
   if (attachments != null && !(Array.isArray(attachments) && attachments.every(isObject))) {
     throw new MailMessageError(
       "'attachments' must be a list of { content, filename } or { path }.",
     );
   }
+  if (template != null && !isTemplate(template)) {
+    throw new MailMessageError(
+      "'template' must be { name, data, locale }, of which only the name is required.",
+    );
+  }
   if (headers != null && !isPlainObject(headers)) {
     throw new MailMessageError("'headers' must be a plain object of names and texts.");
   }
+}
+
+function isTemplate(value: unknown): boolean {
+  if (!isPlainObject(value)) return false;
+  const { name, data, locale, ...others } = value;
+  const areTexts = typeof name === 'string' && typeof (locale ?? '') === 'string';
+  return areTexts && typeof (data ?? {}) === 'object' && Object.keys(others).length === 0;
 }
 
 function toAddresses(given: Addresses | undefined): readonly Address[] {

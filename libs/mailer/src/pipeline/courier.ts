@@ -1,10 +1,12 @@
 import { channel } from 'node:diagnostics_channel';
 import type { Clock } from 'nestjs-rookery/core';
-import { backoff, errorMessage } from '#core';
+import { backoff } from '#core';
 import { isTemporaryReply, MailerError, MailTransportError, type Refusal } from '../errors.js';
 import type { MailerSettings } from '../mailer.settings.js';
 import { recipientsOf, type Mail } from '../message/mail.js';
-import type { MailTransport, TransportResult } from '../transport.js';
+import type { Transports } from '../routing/transports.js';
+import type { MailEnvelope } from '../transport.js';
+import { signMail } from './dkim.js';
 import { encodeMail } from './encode-mail.js';
 
 export interface SendResult {
@@ -18,6 +20,13 @@ export interface SendResult {
   readonly refusals: Refusal[];
 }
 
+interface Delivery {
+  readonly transport?: string;
+  /** Default: all of the mail's. */
+  readonly recipients?: readonly string[];
+  readonly maxRetries?: number;
+}
+
 const LONGEST_RETRY_DELAY_MS = 30_000;
 
 const attempts = channel('rookery:mailer');
@@ -25,23 +34,24 @@ const attempts = channel('rookery:mailer');
 /** Hands mail to the transport, and tries again for those whose failure was temporary. */
 export class Courier {
   constructor(
-    private readonly transport: MailTransport,
+    private readonly transports: Transports,
     private readonly settings: MailerSettings,
     private readonly clock: Clock,
   ) {}
 
   /** Rejects only when nobody got the mail, so that a caller who tries again sends no duplicate. */
-  async deliver(
-    mail: Mail,
-    recipients: readonly string[] = recipientsOf(mail),
-    maxRetries = this.settings.maxRetries,
-  ): Promise<SendResult> {
-    const raw = await encodeMail(mail);
+  async deliver(mail: Mail, delivery: Delivery): Promise<SendResult> {
+    const { recipients = recipientsOf(mail), maxRetries = this.settings.maxRetries } = delivery;
+    const raw = await signMail(await encodeMail(mail), this.settings.dkim);
     const failed = new Map<string, Refusal>();
     let failure: MailerError | undefined;
     let to = recipients;
     for (let attempt = 1; ; attempt++) {
-      const outcome = await this.#attempt(mail, raw, to, attempt);
+      const outcome = await this.#attempt(
+        { from: mail.from.address, to, raw, mail },
+        delivery.transport,
+        attempt,
+      );
       failure = outcome instanceof MailerError ? outcome : undefined;
       const refusals = outcome instanceof MailerError ? refuseAll(to, outcome) : outcome;
       for (const address of to) failed.delete(address);
@@ -62,26 +72,21 @@ export class Courier {
   }
 
   async #attempt(
-    mail: Mail,
-    raw: Buffer,
-    to: readonly string[],
+    envelope: MailEnvelope,
+    transport: string | undefined,
     attempt: number,
   ): Promise<readonly Refusal[] | MailerError> {
-    const event = { messageId: mail.messageId, attempt, recipients: to.length };
-    try {
-      const result = await this.transport({ from: mail.from.address, to, raw, mail });
-      const named = (result as TransportResult | undefined)?.refusals ?? [];
-      const refusals = named.filter(({ address }) => to.includes(address));
-      if (attempts.hasSubscribers) attempts.publish({ ...event, refused: refusals.length });
-      return refusals;
-    } catch (cause) {
-      const error =
-        cause instanceof MailerError
-          ? cause
-          : new MailTransportError(`The mail transport failed: ${errorMessage(cause)}`, { cause });
-      if (attempts.hasSubscribers) attempts.publish({ ...event, refused: to.length, error });
-      return error;
+    const { mail, to } = envelope;
+    const outcome = await this.transports.attempt(envelope, transport);
+    if (attempts.hasSubscribers) {
+      const event = { messageId: mail.messageId, attempt, recipients: to.length };
+      const result =
+        outcome instanceof MailerError
+          ? { refused: to.length, error: outcome }
+          : { refused: outcome.length };
+      attempts.publish({ ...event, ...result });
     }
+    return outcome;
   }
 }
 

@@ -9,14 +9,16 @@ import { MailMessage, type MailFields } from '../message/mail-message.js';
 import type { Mail, MailAttachment } from '../message/mail.js';
 import { htmlToText } from './html-to-text.js';
 import { MailIds } from './mail-ids.js';
+import type { MailTemplates } from './mail-templates.js';
 import { validateMessage } from './validate-message.js';
 
-/** Makes a complete mail of a message: default sender, validation, the app's transformers. */
+/** Makes a complete mail of a message: default sender, template, validation, the app's transformers. */
 export class MailPipeline {
   readonly #ids = new MailIds();
 
   constructor(
     private readonly settings: MailerSettings,
+    private readonly templates: MailTemplates,
     private readonly clock: Clock,
   ) {}
 
@@ -51,6 +53,7 @@ export class MailPipeline {
   async #transform(fields: MailFields): Promise<MailMessage & { from: Address }> {
     let message = MailMessage.create(fields);
     if (!message.from) message = message.with({ from: this.settings.from });
+    if (message.template) message = await this.templates.render(message, message.template);
     for (const transform of this.settings.transformers) {
       validateMessage(message);
       const result: unknown = await transform(message);
@@ -59,7 +62,7 @@ export class MailPipeline {
           `a transformer returned ${showValue(result)}, not a MailMessage.`,
         );
       }
-      message = result;
+      message = result.template ? await this.templates.render(result, result.template) : result;
     }
     validateMessage(message);
     return message;

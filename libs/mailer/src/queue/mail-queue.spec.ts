@@ -51,6 +51,25 @@ describeOnEachDatabase('queued mail', (newUrl) => {
     await expect(mailer.queue({ ...hello, to: 'nobody' })).rejects.toThrow('not one address');
   });
 
+  it('leaves through the transport that it names, also for a deferred recipient', async () => {
+    const smtp = await startSmtp({
+      recipient: (address, count) =>
+        address.startsWith('bob') && count === 1 ? reply(450) : undefined,
+    });
+    const { host, port, tls } = smtp.settings;
+    const { mailer, mailbox, settled } = await boot({
+      url: 'memory:',
+      transports: { bulk: { host, port, tls } },
+    });
+    await mailer.queue({ ...hello, cc: 'bob@example.com' }, { transport: 'bulk' });
+    await settled();
+    expect(smtp.mails.map(({ recipients }) => recipients)).toEqual([
+      ['ada@example.com'],
+      ['bob@example.com'],
+    ]);
+    expect(await mailbox.list()).toEqual([]);
+  });
+
   it('is retried after 4xx under one Message-ID, and is a dead letter at once after 5xx', async () => {
     const ids = [];
     const data = ({ subject, messageId }) =>

@@ -36,7 +36,7 @@ export class MailQueue implements OnModuleInit {
     );
   }
 
-  async add(mail: Mail): Promise<void> {
+  async add(mail: Mail, transport?: string): Promise<void> {
     if (!this.outbox) {
       throw new MailerError(
         'queue() needs an outbox to keep the mail in. Import DatabaseModule from ' +
@@ -44,7 +44,7 @@ export class MailQueue implements OnModuleInit {
         { code: 'mailer.no_outbox' },
       );
     }
-    const payload = sealMail({ mail, to: recipientsOf(mail) }, this.#key);
+    const payload = sealMail({ mail, to: recipientsOf(mail), transport }, this.#key);
     await this.outbox.add({ topic: TOPIC, id: mail.id, payload });
   }
 
@@ -53,8 +53,9 @@ export class MailQueue implements OnModuleInit {
     return (this.#derivedKey ??= deriveKey(this.environment.appSecret(), 'mailer.queue'));
   }
 
-  async #deliver({ mail, to }: PendingMail, outbox: Outbox): Promise<void> {
-    const refusals = await this.#attempt(mail, to);
+  async #deliver(pending: PendingMail, outbox: Outbox): Promise<void> {
+    const { mail } = pending;
+    const refusals = await this.#attempt(pending);
     const deferred = refusals.filter(({ responseCode }) => isTemporaryReply(responseCode));
     const refused = refusals.filter((refusal) => !deferred.includes(refusal));
     if (refused.length > 0) {
@@ -67,16 +68,17 @@ export class MailQueue implements OnModuleInit {
     await outbox.add({
       topic: TOPIC,
       id: `${mail.id}:${deferred.length}`,
-      payload: sealMail({ mail, to: deferred.map(({ address }) => address) }, this.#key),
+      payload: sealMail({ ...pending, to: deferred.map(({ address }) => address) }, this.#key),
       delay: this.options.retryDelay,
     });
   }
 
   /** Throws when the message is to be retried, or given up, for all of its recipients. */
-  async #attempt(mail: Mail, to: readonly string[]): Promise<readonly Refusal[]> {
+  async #attempt({ mail, to, transport }: PendingMail): Promise<readonly Refusal[]> {
     try {
       // The outbox does the retrying, and does not lose count in a crash.
-      return (await this.courier.deliver(mail, to, 0)).refusals;
+      return (await this.courier.deliver(mail, { transport, recipients: to, maxRetries: 0 }))
+        .refusals;
     } catch (error) {
       if (!(error instanceof MailerError)) throw error;
       if (error instanceof MailMessageError || (error.responseCode ?? 0) >= 500) {

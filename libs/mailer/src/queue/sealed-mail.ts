@@ -12,6 +12,8 @@ const TAG_BYTES = 16;
 export interface PendingMail {
   readonly mail: Mail;
   readonly to: readonly string[];
+  /** Absent for the default one. */
+  readonly transport?: string;
 }
 
 /** The outbox payload. `data` is base64 of the IV, the tag and the encrypted JSON. */
@@ -20,10 +22,10 @@ interface SealedMail {
   readonly data: string;
 }
 
-export function sealMail({ mail, to }: PendingMail, key: Buffer): SealedMail {
+export function sealMail({ mail, ...rest }: PendingMail, key: Buffer): SealedMail {
   const iv = randomBytes(IV_BYTES);
   const cipher = createCipheriv(CIPHER, key, iv);
-  const body = [cipher.update(JSON.stringify({ mail: mailToJson(mail), to })), cipher.final()];
+  const body = [cipher.update(JSON.stringify({ mail: mailToJson(mail), ...rest })), cipher.final()];
   const data = Buffer.concat([iv, cipher.getAuthTag(), ...body]).toString('base64');
   return { version: VERSION, data };
 }
@@ -40,8 +42,10 @@ export function unsealMail(payload: unknown, key: Buffer): PendingMail {
     const decipher = createDecipheriv(CIPHER, key, iv, { authTagLength: TAG_BYTES });
     decipher.setAuthTag(bytes.subarray(IV_BYTES, IV_BYTES + TAG_BYTES));
     const body = [decipher.update(bytes.subarray(IV_BYTES + TAG_BYTES)), decipher.final()];
-    const json = JSON.parse(Buffer.concat(body).toString()) as { mail: MailJson; to: string[] };
-    return { mail: mailFromJson(json.mail), to: json.to };
+    const json = JSON.parse(Buffer.concat(body).toString()) as Omit<PendingMail, 'mail'> & {
+      mail: MailJson;
+    };
+    return { ...json, mail: mailFromJson(json.mail) };
   } catch (cause) {
     throw new PermanentFailureError(
       'The queued mail cannot be decrypted. If APP_SECRET has changed, restore it and retry the mail.',

@@ -59,6 +59,12 @@ export class SmtpSession {
   async open(): Promise<void> {
     await this.#step((done) => this.#connection.connect(done));
     this.#isGreeted = true;
+    const socket = this.#connection._socket || undefined;
+    // The mail and the dot that ends it would otherwise leave in two packets.
+    socket?.on('pipe', () => {
+      socket.cork();
+      setImmediate(() => socket.uncork());
+    });
     const { login } = this.settings;
     if (!login) return;
     const credentials = { user: login.username, pass: login.password.reveal() };

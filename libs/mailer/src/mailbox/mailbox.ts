@@ -1,5 +1,5 @@
-import { formatAddress, type Address } from './message/address.js';
-import type { Mail, MailAttachment } from './message/mail.js';
+import { formatAddress, type Address } from '../message/address.js';
+import type { Mail, MailAttachment } from '../message/mail.js';
 
 /** A mail as its recipients would read it. Addresses are bare; `headers` has the names. */
 export interface StoredMail {
@@ -29,11 +29,19 @@ export abstract class Mailbox {
   abstract get(id: string): Promise<StoredMail | undefined>;
 }
 
-export const NO_MAILBOX: Mailbox = {
-  isAvailable: false,
-  list: () => Promise.resolve([]),
-  get: () => Promise.resolve(undefined),
-};
+/** The mailboxes of all transports as one. */
+export function joinMailboxes(mailboxes: readonly Mailbox[]): Mailbox {
+  return {
+    isAvailable: mailboxes.length > 0,
+    list: async () => {
+      const all = (await Promise.all(mailboxes.map((mailbox) => mailbox.list()))).flat();
+      const byId = new Map(all.map((mail) => [mail.id, mail]));
+      return [...byId.values()].sort((a, b) => (a.id < b.id ? 1 : -1));
+    },
+    get: async (id) =>
+      (await Promise.all(mailboxes.map((mailbox) => mailbox.get(id)))).find(Boolean),
+  };
+}
 
 export function toStoredMail(mail: Mail): StoredMail {
   const { id, messageId, date, subject, text, html, attachments } = mail;

@@ -8,9 +8,9 @@ import {
   smtpVariableSource,
   type SmtpSettings,
   type Variables,
-} from './drivers/smtp/smtp-settings.js';
-import type { MailerOptions } from './mailer.options.js';
-import type { MailTransport } from './transport.js';
+} from '../drivers/smtp/smtp-settings.js';
+import type { MailTransportOptions } from '../mailer.options.js';
+import type { MailTransport } from '../transport.js';
 
 export type Destination =
   | { readonly kind: 'smtp'; readonly smtp: SmtpSettings }
@@ -18,7 +18,7 @@ export type Destination =
   | { readonly kind: 'custom'; readonly transport: MailTransport }
   | { readonly kind: 'memory' | 'unset' };
 
-type Options = OptionReader<MailerOptions>;
+type Options = OptionReader<MailTransportOptions>;
 
 /** Where mail goes: by the options, else by the variables, else by the environment's name. */
 export function readDestination(

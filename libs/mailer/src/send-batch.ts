@@ -1,0 +1,91 @@
+import { errorCode, errorMessage, OptionReader, showValue } from '#core';
+import { MailerError, MailMessageError, type Refusal } from './errors.js';
+import type { SendOptions } from './mailer.options.js';
+import type { SendResult } from './pipeline/courier.js';
+
+export interface BatchOptions extends SendOptions {
+  /** Mails under way at once. Default: 5. */
+  concurrency?: number;
+}
+
+export interface BatchResult<Message> {
+  /** Mails that at least one recipient got. */
+  sent: number;
+  /** Mails that nobody got. */
+  failed: number;
+  /** One for each that failed, in the batch's order. */
+  readonly failures: { index: number; message: Message; error: MailerError }[];
+  /** Those of the sent that some recipients did not get. */
+  readonly partial: { index: number; message: Message; refusals: readonly Refusal[] }[];
+}
+
+/** A batch ended early, since its iterable threw or the mailer closed. */
+export class MailBatchError extends MailerError {
+  // Private, so that logging the error does not print the mails.
+  readonly #result: BatchResult<unknown>;
+
+  constructor(result: BatchResult<unknown>, cause: unknown) {
+    const counts = `${result.sent} sent and ${result.failed} failed`;
+    super(`The batch ended after ${counts}: ${errorMessage(cause)}`, {
+      code: 'mailer.batch_ended',
+      cause,
+    });
+    this.#result = result;
+  }
+
+  /** What became of the messages that had been read. */
+  get result(): BatchResult<unknown> {
+    return this.#result;
+  }
+}
+
+export async function sendBatch<Message>(
+  messages: Iterable<Message> | AsyncIterable<Message>,
+  options: BatchOptions,
+  send: (message: Message) => Promise<SendResult>,
+): Promise<BatchResult<Message>> {
+  const read = new OptionReader('sendBatch', options, ['transport', 'concurrency']);
+  const concurrency = read.integer('concurrency', { min: 1, max: 1000 }) ?? 5;
+  assertIterable(messages);
+  const result: BatchResult<Message> = { sent: 0, failed: 0, failures: [], partial: [] };
+  const source = numbered(messages);
+  let ended: { cause: unknown } | undefined;
+
+  const sendOne = async (index: number, message: Message): Promise<void> => {
+    try {
+      const { refusals } = await send(message);
+      result.sent++;
+      if (refusals.length > 0) result.partial.push({ index, message, refusals });
+    } catch (cause) {
+      const error =
+        cause instanceof MailerError ? cause : new MailMessageError(errorMessage(cause), cause);
+      result.failed++;
+      result.failures.push({ index, message, error });
+      if (errorCode(cause) === 'mailer.closed') throw cause;
+    }
+  };
+  const work = async (): Promise<void> => {
+    try {
+      for await (const [index, message] of source) await sendOne(index, message);
+    } catch (cause) {
+      ended ??= { cause };
+    }
+  };
+  await Promise.all(Array.from({ length: concurrency }, work));
+
+  for (const list of [result.failures, result.partial]) list.sort((a, b) => a.index - b.index);
+  if (ended) throw new MailBatchError(result, ended.cause);
+  return result;
+}
+
+// An async generator serves its readers one at a time, which the caller's iterator may not.
+async function* numbered<T>(items: Iterable<T> | AsyncIterable<T>): AsyncGenerator<[number, T]> {
+  let index = 0;
+  for await (const item of items) yield [index++, item];
+}
+
+function assertIterable(value: unknown): void {
+  const isObject = typeof value === 'object' && value !== null;
+  if (isObject && (Symbol.iterator in value || Symbol.asyncIterator in value)) return;
+  throw new MailMessageError(`sendBatch takes a list or an iterable, not ${showValue(value)}.`);
+}
