@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { FlashStore } from 'nestjs-rookery/core';
-import { defineModule } from '#core';
+import { defineModule, ProxyTrust } from '#core';
 import type { AuthOptions } from './auth.options.js';
 import { AUTH_OPTIONS, AuthSettings } from './auth.settings.js';
 import { CookieJar } from './cookies/cookie-jar.js';
@@ -54,6 +54,7 @@ const services = [
       useFactory: (options: AuthOptions) => new Password(options.password),
     },
     { provide: FlashStore, useExisting: SessionService },
+    { provide: ProxyTrust, inject: [AuthSettings], useFactory: (it: AuthSettings) => it.proxies },
     Announcer,
     AuthSettings,
     AuthStage,
@@ -73,7 +74,7 @@ const services = [
     UserSessions,
     Visits,
   ],
-  exports: [...services, FlashStore, Password],
+  exports: [...services, FlashStore, Password, ProxyTrust],
 })
 export class AuthModule extends defineModule<AuthOptions>({
   name: 'AuthModule',

@@ -1,13 +1,11 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Environment, type Secret } from 'nestjs-rookery/core';
-import { OptionReader } from '#core';
+import { isLocalAddress, readProxyTrust, OptionReader } from '#core';
 import type { AuthOptions } from './auth.options.js';
 import { readCookieSettings } from './cookies/cookie-settings.js';
 import { readOwnStores } from './drivers/own-stores.js';
 import { isGuardEntry } from './guards/guard.js';
 import { readCsrfSettings } from './http/cross-site.js';
-import { isLocalAddress } from './http/local-address.js';
-import { readProxyTrust } from './http/proxy-trust.js';
 
 export const AUTH_OPTIONS = Symbol('AuthModule options');
 

@@ -6,8 +6,12 @@ import { Environment } from './environment/environment.js';
 import { ProcessVariables } from './environment/process-variables.js';
 import { EventBus } from './events/event-bus.js';
 import { EventListeners } from './events/on-event.decorator.js';
+import { WatchedEventBus } from './events/watched-event-bus.js';
+import { AppRoutes } from './http/app-routes.js';
+import { ErrorHooks } from './http/error-hooks.js';
 import { RookeryErrorFilter } from './http/problem.filter.js';
 import { Problems } from './http/problems.js';
+import { Replies } from './http/replies.js';
 import { RequestEntry } from './http/request-entry.js';
 import { RequestStages } from './http/request-stages.js';
 import { SuccessResponses } from './http/success-responses.js';
@@ -21,20 +25,24 @@ import { Clock } from './time/clock.js';
 import { UnitOfWork } from './unit-of-work/unit-of-work.js';
 
 const services = [
+  AppRoutes,
   Clock,
   Discovery,
   Environment,
-  EventBus,
+  ErrorHooks,
   HealthChecks,
   Messages,
   Problems,
   ProcessVariables,
+  Replies,
   RequestContext,
+  RequestEntry,
   RequestStages,
   Runtime,
   Shutdown,
   TemplateHelpers,
   UnitOfWork,
+  WatchedEventBus,
 ];
 
 /** What all modules share. Each of them imports it, and an app gets one instance. */
@@ -44,10 +52,10 @@ const services = [
     ...services,
     EventListeners,
     FrameStore,
-    RequestEntry,
+    { provide: EventBus, useExisting: WatchedEventBus },
     SuccessResponses,
     { provide: APP_FILTER, useClass: RookeryErrorFilter },
   ],
-  exports: services,
+  exports: [...services, EventBus],
 })
 export class CoreModule {}

@@ -30,3 +30,17 @@ export { Inbox } from './ports/inbox.js';
 export { ProcessVariables } from './environment/process-variables.js';
 export { documentSuccess } from './http/success-responses.js';
 export { debugVariable, isDebug } from './environment/debug.js';
+export { WatchedEventBus, type Subscription } from './events/watched-event-bus.js';
+export { AppRoutes, type AppRoute } from './http/app-routes.js';
+export { ErrorHooks, type DefaultHandling } from './http/error-hooks.js';
+export { encodeAddress, isLocalAddress } from './http/local-address.js';
+export { ProxyTrust, readProxyTrust } from './http/proxy-trust.js';
+export { Replies, type Answer } from './http/replies.js';
+export { RequestEntry } from './http/request-entry.js';
+export { ErrorPages } from './ports/error-pages.js';
+export {
+  FRONT_ROUTER,
+  type FrontGuard,
+  type FrontInterceptor,
+  type FrontStep,
+} from './ports/front-router.js';

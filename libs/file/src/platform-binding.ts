@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import { HttpAdapterHost, type AbstractHttpAdapter } from '@nestjs/core';
+import { Replies } from '#core';
 import { InvalidLinkError } from './errors.js';
 import { FileResponse } from './serving/file-response.js';
 import { FileSender } from './serving/file-sender.js';
@@ -26,6 +27,7 @@ export class PlatformBinding {
     private readonly sender: FileSender,
     private readonly links: SignedLinks,
     private readonly disks: Disks,
+    private readonly replies: Replies,
   ) {}
 
   install(): void {
@@ -37,20 +39,16 @@ export class PlatformBinding {
     if (adapter.getType() === 'fastify') leaveMultipartUnread(adapter.getInstance());
   }
 
-  // Nest hands each result to `reply` and awaits it, so a failure here reaches the filters.
   #sendFileResponses(adapter: AbstractHttpAdapter): void {
-    const send = adapter.reply.bind(adapter);
-    const sendFile = async (reply: Reply, file: FileResponse, given?: number): Promise<void> => {
+    this.replies.add('file', ({ body, status }, response) => {
+      if (!(body instanceof FileResponse)) return undefined;
+      const reply = response as Reply;
       const headers = {
         get: (name: string): unknown => reply.getHeader(name),
         set: (name: string, value: string) => void adapter.setHeader(reply, name, value),
       };
-      const raw = reply.raw ?? reply;
-      const answer = await this.sender.prepare(file, raw, headers, given ?? reply.statusCode);
-      await send(reply, answer.body, answer.status);
-    };
-    adapter.reply = (reply: Reply, body: unknown, status?: number): unknown =>
-      body instanceof FileResponse ? sendFile(reply, body, status) : send(reply, body, status);
+      return this.sender.prepare(body, reply.raw ?? reply, headers, status ?? reply.statusCode);
+    });
   }
 
   async #answerLink(

@@ -28,7 +28,7 @@ export interface KernelOptions {
   shutdownTimeout?: Duration;
   /** Whether `run()` shuts down gracefully on SIGTERM and SIGINT. Default: true. */
   gracefulShutdown?: boolean;
-  /** Read by `HttpKernel` alone. */
+  /** For `HttpKernel`. The others read only `prefix`, for links. */
   http?: HttpKernelOptions;
 }
 

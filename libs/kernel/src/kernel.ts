@@ -164,6 +164,7 @@ export abstract class Kernel<App extends INestApplicationContext = INestApplicat
     const root = await assemble(this.options.module, this.settings.discovery, {
       configuration: this.#configuration,
       providers: this.#definitions.providers(this),
+      prefix: this.options.http?.prefix,
       onDestroy: () => this.#announce(undefined),
     });
     timer?.end('discovery');

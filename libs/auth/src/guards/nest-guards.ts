@@ -6,7 +6,7 @@ import {
 } from '@nestjs/common';
 import { ApplicationConfig, ModuleRef } from '@nestjs/core';
 import { OptionsError } from 'nestjs-rookery/core';
-import { httpExchange } from '#core';
+import { FRONT_ROUTER, httpExchange, type FrontGuard } from '#core';
 import { AuthSettings } from '../auth.settings.js';
 import { AuthUsageError } from '../errors.js';
 import { findProvider } from '../find-provider.js';
@@ -32,7 +32,8 @@ function activate(
 }
 
 @Injectable()
-export class ProtectClassGuard implements CanActivate, OnModuleInit {
+export class ProtectClassGuard implements CanActivate, FrontGuard, OnModuleInit {
+  readonly [FRONT_ROUTER] = true;
   protected readonly level: GuardLevel = 'class';
   #protection: RouteProtection | undefined;
 
@@ -60,7 +61,9 @@ export class ProtectMethodGuard extends ProtectClassGuard {
 
 /** Not an APP_GUARD, since it is registered only when there are global guards. */
 @Injectable()
-export class ProtectGlobalGuard implements CanActivate {
+export class ProtectGlobalGuard implements CanActivate, FrontGuard {
+  readonly [FRONT_ROUTER] = true;
+
   constructor(
     private readonly protection: RouteProtection,
     settings: AuthSettings,

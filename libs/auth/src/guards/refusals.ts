@@ -1,9 +1,9 @@
 import { STATUS_CODES, type IncomingMessage } from 'node:http';
 import { HttpException, Injectable } from '@nestjs/common';
 import type { HttpExchange } from 'nestjs-rookery/core';
+import { encodeAddress } from '#core';
 import { AuthSettings } from '../auth.settings.js';
 import { AccessDeniedError, AuthUsageError, UnauthenticatedError } from '../errors.js';
-import { encodeAddress } from '../http/local-address.js';
 import { Authenticator } from '../sign-in/authenticator.js';
 import { hasChallenge, type Outcome } from './compile-rule.js';
 

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { ContextKey, RequestContext } from 'nestjs-rookery/core';
+import { encodeAddress, isLocalAddress } from '#core';
 import { InvalidCredentialsError, UnauthenticatedError } from '../errors.js';
 import { LoginEvent, LogoutEvent } from '../events.js';
-import { encodeAddress, isLocalAddress } from '../http/local-address.js';
 import { RETURN_ADDRESS } from '../session/session-fields.js';
 import type { ApiToken } from '../tokens/api-token.js';
 import type { User } from '../users/user.js';

@@ -1,5 +1,5 @@
 import type { HttpExchange, RequestContext } from 'nestjs-rookery/core';
-import type { ProxyTrust } from '../http/proxy-trust.js';
+import type { ProxyTrust } from '#core';
 import { RequestSession, type SessionServices } from '../session/request-session.js';
 import {
   carriedFields,

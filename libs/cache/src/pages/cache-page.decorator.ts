@@ -9,14 +9,21 @@ import {
   type CallHandler,
   type ExecutionContext,
   type NestInterceptor,
+  type Type,
 } from '@nestjs/common';
 import { BaseExceptionFilter, Reflector } from '@nestjs/core';
 import { EMPTY, EmptyError, type Observable } from 'rxjs';
-import { httpExchange, OptionReader } from '#core';
+import {
+  FRONT_ROUTER,
+  httpExchange,
+  OptionReader,
+  type FrontInterceptor,
+  type FrontStep,
+} from '#core';
 import { readTtl } from '../cache-settings.js';
 import type { Ttl } from '../cache.js';
 import { identifyClass } from '../decorators/identify-class.js';
-import { PageStore } from './page-store.js';
+import { PageStore, type PageRoute } from './page-store.js';
 
 type Params = Readonly<Record<string, string>>;
 
@@ -36,7 +43,7 @@ const PAGE_OPTIONS = Symbol('CachePage');
 // An interceptor, so that guards have run. It answers a hit itself, with the bytes that were once
 // sent: handed back to Nest, they would pass through serializers and envelopes a second time.
 @Injectable()
-class PageInterceptor implements NestInterceptor {
+class PageInterceptor implements NestInterceptor, FrontInterceptor {
   readonly #seen = new WeakSet<object>();
 
   constructor(
@@ -51,21 +58,26 @@ class PageInterceptor implements NestInterceptor {
     if (this.#seen.has(exchange.request)) return next.handle();
     this.#seen.add(exchange.request);
 
-    const [handler, type] = [context.getHandler(), context.getClass()];
+    const route = this.#routeOf(context.getClass(), context.getHandler())(context);
+    return (await this.pages.serve(exchange, route)) ? EMPTY : next.handle();
+  }
+
+  [FRONT_ROUTER](controller: Type, handler: Type): FrontStep {
+    const routeOf = this.#routeOf(controller, handler);
+    return (context) => this.pages.serve(httpExchange(context), routeOf(context));
+  }
+
+  #routeOf(type: Type, handler: { name: string }): (context: ExecutionContext) => PageRoute {
     const options = this.reflector.getAllAndOverride<CachePageOptions>(PAGE_OPTIONS, [
-      handler,
+      handler as Type,
       type,
     ]);
     const { ttl, tags, vary = [], cache = 'default' } = options;
-    const { params = {} } = context.switchToHttp().getRequest<{ params?: Params }>();
-    const route = {
-      id: `${identifyClass(type)}.${handler.name}`,
-      tags: typeof tags === 'function' ? tags(params) : tags,
-      ttl,
-      vary,
-      cache,
+    const id = `${identifyClass(type)}.${handler.name}`;
+    return (context) => {
+      const { params = {} } = context.switchToHttp().getRequest<{ params?: Params }>();
+      return { id, tags: typeof tags === 'function' ? tags(params) : tags, ttl, vary, cache };
     };
-    return (await this.pages.serve(exchange, route)) ? EMPTY : next.handle();
   }
 }
 

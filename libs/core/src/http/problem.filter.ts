@@ -1,14 +1,18 @@
 import {
   Catch,
+  Inject,
   Injectable,
   Logger,
+  Optional,
   type ArgumentsHost,
   type ExceptionFilter,
 } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import { errorMessage, errorStack } from '../errors/describe-error.js';
 import { RookeryError } from '../errors/rookery-error.js';
-import { PROBLEM_TYPE } from './problem.js';
+import { ErrorPages } from '../ports/error-pages.js';
+import { ErrorHooks } from './error-hooks.js';
+import { PROBLEM_TYPE, type Problem } from './problem.js';
 import { Problems } from './problems.js';
 import { httpExchange } from './raw-response.js';
 
@@ -20,6 +24,9 @@ const BODY_HEADERS = ['content-disposition', 'content-encoding', 'content-length
 @Injectable()
 export class ProblemFilter implements ExceptionFilter {
   readonly #logger = new Logger(ProblemFilter.name);
+  // Properties, so that a subclass's constructor need not know of them.
+  @Optional() @Inject(ErrorHooks) private readonly hooks?: ErrorHooks;
+  @Optional() @Inject(ErrorPages) private readonly pages?: ErrorPages;
 
   constructor(
     private readonly problems: Problems,
@@ -28,14 +35,27 @@ export class ProblemFilter implements ExceptionFilter {
 
   catch(error: unknown, host: ArgumentsHost): void {
     if (host.getType() !== 'http') throw error;
+    const answer = (thrown: unknown): void => this.#answer(thrown, host);
+    const report = (thrown: unknown): void => this.#report(thrown, host);
+    if (this.hooks?.hook) this.hooks.hook(error, host, { answer, report });
+    else answer(error);
+  }
+
+  #report(error: unknown, host: ArgumentsHost): void {
+    const { request, response } = httpExchange(host);
+    // Without the query, which may hold a token.
+    const route = `${request.method ?? ''} ${request.url?.split('?', 1)[0] ?? ''}`;
+    const id = response.getHeader('x-request-id')?.toString() ?? 'without id';
+    this.#logger.error(
+      `${route} failed (request ${id}): ${errorMessage(error)}`,
+      errorStack(error),
+    );
+  }
+
+  #answer(error: unknown, host: ArgumentsHost): void {
     const problem = this.problems.from(error);
     const { request, response } = httpExchange(host);
-    if (problem.status >= 500) {
-      // Without the query, which may hold a token.
-      const route = `${request.method ?? ''} ${request.url?.split('?', 1)[0] ?? ''}`;
-      const message = `${route} failed (request ${problem.requestId ?? 'without id'})`;
-      this.#logger.error(`${message}: ${errorMessage(error)}`, errorStack(error));
-    }
+    if (problem.status >= 500) this.#report(error, host);
     if (response.headersSent) {
       // Ending it normally would pass half a body off as a whole one.
       if (!response.writableEnded) response.destroy();
@@ -47,13 +67,30 @@ export class ProblemFilter implements ExceptionFilter {
     if (error instanceof RookeryError && error.retryAfterMs !== undefined) {
       response.setHeader('Retry-After', Math.ceil(error.retryAfterMs / 1000));
     }
+    if (this.pages && problem.status >= 400 && request.headers.accept?.includes('text/html')) {
+      this.#sendPage(this.pages, problem, host).catch(() => response.destroy());
+    } else this.#send(host, problem);
+  }
+
+  async #sendPage(pages: ErrorPages, problem: Problem, host: ArgumentsHost): Promise<void> {
+    let page: string | undefined;
+    try {
+      page = await pages.render(problem, httpExchange(host));
+    } catch (error) {
+      this.#logger.error(`The error page failed: ${errorMessage(error)}`, errorStack(error));
+    }
+    this.#send(host, problem, page);
+  }
+
+  #send(host: ArgumentsHost, problem: Problem, page?: string): void {
+    const { response } = httpExchange(host);
     const adapter = this.host.httpAdapter;
     const reply: unknown = host.switchToHttp().getResponse();
     // Fastify hands its middleware the bare response, which the adapter's setHeader cannot take.
-    const contentType = `${PROBLEM_TYPE}; charset=utf-8`;
+    const contentType = `${page === undefined ? PROBLEM_TYPE : 'text/html'}; charset=utf-8`;
     if (reply === response) response.setHeader('Content-Type', contentType);
     else adapter.setHeader(reply, 'Content-Type', contentType);
-    adapter.reply(reply, JSON.stringify(problem), problem.status);
+    adapter.reply(reply, page ?? JSON.stringify(problem), problem.status);
   }
 }
 

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import { HttpAdapterHost, type AbstractHttpAdapter } from '@nestjs/core';
-import { FrameStore, type Frame } from '../context/frame-store.js';
+import { FrameStore, type Frame, type HttpExchange } from '../context/frame-store.js';
 import { createFrame } from '../context/request-context.js';
 import { RequestStages } from './request-stages.js';
 
@@ -19,6 +19,10 @@ const REQUEST_ID = /^[\w.:=-]{1,128}$/;
 /** Opens the context and runs the stages for each request, ahead of all other middleware. */
 @Injectable()
 export class RequestEntry {
+  /** What Express is given. */
+  readonly middleware = this.enter.bind(this);
+  readonly #observers: ((exchange: HttpExchange) => void)[] = [];
+
   constructor(
     private readonly frames: FrameStore,
     private readonly stages: RequestStages,
@@ -27,6 +31,11 @@ export class RequestEntry {
     // Not Nest middleware, which runs after the body parsers and so would miss their errors.
     // A testing module gets its adapter only after its providers are built.
     host.init$.subscribe(() => this.#install(host.httpAdapter));
+  }
+
+  /** Tells `observer` of each request, in its context and before the stages. It must not throw. */
+  observe(observer: (exchange: HttpExchange) => void): void {
+    this.#observers.push(observer);
   }
 
   enter(request: IncomingMessage, response: ServerResponse, next: Next): void {
@@ -38,7 +47,10 @@ export class RequestEntry {
     if (request.headers['content-length'] ?? request.headers['transfer-encoding']) {
       this.#bindBodyEvents(request, frame);
     }
-    this.frames.run(frame, () => this.stages.run(exchange, next));
+    this.frames.run(frame, () => {
+      for (const observer of this.#observers) observer(exchange);
+      this.stages.run(exchange, next);
+    });
   }
 
   #install(adapter: AbstractHttpAdapter | null | undefined): void {
@@ -47,7 +59,7 @@ export class RequestEntry {
         .getInstance<FastifyHooks>()
         .addHook('onRequest', (request, reply, next) => this.enter(request.raw, reply.raw, next));
     } else {
-      adapter?.use(this.enter.bind(this));
+      adapter?.use(this.middleware);
     }
   }
 

@@ -7,10 +7,9 @@ import {
   type NestInterceptor,
   type Type,
 } from '@nestjs/common';
-import { HttpAdapterHost, type AbstractHttpAdapter } from '@nestjs/core';
 import { map, type Observable } from 'rxjs';
 import { ContextKey, RequestContext } from 'nestjs-rookery/core';
-import { documentRoute } from '#core';
+import { documentRoute, FRONT_ROUTER, Replies, type FrontInterceptor } from '#core';
 import { DomainResponse } from './domain-response.js';
 import { HTTP_STATUS, type FailureStatus, type SuccessStatus } from './domain-status.js';
 
@@ -23,39 +22,36 @@ export interface ApiDomainResponseOptions {
 
 const STATUS = new ContextKey<SuccessStatus>('domain status');
 
-/**
- * Sends the DomainResponse that a controller returns. It sits in the adapter's `reply`, because a
- * global interceptor would slow every route of the app.
- */
+/** Sends the DomainResponse that a controller returns. */
 @Injectable()
 export class DomainReplies {
-  constructor(host: HttpAdapterHost, context: RequestContext) {
-    host.init$.subscribe(() => {
-      const adapter = host.httpAdapter as AbstractHttpAdapter | null | undefined;
-      if (!adapter) return;
-      const reply = adapter.reply.bind(adapter) as (...args: unknown[]) => unknown;
-      adapter.reply = (response: unknown, body: unknown, routeStatus?: number) => {
-        const value = unwrap(body, context);
-        const status = context.get(STATUS);
-        if (!status) return reply(response, value, routeStatus);
-        // Once: if sending fails, the problem that follows has a status of its own.
-        context.set<SuccessStatus | undefined>(STATUS, undefined);
-        return reply(
-          response,
-          status === 'no-content' ? undefined : value,
-          httpStatus(status, response),
-        );
+  constructor(replies: Replies, context: RequestContext) {
+    replies.add('domain', (answer, response) => {
+      const body = unwrap(answer.body, context);
+      const status = context.get(STATUS);
+      if (!status) return Object.is(body, answer.body) ? undefined : { ...answer, body };
+      // Once: if sending fails, the problem that follows has a status of its own.
+      context.set<SuccessStatus | undefined>(STATUS, undefined);
+      if (body === answer.body && (answer.status ?? 200) >= 400) return undefined;
+      return {
+        body: status === 'no-content' ? undefined : body,
+        status: httpStatus(status, response),
       };
     });
   }
 }
 
 @Injectable()
-class DomainResponseInterceptor implements NestInterceptor {
+class DomainResponseInterceptor implements NestInterceptor, FrontInterceptor {
   constructor(private readonly context: RequestContext) {}
 
   intercept(_: ExecutionContext, next: CallHandler): Observable<unknown> {
     return next.handle().pipe(map((body) => unwrap(body, this.context)));
+  }
+
+  /** A fast route has no other interceptor to unwrap the response for. */
+  [FRONT_ROUTER](): undefined {
+    return undefined;
   }
 }
 

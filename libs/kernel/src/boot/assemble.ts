@@ -1,4 +1,5 @@
 import { Module, type DynamicModule, type Provider, type ValueProvider } from '@nestjs/common';
+import { ApplicationConfig } from '@nestjs/core';
 import { ConfigModule, type Configuration } from 'nestjs-rookery/config';
 import { OptionsError } from 'nestjs-rookery/core';
 import { showValue } from '#core';
@@ -12,6 +13,7 @@ interface KernelParts {
   readonly configuration: Configuration;
   /** For every module to inject. */
   readonly providers: readonly Exclude<Provider, new () => unknown>[];
+  readonly prefix: string | undefined;
   /** Called first when the app is closed, whoever closes it. */
   readonly onDestroy: () => unknown;
 }
@@ -26,7 +28,7 @@ class KernelRootModule {}
 export async function assemble(
   given: KernelOptions['module'],
   discovery: DiscoverySettings | undefined,
-  { configuration, providers, onDestroy }: KernelParts,
+  { configuration, providers, prefix, onDestroy }: KernelParts,
 ): Promise<DynamicModule> {
   let app = await chooseModule(given, configuration);
   const declared = await declaredIn([app]);
@@ -58,7 +60,15 @@ export async function assemble(
       ...packages,
       app,
     ],
-    providers: [{ provide: Symbol('kernel lifecycle'), useValue: { onModuleDestroy: onDestroy } }],
+    providers: [
+      { provide: Symbol('kernel lifecycle'), useValue: { onModuleDestroy: onDestroy } },
+      // Also without HTTP, since a worker's mail holds links to routes.
+      {
+        provide: Symbol('global prefix'),
+        inject: [ApplicationConfig],
+        useFactory: (config: ApplicationConfig) => prefix && config.setGlobalPrefix(prefix),
+      },
+    ],
   };
 }
 

@@ -38,7 +38,6 @@ export async function setUpHttp(
   const { options, health, swagger, bodyLimit } = settings;
   const environment = app.get(Environment);
   const addresses: Record<string, string> = {};
-  if (options.prefix) app.setGlobalPrefix(options.prefix);
   setSecurityHeaders(app, options.securityHeaders ?? true, environment);
   protectFromCsrf(app, options.csrf ?? true);
   if (options.cors) app.enableCors(options.cors === true ? undefined : options.cors);
@@ -66,7 +65,9 @@ function setSecurityHeaders(
     contentSecurityPolicy: { directives: { 'upgrade-insecure-requests': null } },
   };
   const isLocal = environment.isDevelopment || environment.isTesting;
-  app.useSecurityHeaders({ ...(isLocal && local), ...(given !== true && given) });
+  // Nest's `no-referrer` would also hide from the app which of its pages a form was sent from.
+  const referrerPolicy = { policy: 'same-origin' } as const;
+  app.useSecurityHeaders({ referrerPolicy, ...(isLocal && local), ...(given !== true && given) });
 }
 
 function protectFromCsrf(

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { BlockList, isIP } from 'node:net';
-import { showValue, type OptionReader } from '#core';
-import type { AuthOptions } from '../auth.options.js';
+import type { OptionReader } from '../module/option-reader.js';
+import { showValue } from '../values/show-value.js';
 
 /** Whether to believe the peer at `address`, which is `hop` proxies away from this server. */
 type Trusts = (address: string, hop: number) => boolean;
@@ -30,7 +30,9 @@ export class ProxyTrust {
   }
 }
 
-export function readProxyTrust(read: OptionReader<AuthOptions>): ProxyTrust {
+export function readProxyTrust(
+  read: Pick<OptionReader<{ trustProxy?: unknown }>, 'parse' | 'fail'>,
+): ProxyTrust {
   const expected = "the number of proxies, or a list of their addresses such as ['10.0.0.0/8']";
   const given = read.parse('trustProxy', expected, (value) => {
     if (Array.isArray(value)) return value.map(String);

@@ -1,0 +1,17 @@
+import type { ExecutionContext } from '@nestjs/common';
+
+/** The key under which a guard or interceptor says that it has a place on a fast route. */
+export const FRONT_ROUTER = Symbol('front router');
+
+/** Runs after the guards and before the pipes. True means that it has answered. */
+export type FrontStep = (context: ExecutionContext) => boolean | Promise<boolean>;
+
+/** The front router runs a guard that has the key, and refuses to boot with any other. */
+export interface FrontGuard {
+  readonly [FRONT_ROUTER]: true;
+}
+
+/** An interceptor's stand-in for one route, or undefined if there is nothing for it to do. */
+export interface FrontInterceptor {
+  [FRONT_ROUTER](controller: object, handler: object): FrontStep | undefined;
+}
