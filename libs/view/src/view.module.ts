@@ -1,7 +1,9 @@
 import { Module, type OnApplicationBootstrap } from '@nestjs/common';
 import { TaggedCache, TemplateHelpers, TemplateRenderer } from 'nestjs-rookery/core';
-import { defineModule, Runtime } from '#core';
+import { defineModule, Replies, Runtime } from '#core';
 import { buildViews, type Viewing } from './create-views.js';
+import { ErrorPagesModule, HtmlErrorPages } from './http/html-error-pages.js';
+import { answerWithPage, Page } from './http/page.js';
 import { readViewOptions, type ViewOptions } from './view.options.js';
 import { Views } from './views.js';
 
@@ -10,6 +12,7 @@ const VIEWING = Symbol('Viewing');
 
 /** Provides `Views`, and renders mail templates and error pages for the other modules. */
 @Module({
+  imports: [ErrorPagesModule],
   providers: [
     {
       provide: VIEWING,
@@ -26,7 +29,17 @@ const VIEWING = Symbol('Viewing');
         return { ...viewing, onApplicationBootstrap: () => viewing.store.compileAll() };
       },
     },
-    { provide: Views, inject: [VIEWING], useFactory: ({ views }: Viewing) => views },
+    {
+      provide: Views,
+      inject: [VIEWING, Replies, HtmlErrorPages],
+      useFactory: (viewing: Viewing, replies: Replies, errorPages: HtmlErrorPages) => {
+        errorPages.viewing = viewing;
+        replies.add('view', ({ body, status }, reply) =>
+          body instanceof Page ? answerWithPage(viewing.views, body, status, reply) : undefined,
+        );
+        return viewing.views;
+      },
+    },
     { provide: TemplateRenderer, useExisting: Views },
   ],
   exports: [Views, TemplateRenderer],

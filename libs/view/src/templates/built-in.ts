@@ -1,5 +1,6 @@
 import type { Template } from '../engine.js';
 
+// In the order in which they make up the error page of last resort.
 const SOURCES = {
   header: `<!doctype html>
 <html lang="<%= locale() %>" dir="<%= direction() %>">
@@ -10,9 +11,6 @@ const SOURCES = {
 <title><%= it.title %></title>
 </head>
 <body>
-`,
-  footer: `</body>
-</html>
 `,
   'errors/default': `<main>
 <h1><%= it.problem.status %></h1>
@@ -25,6 +23,9 @@ const SOURCES = {
 <pre dir="ltr"><%= it.problem.stack.join('\\n') %></pre>
 <% } %>
 </main>
+`,
+  footer: `</body>
+</html>
 `,
 };
 

@@ -1,0 +1,42 @@
+import type { ServerResponse } from 'node:http';
+import type { Answer } from '#core';
+import type { PageOptions, Views } from '../views.js';
+
+export interface PageResponseOptions extends PageOptions {
+  /** Default: the route's, but 200 in place of the 201 of a POST. */
+  status?: number;
+}
+
+/** What a handler returns to answer with a template inside the layout. */
+export class Page {
+  // Private, so that no serializer turns a page into JSON with all its data.
+  readonly #data: object;
+
+  constructor(
+    readonly template: string,
+    data: object = {},
+    readonly options: PageResponseOptions = {},
+  ) {
+    this.#data = data;
+  }
+
+  get data(): object {
+    return this.#data;
+  }
+}
+
+export async function answerWithPage(
+  views: Views,
+  page: Page,
+  routeStatus: number | undefined,
+  reply: unknown,
+): Promise<Answer> {
+  const body = await views.page(page.template, page.data, page.options);
+  const platform = reply as ServerResponse & { raw?: ServerResponse };
+  const response = platform.raw ?? platform;
+  // Fastify's reply also reports the headers that it has not yet put on the response.
+  if (!platform.hasHeader('content-type'))
+    response.setHeader('Content-Type', 'text/html; charset=utf-8');
+  const status = routeStatus ?? response.statusCode;
+  return { body, status: page.options.status ?? (status === 201 ? 200 : status) };
+}
