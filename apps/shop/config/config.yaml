@@ -1,5 +1,6 @@
 env:
   APP_NAME: shop
+  HOST: 127.0.0.1
 
 shop:
   # The start of the links in mail.

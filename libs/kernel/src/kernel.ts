@@ -7,7 +7,7 @@ import { collectDebugInfo, PhaseTimer, type DebugInfo } from './boot/debug-info.
 import { Definitions, type DefinitionOptions } from './boot/definitions.js';
 import { createLogger, KernelLogger } from './boot/kernel-logger.js';
 import { NEST_LAUNCHER, type BootPlan, type Launcher } from './boot/launcher.js';
-import { reportFailure } from './boot/report-failure.js';
+import { exitAfterFailedBoot, reportFailure } from './boot/report-failure.js';
 import { onStopSignal } from './boot/signals.js';
 import { KernelStateError } from './errors.js';
 import { KernelBooted, KernelTerminating } from './events.js';
@@ -139,6 +139,7 @@ export abstract class Kernel<App extends INestApplicationContext = INestApplicat
       return 1;
     };
     const code = await this.boot().then(work).catch(fail);
+    if (!this.#app) exitAfterFailedBoot();
     return this.shutdown().then(() => code, fail);
   }
 

@@ -12,3 +12,4 @@ export * from './file/index.js';
 export type { RecordedEvents } from './domain/recorded-events.js';
 export * from './auth/index.js';
 export * from './queue/index.js';
+export * from './kernel/index.js';
