@@ -49,7 +49,10 @@ export class AppRoutes {
     });
   }
 
-  #routesOf(controller: Type, modulePath: string | undefined) {
+  #routesOf(
+    controller: Type,
+    modulePath: string | undefined,
+  ): Omit<AppRoute, 'module' | 'moduleKey'>[] {
     const prototype = controller.prototype as Record<string, object>;
     const factory = new RoutePathFactory(this.application);
     const versioningOptions = this.application.getVersioning();
@@ -71,7 +74,7 @@ export class AppRoutes {
           factory.create({ ...shared, ctrlPath, methodPath }, method),
         ),
       );
-      const version = versioningOptions && (factory.getVersion(shared) as AppRoute['version']);
+      const version: AppRoute['version'] = versioningOptions && factory.getVersion(shared);
       return [{ controller, handler, name, method, paths, version }];
     });
   }
