@@ -45,7 +45,7 @@ export {
   type GuardEntry,
   type GuardRequest,
   type GuardRule,
-  type Refusal,
+  type GuardRefusal,
   type Verdict,
 } from './guards/guard.js';
 export { Protect, Public } from './guards/protect.decorator.js';

@@ -3,7 +3,7 @@ import { Logger } from '@nestjs/common';
 import { errorMessage } from '#core';
 
 /** What the `rookery:cache` diagnostics channel carries. */
-export interface CacheEvent {
+export interface CacheDiagnostic {
   readonly cache: string;
   readonly type: 'hit' | 'miss' | 'stale' | 'failure';
   /** The key in the store; a failure has none. */
@@ -20,9 +20,9 @@ export class CacheReporter {
 
   constructor(private readonly cache: string) {}
 
-  count(type: CacheEvent['type'], key?: string): void {
+  count(type: CacheDiagnostic['type'], key?: string): void {
     if (events.hasSubscribers)
-      events.publish({ cache: this.cache, type, key } satisfies CacheEvent);
+      events.publish({ cache: this.cache, type, key } satisfies CacheDiagnostic);
   }
 
   /** Logs each kind of problem at most once in ten seconds, since every request may meet it. */

@@ -4,7 +4,7 @@ import type { CacheEngine } from './cache-engine.js';
 import type { RememberOptions, SetOptions } from './cache.options.js';
 import { listOf, type KeySpace } from './entries/key-space.js';
 import { Removal } from './entries/removal.js';
-import { CacheArgumentError, PatternUnsupportedError } from './errors.js';
+import { CacheUsageError, PatternUnsupportedError } from './errors.js';
 import { identifyStatement, type SqlStatement } from './sql-statement.js';
 import type { Found } from './views/cache-view.js';
 
@@ -100,9 +100,7 @@ export class Cache implements TaggedCache {
     }
     const [time, loader] = typeof ttl === 'function' ? [undefined, ttl] : [ttl, load];
     if (typeof loader !== 'function' || (load !== undefined && loader !== load)) {
-      throw new CacheArgumentError(
-        'call remember(key, ttl, load, options) or remember(key, load).',
-      );
+      throw new CacheUsageError('call remember(key, ttl, load, options) or remember(key, load).');
     }
     const policy = this.#engine.policy(this.#space, time, options);
     return (await view.remember(id, policy, loader))?.read();
@@ -157,7 +155,7 @@ export class Cache implements TaggedCache {
     const cache = this.#family.named.get(name);
     if (cache) return cache;
     const known = [...this.#family.named.keys()].join(', ');
-    throw new CacheArgumentError(
+    throw new CacheUsageError(
       `there is no cache ${showValue(name)}. List it under 'caches', or use one of: ${known}.`,
     );
   }

@@ -2,9 +2,9 @@ import { RookeryError } from 'nestjs-rookery/core';
 import { formatSize } from '#core';
 
 /** A key, tag, pattern, name or statement is not usable. */
-export class CacheArgumentError extends RookeryError {
+export class CacheUsageError extends RookeryError {
   constructor(problem: string) {
-    super(`Cache: ${problem}`, { code: 'cache.invalid_argument' });
+    super(`Cache: ${problem}`, { code: 'cache.invalid_usage' });
   }
 }
 

@@ -1,7 +1,7 @@
-export type { CacheEvent } from './cache-reporter.js';
+export type { CacheDiagnostic } from './cache-reporter.js';
 export type { CacheStore, KeyPattern } from './cache-store.js';
 export { Cache, type Ttl } from './cache.js';
-export { CacheModule, type CacheModuleExtras } from './cache.module.js';
+export { CacheModule } from './cache.module.js';
 export type {
   CacheOptions,
   RememberOptions,
@@ -15,7 +15,7 @@ export {
   type InvalidatesCacheOptions,
 } from './decorators/invalidates-cache.decorator.js';
 export {
-  CacheArgumentError,
+  CacheUsageError,
   CacheUnavailableError,
   CacheValueTooLargeError,
   PatternUnsupportedError,

@@ -1,4 +1,4 @@
-import { CacheArgumentError } from './errors.js';
+import { CacheUsageError } from './errors.js';
 
 /** A statement with its parameters, as Prisma, pg, mysql2, Knex, Kysely or Drizzle describe one. */
 export type SqlStatement =
@@ -18,7 +18,7 @@ export function identifyStatement(statement: SqlStatement): Record<string, unkno
   const fields = Object(given) as Record<string, unknown>;
   const text = fields.text ?? fields.sql;
   if (typeof text !== 'string' || text === '') {
-    throw new CacheArgumentError('a statement must be SQL, or an object such as { text, values }.');
+    throw new CacheUsageError('a statement must be SQL, or an object such as { text, values }.');
   }
   const parameters = PARAMETERS.filter((name) => fields[name] !== undefined);
   // Parameters under a name that is not known here would let different queries share one result.
@@ -26,7 +26,7 @@ export function identifyStatement(statement: SqlStatement): Record<string, unkno
     (name) => name !== 'strings' && Array.isArray(fields[name]),
   );
   if (parameters.length === 0 && stray !== undefined) {
-    throw new CacheArgumentError(`give a statement's parameters as 'values', not '${stray}'.`);
+    throw new CacheUsageError(`give a statement's parameters as 'values', not '${stray}'.`);
   }
   return { text, ...Object.fromEntries(parameters.map((name) => [name, fields[name]])) };
 }

@@ -74,6 +74,6 @@ export class StorageError extends RookeryError {
 /** The calling code asked for something that cannot be done. */
 export class FileUsageError extends RookeryError {
   constructor(problem: string, cause?: unknown) {
-    super(problem, { code: 'file.invalid_use', cause });
+    super(problem, { code: 'file.invalid_usage', cause });
   }
 }

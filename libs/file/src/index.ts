@@ -17,15 +17,15 @@ export { FileModule } from './file.module.js';
 export type { FileOptions, SignedUrlSettings, UploadSettings } from './file.options.js';
 export { FileResponse, type FileResponseOptions } from './serving/file-response.js';
 export { createFileStorage } from './storage/create-file-storage.js';
-export type { DiskEvent } from './storage/disk.js';
+export type { FileDiagnostic } from './storage/disk.js';
 export type { FileContent } from './storage/file-content.js';
 export { FileStorage } from './storage/file-storage.js';
 export type {
-  ListOptions,
-  ReadOptions,
+  FileListOptions,
+  FileReadOptions,
   SignedUrlOptions,
   StoredFile,
-  WriteOptions,
+  FileWriteOptions,
 } from './storage/storage.types.js';
 export type { FormFields, FormValue } from './upload/form-fields.js';
 export { IncomingFile } from './upload/incoming-file.js';

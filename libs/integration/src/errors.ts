@@ -98,7 +98,7 @@ export class CircuitOpenError extends IntegrationError {
 /** The concurrency cap is reached and the queue behind it is full. */
 export class IntegrationBusyError extends IntegrationError {
   constructor(call: CallFacts, running: number, queued: number) {
-    const advice = "Make fewer calls at once, or raise 'maxConcurrent' or 'maxQueued'.";
+    const advice = "Make fewer calls at once, or raise 'concurrency' or 'maxQueued'.";
     super(call, `found ${running} calls running and ${queued} waiting. ${advice}`, {
       code: 'integration.busy',
       kind: 'unavailable',

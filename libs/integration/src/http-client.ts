@@ -18,7 +18,7 @@ interface CallRunner {
 export class HttpClient {
   readonly #runner: CallRunner;
 
-  /** Get one from `@Integration(name)`, `Integrations` or `createHttpClient`. */
+  /** @internal Get one from `@Integration(name)`, `Integrations` or `createHttpClient`. */
   constructor(runner: CallRunner) {
     this.#runner = runner;
   }

@@ -26,13 +26,13 @@ export type {
   AuthFunction,
   AuthRequest,
   AuthToken,
-  ConnectionOptions,
+  IntegrationConnectionOptions,
   HttpClientOptions,
-  IntegrationModuleOptions,
   IntegrationOptions,
+  NamedIntegrationOptions,
 } from './integration.options.js';
 export { Integrations } from './integrations.js';
-export type { IntegrationCallEvent } from './pipeline.js';
+export type { IntegrationDiagnostic } from './pipeline.js';
 export type { HttpMethod, RequestOptions, StreamOptions } from './request/request-options.js';
 export type { HttpResponse } from './response/http-response.js';
 export type { StreamedResponse } from './response/streamed-response.js';

@@ -188,7 +188,7 @@ describe('IntegrationModule', () => {
     [{ timeout: 5000 }, "timeout' must be a duration with a unit"],
     [{ timeout: '0s' }, 'longer than 0'],
     [{ retries: -1 }, "retries' must be a whole number"],
-    [{ maxConcurrent: 0 }, 'at least 1'],
+    [{ concurrency: 0 }, 'at least 1'],
     [{ circuitBreaker: { treshold: 3 } }, "circuitBreaker.treshold' is not known"],
     [{ headers: { Host: 'hunter2' } }, "'Host' is the client's to set"],
     [{ authHeader: 'x key' }, "must be a header's name"],

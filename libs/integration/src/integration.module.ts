@@ -4,12 +4,12 @@ import { defineModule, isPlainObject, mergeOptions, OptionReader, Runtime } from
 import { HttpTransport } from './drivers/http-transport.js';
 import { readTransport } from './drivers/read-transport.js';
 import { SLOT_TOKENS, slotProviders, Wishes } from './integration.decorator.js';
-import { INTEGRATION_OPTIONS, type IntegrationModuleOptions } from './integration.options.js';
+import { INTEGRATION_OPTIONS, type IntegrationOptions } from './integration.options.js';
 import { Integrations } from './integrations.js';
 
 const name = 'IntegrationModule';
 
-const reader = (options: IntegrationModuleOptions): OptionReader<IntegrationModuleOptions> =>
+const reader = (options: IntegrationOptions): OptionReader<IntegrationOptions> =>
   new OptionReader(name, options, ['integrations', 'transport']);
 
 /** Gives each named provider an `HttpClient`, which gateways inject with `@Integration(name)`. */
@@ -18,7 +18,7 @@ const reader = (options: IntegrationModuleOptions): OptionReader<IntegrationModu
     {
       provide: HttpTransport,
       inject: [INTEGRATION_OPTIONS],
-      useFactory: (options: IntegrationModuleOptions) => readTransport(reader(options)),
+      useFactory: (options: IntegrationOptions) => readTransport(reader(options)),
     },
     {
       provide: Integrations,
@@ -29,7 +29,7 @@ const reader = (options: IntegrationModuleOptions): OptionReader<IntegrationModu
         { token: ConfigSource, optional: true },
       ],
       useFactory: (
-        options: IntegrationModuleOptions,
+        options: IntegrationOptions,
         transport: HttpTransport,
         runtime: Runtime,
         config?: ConfigSource,
@@ -46,7 +46,7 @@ const reader = (options: IntegrationModuleOptions): OptionReader<IntegrationModu
   ],
   exports: [Integrations, ...SLOT_TOKENS],
 })
-export class IntegrationModule extends defineModule<IntegrationModuleOptions>({
+export class IntegrationModule extends defineModule<IntegrationOptions>({
   name,
   optionsToken: INTEGRATION_OPTIONS,
 }) {}

@@ -19,7 +19,7 @@ export type AuthToken = string | Secret | { value: string | Secret; expiresIn?: 
 /** Called for the first request, and again when its value expires or is answered with 401. */
 export type AuthFunction = (request: AuthRequest) => AuthToken | Promise<AuthToken>;
 
-export interface ConnectionOptions {
+export interface IntegrationConnectionOptions {
   /** Such as `https://api.example.com/v1`. Every path is added to it. */
   baseUrl: string | Secret;
   /** The value of the auth header, such as `Bearer abc`, or a function that fetches it. */
@@ -34,12 +34,14 @@ export interface ConnectionOptions {
   timeout?: Duration;
   /** Further attempts for idempotent methods and calls with an idempotency key. Default: 2. */
   retries?: number;
-  /** The wait before the first retry, and the longest. Default: `'200ms'` and `'5s'`. */
-  backoff?: { initial?: Duration; max?: Duration };
+  /** The wait before the first retry, doubled for each further one. Default: `'200ms'`. */
+  retryDelay?: Duration;
+  /** The longest of those waits. Default: `'5s'`. */
+  maxRetryDelay?: Duration;
   /** Opens after `failures` failed calls in a row (default: 5) for `openFor` (default: `'15s'`). */
   circuitBreaker?: false | { failures?: number; openFor?: Duration };
   /** Requests under way at once. Default: 64. */
-  maxConcurrent?: number;
+  concurrency?: number;
   /** Calls that may wait for their turn. Default: 1000. */
   maxQueued?: number;
   /** The largest body that is read into memory, after decompression. Default: `'10MB'`. */
@@ -57,18 +59,18 @@ export interface ConnectionOptions {
 }
 
 /** One integration. Further keys are its own, for `@Integration(name, key)`. */
-export interface IntegrationOptions extends Partial<ConnectionOptions> {
+export interface NamedIntegrationOptions extends Partial<IntegrationConnectionOptions> {
   [ownKey: string]: unknown;
 }
 
-export interface IntegrationModuleOptions {
+export interface IntegrationOptions {
   /** By name. They are laid over the config files' `integration:` section, key by key. */
-  integrations?: Readonly<Record<string, IntegrationOptions>>;
+  integrations?: Readonly<Record<string, NamedIntegrationOptions>>;
   /** What carries the requests. Default: undici. */
   transport?: HttpTransport;
 }
 
-export interface HttpClientOptions extends ConnectionOptions {
+export interface HttpClientOptions extends IntegrationConnectionOptions {
   /** What errors call this integration. Default: the host of `baseUrl`. */
   name?: string;
   /** What carries the requests. Default: undici. */

@@ -2,13 +2,13 @@ import { OptionsError } from 'nestjs-rookery/core';
 import { OptionReader, type Runtime } from '#core';
 import type { HttpTransport } from './drivers/http-transport.js';
 import type { HttpClient } from './http-client.js';
-import type { ConnectionOptions } from './integration.options.js';
+import type { IntegrationConnectionOptions } from './integration.options.js';
 import { Pipeline } from './pipeline.js';
 import { CONNECTION_KEYS, readSettings, type Settings } from './settings.js';
 
 const OWNER = 'IntegrationModule';
 
-type ByName = Readonly<Record<string, ConnectionOptions>>;
+type ByName = Readonly<Record<string, IntegrationConnectionOptions>>;
 
 /** Every integration of the app, for code that picks one at run time. */
 export class Integrations {
@@ -67,7 +67,7 @@ export class Integrations {
 }
 
 // Any key is allowed, so `baseURL` or `max_queued` would silently count as one's own.
-function refuseMisspeltKeys(read: OptionReader<ConnectionOptions>): void {
+function refuseMisspeltKeys(read: OptionReader<IntegrationConnectionOptions>): void {
   const plain = (key: string): string => key.toLowerCase().replace(/[_-]/g, '');
   for (const key of read.keys()) {
     const meant = CONNECTION_KEYS.find((known) => known !== key && plain(known) === plain(key));

@@ -15,7 +15,7 @@ async function holding(options = {}, connect = connected) {
 
 describe('the concurrency cap', () => {
   it('runs so many calls at once, queues some in order and refuses the rest', async () => {
-    const { http, requests, next } = await holding({ maxConcurrent: 2, maxQueued: 2 });
+    const { http, requests, next } = await holding({ concurrency: 2, maxQueued: 2 });
     const calls = [1, 2, 3, 4].map((n) => http.post(`/${n}`));
     const refused = await failure(http.post('/5'));
     expect(refused).toBeInstanceOf(IntegrationBusyError);
@@ -32,7 +32,7 @@ describe('the concurrency cap', () => {
   });
 
   it('counts the wait against the deadline, and never sends a call that gave up', async () => {
-    const options = { maxConcurrent: 1, maxQueued: 1, circuitBreaker: { failures: 1 } };
+    const options = { concurrency: 1, maxQueued: 1, circuitBreaker: { failures: 1 } };
     const { http, requests, next } = await holding(options);
     const first = http.post('/first');
     await expect(http.post('/late', {}, { timeout: '20ms' })).rejects.toThrow(
@@ -48,7 +48,7 @@ describe('a signal', () => {
   it.each(['before the call', 'while it connects'])(
     'that fires %s keeps the request from going out',
     async (when) => {
-      const { http, requests } = await connected(undefined, { maxConcurrent: 1 });
+      const { http, requests } = await connected(undefined, { concurrency: 1 });
       const controller = new AbortController();
       if (when === 'before the call') controller.abort('gone');
       const call = http.post('/aborted', {}, { signal: controller.signal });
@@ -114,7 +114,7 @@ describe('closing', () => {
 describe('a call', () => {
   it("passes on a job's request id, and continues in the job's context", async () => {
     const { http, app, requests } = await connectedInApp(undefined, {
-      maxConcurrent: 1,
+      concurrency: 1,
       requestIdHeader: 'X-Trace',
     });
     const context = app.resolve(RequestContext);

@@ -25,7 +25,7 @@ import { Sender } from './sender.js';
 import type { Settings } from './settings.js';
 
 /** Published to the `rookery:integration` diagnostics channel, once for each call. */
-export interface IntegrationCallEvent {
+export interface IntegrationDiagnostic {
   readonly integration: string;
   readonly method: string;
   /** As the gateway wrote it, so that it can label a metric. */
@@ -148,10 +148,10 @@ function verdictOn(error: unknown, call: Call): Verdict {
   return error instanceof IntegrationTimeoutError && call.attempts > 0 ? 'fails' : 'unknown';
 }
 
-function publish(call: Call, outcome: Pick<IntegrationCallEvent, 'statusCode' | 'error'>): void {
+function publish(call: Call, outcome: Pick<IntegrationDiagnostic, 'statusCode' | 'error'>): void {
   const { integration, method, path, attempts } = call;
   const durationMs = performance.now() - call.startedAt;
-  const event: IntegrationCallEvent = {
+  const event: IntegrationDiagnostic = {
     integration,
     method,
     path,

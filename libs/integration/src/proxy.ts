@@ -1,14 +1,14 @@
 import { BlockList, isIP } from 'node:net';
 import { OptionsError, type Environment } from 'nestjs-rookery/core';
 import type { OptionReader } from '#core';
-import type { ConnectionOptions } from './integration.options.js';
+import type { IntegrationConnectionOptions } from './integration.options.js';
 
 const PROTOCOLS = ['http:', 'https:'];
 const LOOPBACK = 'localhost,127.0.0.0/8,::1';
 
 /** The proxy of the options, else the one that the environment names for this URL. */
 export function chooseProxy(
-  read: OptionReader<ConnectionOptions>,
+  read: OptionReader<IntegrationConnectionOptions>,
   target: URL,
   environment: Environment,
 ): URL | undefined {

@@ -29,7 +29,7 @@ export class Sender {
     private readonly channel: TransportChannel,
     private readonly runtime: Runtime,
   ) {
-    this.#cap = new ConcurrencyCap(settings.target.maxConcurrent, settings.maxQueued);
+    this.#cap = new ConcurrencyCap(settings.target.concurrency, settings.maxQueued);
   }
 
   async send(request: TransportRequest, delivery: Delivery): Promise<RawResponse> {

@@ -1,12 +1,12 @@
 import type { Environment } from 'nestjs-rookery/core';
 import type { OptionReader } from '#core';
 import type { TransportTarget } from './drivers/http-transport.js';
-import type { AuthFunction, ConnectionOptions } from './integration.options.js';
+import type { AuthFunction, IntegrationConnectionOptions } from './integration.options.js';
 import { chooseProxy } from './proxy.js';
 import { flattenFields } from './request/fields.js';
 import { addHeaders, headerName, headerValue } from './request/headers.js';
 
-type Reader = OptionReader<ConnectionOptions>;
+type Reader = OptionReader<IntegrationConnectionOptions>;
 
 export const CONNECTION_KEYS = [
   'baseUrl',
@@ -16,9 +16,10 @@ export const CONNECTION_KEYS = [
   'query',
   'timeout',
   'retries',
-  'backoff',
+  'retryDelay',
+  'maxRetryDelay',
   'circuitBreaker',
-  'maxConcurrent',
+  'concurrency',
   'maxQueued',
   'maxResponseSize',
   'maxRedirects',
@@ -26,19 +27,18 @@ export const CONNECTION_KEYS = [
   'requestIdHeader',
   'proxy',
   'tls',
-] as const satisfies (keyof ConnectionOptions)[];
+] as const satisfies (keyof IntegrationConnectionOptions)[];
 
 /** One integration's options, checked and with their defaults. */
 export type Settings = ReturnType<typeof readSettings>;
 
 export function readSettings(name: string | undefined, read: Reader, environment: Environment) {
   const baseUrl = readBaseUrl(read);
-  const backoff = read.child('backoff', ['initial', 'max']);
   const target: TransportTarget = {
     integration: name ?? baseUrl.host,
     origin: baseUrl.origin,
     basePath: baseUrl.pathname.replace(/\/$/, ''),
-    maxConcurrent: read.integer('maxConcurrent', { min: 1 }) ?? 64,
+    concurrency: read.integer('concurrency', { min: 1 }) ?? 64,
     proxy: isOff(read, 'proxy') ? undefined : chooseProxy(read, baseUrl, environment),
     tls: readTls(read),
   };
@@ -64,7 +64,10 @@ export function readSettings(name: string | undefined, read: Reader, environment
     query: flattenFields(raw(read, 'query') ?? {}, refusal(read, 'query')),
     timeoutMs: readTimeout(read) ?? 10_000,
     retries: read.integer('retries') ?? 2,
-    backoff: { baseMs: backoff.duration('initial') ?? 200, maxMs: backoff.duration('max') ?? 5000 },
+    backoff: {
+      baseMs: read.duration('retryDelay') ?? 200,
+      maxMs: read.duration('maxRetryDelay') ?? 5000,
+    },
     breaker: isOff(read, 'circuitBreaker') ? undefined : readBreaker(read),
     maxQueued: read.integer('maxQueued') ?? 1000,
     maxResponseSize: read.size('maxResponseSize') ?? 10 * 1024 ** 2,
@@ -120,21 +123,24 @@ function readTls(read: Reader): TransportTarget['tls'] {
   return { ca, cert, key };
 }
 
-function readHeaderName(read: Reader, key: keyof ConnectionOptions): string | undefined {
+function readHeaderName(read: Reader, key: keyof IntegrationConnectionOptions): string | undefined {
   return read.parse(key, "a header's name", (value) =>
     typeof value === 'string' ? headerName(value) : undefined,
   );
 }
 
-function isOff(read: Reader, key: keyof ConnectionOptions): boolean {
+function isOff(read: Reader, key: keyof IntegrationConnectionOptions): boolean {
   const value = raw(read, key);
   return value === false || value === 'false';
 }
 
-function raw(read: Reader, key: keyof ConnectionOptions): unknown {
+function raw(read: Reader, key: keyof IntegrationConnectionOptions): unknown {
   return read.parse(key, 'set or left out', (value) => value);
 }
 
-function refusal(read: Reader, key: keyof ConnectionOptions): (problem: string) => never {
+function refusal(
+  read: Reader,
+  key: keyof IntegrationConnectionOptions,
+): (problem: string) => never {
   return (problem) => read.fail(key, `is wrong: ${problem}`);
 }

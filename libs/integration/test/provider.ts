@@ -10,7 +10,7 @@ afterEach(async () => {
   for (const cleanup of cleanups.splice(0)) await cleanup();
 });
 
-export const QUICK = { backoff: { initial: '1ms', max: '2ms' }, timeout: '30s' };
+export const QUICK = { retryDelay: '1ms', maxRetryDelay: '2ms', timeout: '30s' };
 
 /** A loopback server that records each request, then lets `answer(response, request, n)` reply. */
 export async function startProvider(answer = (response) => reply(response, 200, {}), tls?) {

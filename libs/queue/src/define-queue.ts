@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { OptionsError, type Duration, type Size } from 'nestjs-rookery/core';
 import { isPlainObject, OptionReader, showValue } from '#core';
 
-export interface QueueOptions<Input = unknown, Output = Input> {
+export interface QueueDefinitionOptions<Input = unknown, Output = Input> {
   /** Checks the payload, as JSON, on dispatch and again before the handler. Default: no check. */
   schema?: StandardSchemaV1<Input, Output>;
   /** Attempts before a message becomes a dead letter. Default: 3. */
@@ -35,8 +35,8 @@ export interface QueueDefinition<Input = unknown, Output = Input> {
   readonly arguments: Readonly<Record<string, string | number | boolean>>;
 }
 
-/** What the handler of a queue receives: `PayloadOf<typeof invoices>`. */
-export type PayloadOf<Queue> =
+/** What the handler of a queue receives: `QueuePayload<typeof invoices>`. */
+export type QueuePayload<Queue> =
   Queue extends QueueDefinition<unknown, infer Output> ? Output : never;
 
 const NAME = /^\w[\w.:/-]{0,199}$/;
@@ -48,7 +48,7 @@ const LARGEST_PAYLOAD = 15 * 1024 * 1024;
 /** Describes a queue. Declare the result in `QueueModule`, then dispatch to it and consume it. */
 export function defineQueue<Input = unknown, Output = Input>(
   name: string,
-  options: QueueOptions<Input, Output> = {},
+  options: QueueDefinitionOptions<Input, Output> = {},
 ): QueueDefinition<Input, Output> {
   const owner = `defineQueue(${showValue(name)})`;
   if (typeof name !== 'string' || !NAME.test(name) || RESERVED_NAME.test(name)) {

@@ -2,7 +2,7 @@ import { channel } from 'node:diagnostics_channel';
 
 /** What is published to the `rookery:queue` diagnostics channel. It never holds a payload. */
 export type QueueDiagnostic = { queue: string; id: string } & (
-  { event: 'dispatched' } | { event: 'handled' | 'failed'; attempt: number; durationMs: number }
+  { type: 'dispatched' } | { type: 'handled' | 'failed'; attempt: number; durationMs: number }
 );
 
 const diagnostics = channel('rookery:queue');

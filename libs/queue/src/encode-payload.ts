@@ -1,6 +1,6 @@
 import { checkSchema, errorMessage, summarizeIssues } from '#core';
 import type { QueueDefinition } from './define-queue.js';
-import { InvalidPayloadError, PayloadTooLargeError } from './errors.js';
+import { InvalidQueuePayloadError, QueuePayloadTooLargeError } from './errors.js';
 
 /**
  * The payload as the handler's side will read it. That form is what the schema checks, so a `Date`
@@ -9,12 +9,12 @@ import { InvalidPayloadError, PayloadTooLargeError } from './errors.js';
 export async function encodePayload(queue: QueueDefinition, payload: unknown): Promise<unknown> {
   const text = stringify(queue, payload);
   const size = Buffer.byteLength(text);
-  if (size > queue.maxSize) throw new PayloadTooLargeError(queue.name, size, queue.maxSize);
+  if (size > queue.maxSize) throw new QueuePayloadTooLargeError(queue.name, size, queue.maxSize);
   // Parsed apart from the result, since a schema may change its input.
   const { issues } = queue.schema ? await checkSchema(queue.schema, JSON.parse(text)) : {};
   if (!issues) return JSON.parse(text);
   const problem = `written as JSON, the payload fails the schema. ${summarizeIssues(issues)}`;
-  throw new InvalidPayloadError(queue.name, problem, issues);
+  throw new InvalidQueuePayloadError(queue.name, problem, issues);
 }
 
 function stringify(queue: QueueDefinition, payload: unknown): string {
@@ -22,7 +22,7 @@ function stringify(queue: QueueDefinition, payload: unknown): string {
     return JSON.stringify(payload ?? null, refuseLoss);
   } catch (error) {
     const problem = `the payload cannot be written as JSON. ${errorMessage(error)}`;
-    throw new InvalidPayloadError(queue.name, problem);
+    throw new InvalidQueuePayloadError(queue.name, problem);
   }
 }
 

@@ -13,7 +13,7 @@ export class UndeclaredQueueError extends RookeryError {
 }
 
 /** A payload cannot be written as JSON, or as JSON it fails its queue's schema. */
-export class InvalidPayloadError extends RookeryError {
+export class InvalidQueuePayloadError extends RookeryError {
   constructor(queue: string, problem: string, issues?: readonly Issue[]) {
     // The issues are the developer's, so they stay out of what an HTTP client is shown.
     super(`Nothing was dispatched to '${queue}': ${problem}`, {
@@ -24,7 +24,7 @@ export class InvalidPayloadError extends RookeryError {
 }
 
 /** A payload is larger than its queue's `maxSize`. */
-export class PayloadTooLargeError extends RookeryError {
+export class QueuePayloadTooLargeError extends RookeryError {
   constructor(queue: string, size: number, limit: number) {
     super(
       `Nothing was dispatched to '${queue}': the payload has ${formatSize(size)}, and the limit ` +

@@ -1,9 +1,9 @@
 export { Consume, type QueueJob } from './consume.decorator.js';
 export {
   defineQueue,
-  type PayloadOf,
+  type QueuePayload,
   type QueueDefinition,
-  type QueueOptions,
+  type QueueDefinitionOptions,
 } from './define-queue.js';
 export type { QueueDiagnostic } from './diagnostics.js';
 export {
@@ -14,12 +14,12 @@ export {
 } from './drivers/queue-driver.js';
 export {
   BrokerRefusedError,
-  InvalidPayloadError,
+  InvalidQueuePayloadError,
   MissingOutboxError,
-  PayloadTooLargeError,
+  QueuePayloadTooLargeError,
   UndeclaredQueueError,
 } from './errors.js';
 export { MicroserviceContext } from './microservices/microservice-context.js';
 export { QueueModule } from './queue.module.js';
-export type { QueueModuleOptions } from './queue.options.js';
+export type { QueueOptions } from './queue.options.js';
 export { Queues, type DispatchOptions } from './queues.js';

@@ -12,13 +12,13 @@ export function queueHandler(
 ): QueueHandler {
   return async (payload, id, attempt) => {
     const started = performance.now();
-    let event: 'handled' | 'failed' = 'failed';
+    let type: 'handled' | 'failed' = 'failed';
     try {
       const job = { id, queue: queue.name, attempt, isLastAttempt: attempt >= queue.attempts };
       await method(await parse(queue, payload), job);
-      event = 'handled';
+      type = 'handled';
     } finally {
-      report({ event, queue: queue.name, id, attempt, durationMs: performance.now() - started });
+      report({ type, queue: queue.name, id, attempt, durationMs: performance.now() - started });
     }
   };
 }

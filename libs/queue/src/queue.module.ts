@@ -8,7 +8,7 @@ import { MicroserviceContext } from './microservices/microservice-context.js';
 import { featureModule } from './queue-feature.js';
 import { QueueRegistry } from './queue-registry.js';
 import { QueueStarter } from './queue-starter.js';
-import { readQueueOptions, type QueueModuleOptions, type QueueSettings } from './queue.options.js';
+import { readQueueOptions, type QueueOptions, type QueueSettings } from './queue.options.js';
 import { Queues } from './queues.js';
 
 const OPTIONS = Symbol('QueueModule options');
@@ -45,7 +45,7 @@ const SETTINGS = Symbol('QueueModule settings');
   ],
   exports: [MicroserviceContext, Queues],
 })
-export class QueueModule extends defineModule<QueueModuleOptions>({
+export class QueueModule extends defineModule<QueueOptions>({
   name: 'QueueModule',
   optionsToken: OPTIONS,
   section: 'queue',

@@ -3,7 +3,7 @@ import { OptionReader } from '#core';
 import { isQueueDefinition, type QueueDefinition } from './define-queue.js';
 import type { QueueDriver } from './drivers/queue-driver.js';
 
-export interface QueueModuleOptions {
+export interface QueueOptions {
   /** Feature modules declare more with `QueueModule.forFeature`. Default: none. */
   queues?: readonly QueueDefinition[];
   /** `amqp://…`, `amqps://…`, or `outbox:` for no broker. Default: `AMQP_URL`, then `outbox:`. */
@@ -20,7 +20,7 @@ export interface QueueModuleOptions {
 
 export type QueueSettings = ReturnType<typeof readQueueOptions>;
 
-export function readQueueOptions(options: QueueModuleOptions, environment: Environment) {
+export function readQueueOptions(options: QueueOptions, environment: Environment) {
   const url = options.url ?? (options.driver ? undefined : environment.variable('AMQP_URL'));
   const read = new OptionReader('QueueModule', { ...options, url }, [
     'queues',

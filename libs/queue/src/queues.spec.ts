@@ -205,9 +205,9 @@ function behavesAsAQueue(newDatabase, AMQP_URL?) {
     const id = await units.run(() => queues.dispatch(stepwise, 1));
     await eventually(() =>
       expect(events).toMatchObject([
-        { event: 'dispatched', id },
-        { event: 'failed', id, attempt: 1 },
-        { event: 'handled', id, attempt: 2, durationMs: expect.any(Number) },
+        { type: 'dispatched', id },
+        { type: 'failed', id, attempt: 1 },
+        { type: 'handled', id, attempt: 2, durationMs: expect.any(Number) },
       ]),
     ).finally(() => unsubscribe('rookery:queue', listen));
   });

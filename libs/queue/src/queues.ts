@@ -52,7 +52,7 @@ export class Queues {
       { id, queue, payload, delayMs, context: await context.capture() },
       unitOfWork,
     );
-    report({ event: 'dispatched', queue: queue.name, id });
+    report({ type: 'dispatched', queue: queue.name, id });
     return id;
   }
 }

@@ -16,6 +16,12 @@ export interface RedisSubscription {
   unsubscribe(): Promise<void>;
 }
 
+/** What the `rookery:redis` diagnostics channel carries. */
+export interface RedisDiagnostic {
+  readonly connection: string;
+  readonly type: 'lost' | 'ready';
+}
+
 /** The keys under which `RedisConnections` starts and ends a connection. */
 export const OPEN = Symbol('open');
 export const CLOSE = Symbol('close');
@@ -191,14 +197,19 @@ export class RedisConnection {
     this.#logger.warn(
       `${this.description} is not connected, and will be tried again: ${this.#problem}`,
     );
-    if (events.hasSubscribers) events.publish({ connection: this.name, type: 'lost' });
+    this.#report('lost');
   }
 
   #noteReady(): void {
     if (this.#problem !== undefined) this.#logger.log(`${this.description} is connected again.`);
     this.#problem = undefined;
     this.#readiness.settle(true);
-    if (events.hasSubscribers) events.publish({ connection: this.name, type: 'ready' });
+    this.#report('ready');
+  }
+
+  #report(type: RedisDiagnostic['type']): void {
+    const diagnostic: RedisDiagnostic = { connection: this.name, type };
+    if (events.hasSubscribers) events.publish(diagnostic);
   }
 
   async #callListener(listener: () => unknown): Promise<void> {

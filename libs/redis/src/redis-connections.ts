@@ -8,6 +8,7 @@ import { readRedisOptions, type RedisOptions } from './redis.options.js';
 export class RedisConnections {
   readonly #connections: ReadonlyMap<string, RedisConnection>;
 
+  /** @internal */
   constructor(connections: readonly RedisConnection[]) {
     this.#connections = new Map(connections.map((connection) => [connection.name, connection]));
   }

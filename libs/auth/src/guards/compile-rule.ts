@@ -4,13 +4,13 @@ import { isObservable, lastValueFrom } from 'rxjs';
 import { STATUS_OF_KIND } from '#core';
 import { AuthUsageError } from '../errors.js';
 import type { Visits } from '../sign-in/visits.js';
-import type { Guard, GuardRequest, GuardSource, Refusal, RuleNode } from './guard.js';
+import type { Guard, GuardRequest, GuardSource, GuardRefusal, RuleNode } from './guard.js';
 
 /** `nest` is absent where Nest does not serve the route; a `CanActivate` guard then cannot run. */
 export type RouteRequest = GuardRequest & { readonly nest?: ExecutionContext };
 
 /** A refusal that a guard threw is kept, to be thrown on if no other guard allows. */
-export type Outcome = boolean | Refusal | { status: number; thrown: unknown };
+export type Outcome = boolean | GuardRefusal | { status: number; thrown: unknown };
 
 export type CompiledGuard = (request: RouteRequest) => Outcome | Promise<Outcome>;
 

@@ -12,12 +12,12 @@ export interface GuardRequest extends HttpExchange {
 }
 
 /** A browser that gets 401 without a `WWW-Authenticate` header is sent to `signInPath`. */
-export type Refusal =
+export type GuardRefusal =
   | { status: number; message?: string; headers?: Readonly<Record<string, string>> }
   | { redirect: string };
 
 /** Only `true` lets a request in. `false` is a 403. */
-export type Verdict = boolean | Refusal;
+export type Verdict = boolean | GuardRefusal;
 
 /** Its class may name the OpenAPI security scheme it needs: `static readonly scheme = 'apiKey'`. */
 export interface Guard<Options = undefined> {

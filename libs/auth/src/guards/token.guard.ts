@@ -3,7 +3,7 @@ import { OptionsError } from 'nestjs-rookery/core';
 import { isPlainObject, OptionReader } from '#core';
 import { Visits } from '../sign-in/visits.js';
 import { ApiTokens } from '../tokens/api-tokens.js';
-import type { Guard, GuardRequest, Refusal, Verdict } from './guard.js';
+import type { Guard, GuardRequest, GuardRefusal, Verdict } from './guard.js';
 
 export interface TokenGuardOptions {
   /** The token needs all of them. Default: none. */
@@ -44,6 +44,6 @@ export class TokenGuard implements Guard<TokenGuardOptions | undefined> {
   }
 }
 
-function challenge(status: number, value: string): Refusal {
+function challenge(status: number, value: string): GuardRefusal {
   return { status, headers: { 'WWW-Authenticate': value } };
 }

@@ -61,7 +61,7 @@ export class Password {
     return !cost || cost.memoryCost < this.#cost.memoryCost || cost.timeCost < this.#cost.timeCost;
   }
 
-  /** A current hash in place of `hash`. Logins that upgrade it at once all get the same one. */
+  /** @internal A current hash in place of `hash`. Logins that upgrade it at once all get the same one. */
   async rehash(hash: string, plain: string): Promise<string> {
     this.assertAcceptable(plain);
     // As unique as the random salt inside the old hash.
@@ -69,7 +69,7 @@ export class Password {
     return argon2.hash(plain, { ...this.#cost, salt });
   }
 
-  /** Throws `PasswordTooLongError` for a password past `maxSize`. */
+  /** @internal Throws `PasswordTooLongError` for a password past `maxSize`. */
   assertAcceptable(plain: string): void {
     if (typeof plain !== 'string') {
       throw new AuthUsageError(`A password must be text, but is of type ${typeof plain}.`);

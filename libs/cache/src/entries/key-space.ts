@@ -1,6 +1,6 @@
 import { showValue } from '#core';
 import type { KeyPattern } from '../cache-store.js';
-import { CacheArgumentError } from '../errors.js';
+import { CacheUsageError } from '../errors.js';
 
 const MOST_WILDCARDS = 8;
 const SURROGATE_OR_ESCAPE = /[\ud800-\udfff\ufffd]/;
@@ -49,7 +49,7 @@ export class KeySpace {
     if (pattern === '*') return keyPattern([this.path, '']);
     const [first = '', ...rest] = checked(pattern, 'a pattern').split('*');
     if (rest.length > MOST_WILDCARDS) {
-      throw new CacheArgumentError(`a pattern may have at most ${MOST_WILDCARDS} wildcards.`);
+      throw new CacheUsageError(`a pattern may have at most ${MOST_WILDCARDS} wildcards.`);
     }
     return keyPattern([this.#entries + first, ...rest]);
   }
@@ -64,12 +64,12 @@ export class KeySpace {
 export function listOf<T>(items: Iterable<T>, what: string): T[] {
   const given: unknown = items;
   if (typeof given === 'object' && given !== null && Symbol.iterator in given) return [...items];
-  throw new CacheArgumentError(`${what} must be a list, but got ${showValue(given)}.`);
+  throw new CacheUsageError(`${what} must be a list, but got ${showValue(given)}.`);
 }
 
 function checked(text: unknown, what: string): string {
   if (typeof text !== 'string' || text === '') {
-    throw new CacheArgumentError(`${what} must be text and not empty, but got ${showValue(text)}.`);
+    throw new CacheUsageError(`${what} must be text and not empty, but got ${showValue(text)}.`);
   }
   if (!SURROGATE_OR_ESCAPE.test(text)) return text;
   // UTF-8 turns every lone surrogate into U+FFFD, which would merge distinct keys.

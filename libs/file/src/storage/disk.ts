@@ -15,9 +15,9 @@ const NAME_ATTEMPTS = 5;
 const diagnostics = channel('rookery:file');
 
 /** What the `rookery:file` diagnostics channel carries for each call of a driver. */
-export interface DiskEvent {
+export interface FileDiagnostic {
   readonly disk: string;
-  readonly operation: 'write' | 'read' | 'stat' | 'delete' | 'sign';
+  readonly type: 'write' | 'read' | 'stat' | 'delete' | 'sign';
   readonly path: string;
   readonly durationMs: number;
   readonly error?: RookeryError;
@@ -84,22 +84,18 @@ export class Disk {
     return error instanceof RookeryError ? error : new StorageError(this.name, action, path, error);
   }
 
-  async #call<T>(
-    operation: DiskEvent['operation'],
-    path: string,
-    work: () => Promise<T>,
-  ): Promise<T> {
+  async #call<T>(type: FileDiagnostic['type'], path: string, work: () => Promise<T>): Promise<T> {
     const start = performance.now();
     let error: RookeryError | undefined;
     try {
       return await work();
     } catch (cause) {
-      error = this.failure(operation, path, cause);
+      error = this.failure(type, path, cause);
       throw error;
     } finally {
       if (diagnostics.hasSubscribers) {
         const durationMs = performance.now() - start;
-        const event: DiskEvent = { disk: this.name, operation, path, durationMs, error };
+        const event: FileDiagnostic = { disk: this.name, type, path, durationMs, error };
         diagnostics.publish(event);
       }
     }

@@ -145,7 +145,7 @@ describe('FileStorage', () => {
     unsubscribe('rookery:file', listener);
 
     expect(events).toEqual([
-      { disk: 'other', operation: 'write', path: 'a', durationMs: expect.any(Number) },
+      { disk: 'other', type: 'write', path: 'a', durationMs: expect.any(Number) },
     ]);
   });
 });

@@ -17,11 +17,11 @@ import { normalizeDirectory, normalizePath } from './normalize-path.js';
 import { PendingChanges } from './pending-changes.js';
 import type { SignedLinks } from './signed-links.js';
 import type {
-  ListOptions,
-  ReadOptions,
+  FileListOptions,
+  FileReadOptions,
   SignedUrlOptions,
   StoredFile,
-  WriteOptions,
+  FileWriteOptions,
 } from './storage.types.js';
 
 /** The files of one disk. Inside a unit of work, changes commit and roll back with it. */
@@ -48,7 +48,7 @@ export class FileStorage {
     content: FileContent,
     directory: string,
     name?: string,
-    options: WriteOptions = {},
+    options: FileWriteOptions = {},
   ): Promise<string> {
     // A stream that fails before it is read, as one of a missing file does, must not end the process.
     const stream = content instanceof Readable ? content.on('error', () => undefined) : undefined;
@@ -77,7 +77,7 @@ export class FileStorage {
   }
 
   /** The whole file in memory. */
-  async read(path: string, options: ReadOptions = {}): Promise<Buffer> {
+  async read(path: string, options: FileReadOptions = {}): Promise<Buffer> {
     const limit = parseSize(options.maxSize ?? '100MB');
     const entry = await this.#findOrFail(normalizePath(path));
     if (entry.size > limit) {
@@ -103,7 +103,7 @@ export class FileStorage {
   }
 
   /** The files in a folder, in no fixed order, fetched as the loop goes on. */
-  async *list(directory = '', options: ListOptions = {}): AsyncIterable<StoredFile> {
+  async *list(directory = '', options: FileListOptions = {}): AsyncIterable<StoredFile> {
     const recursive = options.recursive ?? false;
     for await (const entry of this.#disk.list(normalizeDirectory(directory), recursive)) {
       if (entry.path.startsWith(`${PRIVATE_FOLDER}/`)) continue;
@@ -119,12 +119,12 @@ export class FileStorage {
   }
 
   /** Resolves to the copy's path, which has a suffix if `to` was taken. */
-  copy(from: string, to: string, options: WriteOptions = {}): Promise<string> {
+  copy(from: string, to: string, options: FileWriteOptions = {}): Promise<string> {
     return this.#transfer(from, to, options, false);
   }
 
   /** Resolves to the new path, which has a suffix if `to` was taken. */
-  move(from: string, to: string, options: WriteOptions = {}): Promise<string> {
+  move(from: string, to: string, options: FileWriteOptions = {}): Promise<string> {
     return this.#transfer(from, to, options, true);
   }
 
@@ -133,7 +133,12 @@ export class FileStorage {
     return this.#links.create(this.#disk, normalizePath(path), options);
   }
 
-  async #transfer(from: string, to: string, options: WriteOptions, move: boolean): Promise<string> {
+  async #transfer(
+    from: string,
+    to: string,
+    options: FileWriteOptions,
+    move: boolean,
+  ): Promise<string> {
     const [source, target] = [normalizePath(from), normalizePath(to)];
     return this.#change(async (pending) => {
       const entry = await this.#findOrFail(source);
@@ -148,7 +153,7 @@ export class FileStorage {
   async #write(
     path: string,
     content: DiskContent,
-    { overwrite }: WriteOptions,
+    { overwrite }: FileWriteOptions,
     pending: PendingChanges | undefined,
   ): Promise<string> {
     if (!overwrite) return (pending ?? this.#disk).create(path, content);

@@ -6,17 +6,17 @@ export interface StoredFile extends DiskEntry {
   readonly mimeType: string;
 }
 
-export interface WriteOptions {
+export interface FileWriteOptions {
   /** Replaces a file of that name, where otherwise the new one gets a suffix. Default: false. */
   overwrite?: boolean;
 }
 
-export interface ReadOptions {
+export interface FileReadOptions {
   /** The largest file to load into memory. Default: `'100MB'`. */
   maxSize?: Size;
 }
 
-export interface ListOptions {
+export interface FileListOptions {
   /** Includes the files of the folders below. Default: false. */
   recursive?: boolean;
 }

@@ -261,6 +261,6 @@ describe.each(platforms)('uploads on $name', ({ adapter }) => {
       .post('/explicit?limit=5', sent())
       .expectJson('', { text: 'hello', more: [], fields: { note: 'n' } });
     await app.post('/explicit?limit=4', sent()).expectProblem(413, 'file.too_large');
-    await app.post('/explicit?limit=5&twice=1', sent()).expectProblem(500, 'file.invalid_use');
+    await app.post('/explicit?limit=5&twice=1', sent()).expectProblem(500, 'file.invalid_usage');
   });
 });

@@ -8,7 +8,7 @@ export interface TransportTarget {
   readonly origin: string;
   /** The base URL's own path, without a final slash. */
   readonly basePath: string;
-  readonly maxConcurrent: number;
+  readonly concurrency: number;
   readonly proxy: URL | undefined;
   readonly tls: { readonly ca?: string; readonly cert?: string; readonly key?: string };
 }

@@ -28,10 +28,10 @@ class UndiciChannel implements TransportChannel {
   readonly #forwardHeaders: Record<string, string> | undefined;
   readonly #connecting = new Set<Socket>();
 
-  constructor({ origin, proxy, tls, maxConcurrent }: TransportTarget) {
+  constructor({ origin, proxy, tls, concurrency }: TransportTarget) {
     this.#origin = origin;
     // undici's timeouts are off, as the call's deadline covers the headers and the body.
-    const pool = { connections: maxConcurrent, headersTimeout: 0, bodyTimeout: 0 };
+    const pool = { connections: concurrency, headersTimeout: 0, bodyTimeout: 0 };
     if (!proxy) {
       this.#dispatcher = new Pool(origin, { ...pool, connect: this.#connector(tls) });
     } else if (origin.startsWith('http:')) {

@@ -71,7 +71,7 @@ describe('an auth function', () => {
     const auth = async ({ http }) => `Bearer ${(await http.post('/token')).json()}`;
     const { http, requests } = await connected((response) => reply(response, 200, 't'), {
       auth,
-      maxConcurrent: 1,
+      concurrency: 1,
     });
     await http.get('/a');
     const sent = requests.map(({ url, headers }) => [url, headers.authorization]);

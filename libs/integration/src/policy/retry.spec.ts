@@ -27,7 +27,7 @@ describe('retries', () => {
     async function warmed() {
       const resetSecond = (response, { socket }, n) =>
         n === 2 ? socket.resetAndDestroy() : reply(response, 200);
-      const connection = await connected(resetSecond, { maxConcurrent: 1 });
+      const connection = await connected(resetSecond, { concurrency: 1 });
       await connection.http.get('/warm');
       return connection;
     }
@@ -101,7 +101,7 @@ describe('retries', () => {
   );
 
   it('wait twice as long each time, up to the longest wait', async () => {
-    const options = { retries: 4, backoff: { initial: '10s', max: '40s' } };
+    const options = { retries: 4, retryDelay: '10s', maxRetryDelay: '40s' };
     const { http, clock } = await connectedInApp((response) => reply(response, 503), options);
     const waits = [];
     clock.schedule = (ms, callback) => {

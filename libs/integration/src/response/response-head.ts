@@ -7,6 +7,7 @@ export class ResponseHead {
   readonly #call: CallFacts;
   readonly #headers: ResponseHeaders;
 
+  /** @internal */
   constructor(
     call: CallFacts,
     readonly statusCode: number,

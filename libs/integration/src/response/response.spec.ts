@@ -140,7 +140,7 @@ describe.each(readers)('a body read by %s', (_name, read) => {
     const half = (response) => response.writeHead(200, { 'content-length': 8 }).write('half');
     const { http, requests } = await connected(
       (response, _request, n) => (n === 2 ? half(response) : response.end('whole')),
-      { maxConcurrent: 1 },
+      { concurrency: 1 },
     );
     await read(http);
     const error = await failure(read(http, { timeout: '500ms' }));
@@ -173,7 +173,7 @@ describe('a streamed response', () => {
     'frees its place when it is dropped (%j)',
     async (headers) => {
       const endless = (response) => response.writeHead(200, headers).write(gzipSync('a'));
-      const { http, requests } = await connected(endless, { maxConcurrent: 1 });
+      const { http, requests } = await connected(endless, { concurrency: 1 });
       (await http.stream('/unread')).stream.destroy();
       const left = await http.stream('/left');
       expect(String((await left.stream.take(1).toArray())[0])).not.toBe('');

@@ -23,6 +23,7 @@ interface RpcClient {
 /** Carries the request id, locale and user to and from @nestjs/microservices over RabbitMQ. */
 @Injectable()
 export class MicroserviceContext {
+  /** @internal */
   constructor(
     private readonly context: RequestContext,
     modules: ModulesContainer,

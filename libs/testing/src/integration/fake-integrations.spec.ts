@@ -14,7 +14,7 @@ describe('FakeIntegrations', () => {
   beforeEach(async () => {
     fake = new FakeIntegrations();
     baseUrl = `http://127.0.0.1:${await freePort()}/v1`;
-    const options = { baseUrl, auth: 'Bearer hunter2', backoff: { initial: '1ms' } };
+    const options = { baseUrl, auth: 'Bearer hunter2', retryDelay: '1ms' };
     http = await createHttpClient({ ...options, name: 'payments', transport: fake });
   });
   afterEach(() => http.close());

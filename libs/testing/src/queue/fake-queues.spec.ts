@@ -49,7 +49,7 @@ describe('FakeQueues', () => {
   it('matches part of a payload, and lists what was dispatched when it fails', async () => {
     await queues.dispatch(invoices, { order: { id: 1, at: new Date(5) } });
     await queues.dispatch(reports, [1, 2]);
-    fake.assertDispatched(invoices, { order: { at: new Date(5) } }, { times: 1 });
+    fake.assertDispatched(invoices, { order: { at: new Date(5) } }, 1);
     fake.assertDispatched(invoices, ({ order }) => order.id === 1);
     fake.assertNotDispatched(reports, [1]);
     expect(() => fake.assertDispatched(invoices, { order: { id: 2 } })).toThrow(

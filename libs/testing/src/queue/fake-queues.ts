@@ -40,7 +40,7 @@ export class FakeQueues implements QueueDriver {
   assertDispatched<Payload>(
     queue: Queue<Payload>,
     match?: PayloadMatch<NoInfer<Payload>>,
-    { times }: { times?: number } = {},
+    times?: number,
   ): void {
     const { length } = this.dispatched(queue, match);
     if (times === undefined ? length > 0 : length === times) return;
@@ -53,7 +53,7 @@ export class FakeQueues implements QueueDriver {
     queue: Queue<Payload>,
     match?: PayloadMatch<NoInfer<Payload>>,
   ): void {
-    this.assertDispatched(queue, match, { times: 0 });
+    this.assertDispatched(queue, match, 0);
   }
 
   assertNothingDispatched(): void {

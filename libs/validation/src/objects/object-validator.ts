@@ -46,7 +46,7 @@ export class ObjectValidator {
     return this;
   }
 
-  /** Whether the class, or one that it extends, is registered. */
+  /** @internal Whether the class, or one that it extends, is registered. */
   has(type: Class): boolean {
     return (
       this.#registry.plansFor(this.#settings).find((type.prototype ?? null) as object | null) !==
