@@ -1,0 +1,45 @@
+import { Inject, Injectable, Optional } from '@nestjs/common';
+import { Environment } from 'nestjs-rookery/core';
+import { isDebug, OptionReader, ProxyTrust, readProxyTrust } from '#core';
+import { HTTP_OPTIONS, type HttpOptions } from './http.options.js';
+import { checkMiddleware } from './middleware/middleware.js';
+
+@Injectable()
+export class HttpSettings {
+  readonly middleware;
+  readonly exceptionHandler;
+  readonly url: URL | undefined;
+  readonly proxies: ProxyTrust;
+  readonly rawBodyLimit: number;
+  readonly profile: boolean;
+
+  constructor(
+    @Inject(HTTP_OPTIONS) options: HttpOptions,
+    environment: Environment,
+    @Optional() @Inject(ProxyTrust) authProxies?: ProxyTrust,
+  ) {
+    const url = options.url ?? environment.variable('APP_URL');
+    const read = new OptionReader('HttpModule', { ...options, url }, [
+      'middleware',
+      'exceptionHandler',
+      'url',
+      'trustProxy',
+      'rawBodyLimit',
+      'profile',
+    ]);
+    const listed = read.parse('middleware', 'a list', (value) =>
+      Array.isArray(value) ? (value as unknown[]) : undefined,
+    );
+    this.middleware = checkMiddleware('HttpModule', listed ?? []);
+    this.exceptionHandler = read.parse(
+      'exceptionHandler',
+      'a class or object with handle()',
+      (it) =>
+        typeof it === 'function' || 'handle' in Object(it) ? options.exceptionHandler : undefined,
+    );
+    this.url = read.url('url', ['http:', 'https:']);
+    this.proxies = (options.trustProxy === undefined && authProxies) || readProxyTrust(read);
+    this.rawBodyLimit = read.size('rawBodyLimit') ?? 1024 ** 2;
+    this.profile = (read.boolean('profile') ?? true) && isDebug(environment);
+  }
+}

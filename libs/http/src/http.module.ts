@@ -1,0 +1,59 @@
+import { Module, type NestModule } from '@nestjs/common';
+import { ProblemFilter } from 'nestjs-rookery/core';
+import { defineModule } from '#core';
+import { FrontRouter } from './front/front-router.js';
+import { HttpSettings } from './http-settings.js';
+import { HTTP_OPTIONS, type HttpOptions } from './http.options.js';
+import { ErrorHandling } from './lifecycle/error-handling.js';
+import { RequestEvents } from './lifecycle/request-events.js';
+import { GlobalMiddleware } from './middleware/global-middleware.js';
+import { Profiler } from './profile/profiler.js';
+import { Requests } from './request/requests.js';
+import { Flash } from './responses/flash.js';
+import { ResponseSender } from './responses/response-sender.js';
+import { AllowedMethods } from './routing/allowed-methods.js';
+import { Links } from './routing/links.js';
+import { RouteBinding } from './routing/route-binding.js';
+
+/** Middleware, events, named routes, responses, the request profile and the front router. */
+@Module({
+  providers: [
+    AllowedMethods,
+    ErrorHandling,
+    Flash,
+    FrontRouter,
+    GlobalMiddleware,
+    HttpSettings,
+    Links,
+    ProblemFilter,
+    Profiler,
+    RequestEvents,
+    Requests,
+    ResponseSender,
+    RouteBinding,
+  ],
+  exports: [Flash, Links, Requests],
+})
+export class HttpModule
+  extends defineModule<HttpOptions>({
+    name: 'HttpModule',
+    optionsToken: HTTP_OPTIONS,
+    section: 'http',
+  })
+  implements NestModule
+{
+  constructor(
+    private readonly middleware: GlobalMiddleware,
+    private readonly routes: RouteBinding,
+    private readonly profiler: Profiler,
+  ) {
+    super();
+  }
+
+  /** Nest calls it in HTTP apps only, after `app.use()` and before the app's own routes exist. */
+  async configure(): Promise<void> {
+    const installing = this.middleware.install();
+    this.profiler.servePages();
+    await Promise.all([installing, this.routes.prepare()]);
+  }
+}

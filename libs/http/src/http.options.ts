@@ -1,0 +1,31 @@
+import type { Type } from '@nestjs/common';
+import type { Size } from 'nestjs-rookery/core';
+import type { MiddlewareEntry } from './middleware/middleware.js';
+import type { HttpRequest } from './request/http-request.js';
+import type { HttpResponse } from './responses/http-response.js';
+import type { Redirect } from './responses/redirect.js';
+
+export const HTTP_OPTIONS = Symbol('HttpModule options');
+
+export interface HttpOptions {
+  /** Runs for every request, in this order, before a route's own. Default: none. */
+  middleware?: readonly MiddlewareEntry[];
+  /** Answers errors in place of problem+json. Default: none. */
+  exceptionHandler?: Type<ExceptionHandler> | ExceptionHandler;
+  /** The app's public address, for absolute links. Default: `APP_URL`. */
+  url?: string;
+  /** How many proxies to believe, or their addresses. Default: AuthModule's, else none. */
+  trustProxy?: number | readonly string[];
+  /** The most that `rawBody()` reads of a body that no parser took. Default: `'1MB'`. */
+  rawBodyLimit?: Size;
+  /** Whether requests are profiled in debug. Default: true. */
+  profile?: boolean;
+}
+
+export interface ExceptionHandler {
+  /** Undefined leaves the error to the usual problem+json, as does throwing another in its place. */
+  handle(
+    error: unknown,
+    request: HttpRequest,
+  ): HttpResponse | Redirect | undefined | Promise<HttpResponse | Redirect | undefined>;
+}

@@ -1,0 +1,33 @@
+export type { CrudController } from './crud-controller.js';
+export { InvalidRequestError, LinkError } from './errors.js';
+export { FastRoute } from './front/fast-route.decorator.js';
+export { HttpModule } from './http.module.js';
+export type { ExceptionHandler, HttpOptions } from './http.options.js';
+export {
+  HttpEvent,
+  RequestErrored,
+  RequestReceived,
+  ResponseReady,
+  ResponseSent,
+} from './lifecycle/events.js';
+export {
+  UseMiddleware,
+  type Middleware,
+  type MiddlewareEntry,
+  type NextFunction,
+} from './middleware/middleware.js';
+export { CurrentRequest } from './request/current-request.decorator.js';
+export type { Fields } from './request/fields.js';
+export { HttpRequest } from './request/http-request.js';
+export { Flash } from './responses/flash.js';
+export { HttpResponse, type ResponseHeaders } from './responses/http-response.js';
+export type { Redirect } from './responses/redirect.js';
+export { Links, type LinkOptions } from './routing/links.js';
+export {
+  defineRoute,
+  Route,
+  type LinkParams,
+  type ParamRule,
+  type RouteDefinition,
+  type RouteParams,
+} from './routing/route-definition.js';

@@ -1,0 +1,77 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Logger, type Type } from '@nestjs/common';
+import type { ModuleRef } from '@nestjs/core';
+import { OptionsError } from 'nestjs-rookery/core';
+import { errorMessage, errorStack } from '#core';
+import { instanceOf } from '../instance-of.js';
+import type { Middleware, MiddlewareEntry, NextFunction } from './middleware.js';
+
+export type Link = Middleware['use'];
+
+/** Runs the links first in, first out, and calls `done` once unless one of them answers. */
+export function runChain(
+  links: readonly Link[],
+  request: IncomingMessage,
+  response: ServerResponse,
+  done: NextFunction,
+  index = 0,
+): void {
+  const link = links[index];
+  if (!link) {
+    done();
+    return;
+  }
+  let hasGoneOn = false;
+  const next: NextFunction = (error) => {
+    if (hasGoneOn) return;
+    hasGoneOn = true;
+    if (error) done(asError(error));
+    else if (!response.writableEnded) runChain(links, request, response, done, index + 1);
+  };
+  const fail = (error: unknown): void => {
+    if (hasGoneOn) reportLate(error);
+    else next(asError(error));
+  };
+  try {
+    const result = link(request, response, next) as Partial<PromiseLike<unknown>> | undefined;
+    result?.then?.(undefined, fail);
+  } catch (error) {
+    fail(error);
+  }
+}
+
+/** Builds each class once, from `module`. */
+export class ChainBuilder {
+  readonly #instances = new Map<Type, Promise<Middleware>>();
+
+  constructor(private readonly module: ModuleRef) {}
+
+  build(entries: readonly MiddlewareEntry[]): Promise<Link[]> {
+    return Promise.all(entries.map((entry) => this.#link(entry)));
+  }
+
+  async #link(entry: MiddlewareEntry): Promise<Link> {
+    if (typeof entry !== 'function') return entry.use.bind(entry);
+    if (!/^class\b/.test(Function.prototype.toString.call(entry))) return entry as Link;
+    const type = entry as Type<Middleware>;
+    const building = this.#instances.get(type) ?? instanceOf(this.module, type);
+    this.#instances.set(type, building);
+    const instance: Partial<Middleware> = await building;
+    if (instance.use) return instance.use.bind(instance);
+    throw new OptionsError('HttpModule', `${type.name} is listed as middleware, but has no use().`);
+  }
+}
+
+// To Express, `next(undefined)` and `next('route')` mean "go on".
+function asError(error: unknown): unknown {
+  return typeof error === 'object' && error
+    ? error
+    : new Error(`Middleware failed: ${String(error)}`);
+}
+
+function reportLate(error: unknown): void {
+  new Logger('HttpModule').error(
+    `Middleware failed after it had called next(): ${errorMessage(error)}`,
+    errorStack(error),
+  );
+}

@@ -1,0 +1,55 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { AbstractHttpAdapter, HttpAdapterHost } from '@nestjs/core';
+
+/** What Express and Fastify both put on their request. */
+export type PlatformRequest = IncomingMessage & {
+  raw?: IncomingMessage;
+  params?: Record<string, unknown>;
+  query?: unknown;
+  body?: unknown;
+  rawBody?: Buffer;
+};
+
+export type PlatformReply = ServerResponse & { raw?: ServerResponse; callNotFound?: () => void };
+
+/** A route's function, as an adapter takes it. Fastify passes no `next`. */
+export type RouteHandler = (
+  request: PlatformRequest,
+  reply: PlatformReply,
+  next?: (error?: unknown) => void,
+) => unknown;
+
+type Method = (...args: unknown[]) => unknown;
+
+/** Calls back with the HTTP adapter, which a testing module gets late and a worker never. */
+export function onAdapter(
+  host: HttpAdapterHost,
+  use: (adapter: AbstractHttpAdapter) => void,
+): void {
+  host.init$.subscribe(() => {
+    const adapter = host.httpAdapter as AbstractHttpAdapter | null | undefined;
+    if (adapter) use(adapter);
+  });
+}
+
+/** Puts `around` in the place of one object's method, if it has that method. */
+export function intercept(
+  target: object,
+  name: string,
+  around: (proceed: Method, ...args: never[]) => unknown,
+): void {
+  const original = Reflect.get(target, name) as Method | undefined;
+  if (!original) return;
+  const proceed = original.bind(target);
+  Reflect.set(target, name, (...args: never[]) => around(proceed, ...args));
+}
+
+/** The request target as it was sent, whatever a router has since cut from it. */
+export function targetOf(request: IncomingMessage & { originalUrl?: string }): string {
+  return request.originalUrl ?? request.url ?? '/';
+}
+
+export function pathOf(target: string): string {
+  const query = target.indexOf('?');
+  return query === -1 ? target : target.slice(0, query);
+}

@@ -1,0 +1,89 @@
+import type { Messages } from '#core';
+import { InvalidRequestError } from '../errors.js';
+import { EXPECTED } from './field-texts.js';
+import { READERS } from './read-value.js';
+
+/** Typed getters. An absent or empty value gives the fallback, and a wrong one 400. */
+export class Fields {
+  readonly #values: Readonly<Record<string, unknown>>;
+  readonly #messages: Messages;
+  readonly #ignoresCase: boolean;
+
+  constructor(values: unknown, messages: Messages, ignoresCase = false) {
+    const isRecord = typeof values === 'object' && values && !ArrayBuffer.isView(values);
+    this.#values = isRecord && !Array.isArray(values) ? (values as Record<string, unknown>) : {};
+    this.#messages = messages;
+    this.#ignoresCase = ignoresCase;
+  }
+
+  has(name: string): boolean {
+    return this.get(name) !== undefined;
+  }
+
+  /** The value as it came. */
+  get(name: string): unknown {
+    const key = this.#ignoresCase ? name.toLowerCase() : name;
+    return Object.hasOwn(this.#values, key) ? this.#values[key] : undefined;
+  }
+
+  all(): Record<string, unknown> {
+    return { ...this.#values };
+  }
+
+  /** Unlike the other getters, it keeps an empty value. */
+  string(name: string): string | undefined;
+  string(name: string, fallback: string): string;
+  string(name: string, fallback?: string): string | undefined {
+    return this.get(name) === '' ? '' : (this.#read(name, 'string', READERS.string) ?? fallback);
+  }
+
+  integer(name: string): number | undefined;
+  integer(name: string, fallback: number): number;
+  integer(name: string, fallback?: number): number | undefined {
+    return this.#read(name, 'integer', READERS.integer) ?? fallback;
+  }
+
+  number(name: string): number | undefined;
+  number(name: string, fallback: number): number;
+  number(name: string, fallback?: number): number | undefined {
+    return this.#read(name, 'number', READERS.number) ?? fallback;
+  }
+
+  /** `true`, `1` and `on`, or `false`, `0` and `off`. */
+  boolean(name: string): boolean | undefined;
+  boolean(name: string, fallback: boolean): boolean;
+  boolean(name: string, fallback?: boolean): boolean | undefined {
+    return this.#read(name, 'boolean', READERS.boolean) ?? fallback;
+  }
+
+  oneOf<const T extends string>(name: string, choices: readonly T[]): T | undefined;
+  oneOf<const T extends string>(name: string, choices: readonly T[], fallback: NoInfer<T>): T;
+  oneOf(name: string, choices: readonly string[], fallback?: string): string | undefined {
+    const find = (value: unknown) => choices.find((choice) => choice === value);
+    return this.#read(name, 'choice', find, { choices: choices.join(', ') }) ?? fallback;
+  }
+
+  /** Every value of a name that may be repeated, such as `?tag=a&tag=b`. */
+  list(name: string): string[] {
+    const texts = (value: unknown): string[] | undefined => {
+      const items = [value].flat();
+      return items.every((item) => typeof item === 'string') ? items : undefined;
+    };
+    return this.#read(name, 'list', texts) ?? [];
+  }
+
+  #read<T>(
+    path: string,
+    type: keyof typeof EXPECTED,
+    read: (value: unknown) => T | undefined,
+    values?: Record<string, string>,
+  ): T | undefined {
+    const given = this.get(path);
+    if (given == null || given === '') return undefined;
+    const value = read(given);
+    if (value !== undefined) return value;
+    const code = `expected_${type}`;
+    const message = this.#messages.format(`http.${code}`, EXPECTED[type], values);
+    throw new InvalidRequestError({ path, code, message });
+  }
+}

@@ -1,0 +1,45 @@
+import { HttpException } from '@nestjs/common';
+import { OptionsError } from 'nestjs-rookery/core';
+import type { PlatformRequest } from '../platform.js';
+
+/** The bytes of a body, whether a parser has kept them or they are yet to be read. */
+export async function readBody(platform: PlatformRequest, limit: number): Promise<Buffer> {
+  if (platform.rawBody) return platform.rawBody;
+  const request = platform.raw ?? platform;
+  if (!request.readableDidRead) {
+    if (Number(request.headers['content-length']) > limit) throw tooLarge();
+    const chunks: Buffer[] = [];
+    let size = 0;
+    // The connection must outlive a refusal, which is yet to be sent on it.
+    for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+      if ((size += (chunk as Buffer).length) > limit) break;
+      chunks.push(chunk as Buffer);
+    }
+    if (size <= limit) return Buffer.concat(chunks);
+    request.resume();
+    throw tooLarge();
+  }
+  if (typeof platform.body === 'string') return Buffer.from(platform.body);
+  if (Buffer.isBuffer(platform.body)) return platform.body;
+  throw new OptionsError(
+    'HttpRequest.rawBody()',
+    'a parser has read the body. Pass { rawBody: true } to NestFactory.create(), as HttpKernel does.',
+  );
+}
+
+export function parseJson(bytes: Buffer): unknown {
+  try {
+    return JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes));
+  } catch {
+    throw asParserError('The request body is not valid JSON.', 400, 'entity.parse.failed');
+  }
+}
+
+function tooLarge(): HttpException {
+  return asParserError('The request body is too large.', 413, 'entity.too.large');
+}
+
+// In the shape of the body parser's errors, so that they get the same codes and translations.
+function asParserError(message: string, status: number, type: string): HttpException {
+  return new HttpException(message, status, { cause: { type } });
+}

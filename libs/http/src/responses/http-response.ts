@@ -1,0 +1,96 @@
+import { parseDuration, type Duration } from 'nestjs-rookery/core';
+import type { Values } from '../routing/build-path.js';
+import type { LinkArguments, LinkOptions } from '../routing/links.js';
+import type { RouteDefinition } from '../routing/route-definition.js';
+import { Redirect } from './redirect.js';
+
+export type ResponseHeaders = Readonly<Record<string, string | number | readonly string[]>>;
+
+/** Text or nothing is sent as problem+json, and an object as it is. */
+type Refusal = (detail?: string | object, headers?: ResponseHeaders) => HttpResponse<never>;
+
+type Later = (
+  retryAfter?: Duration,
+  detail?: string | object,
+  headers?: ResponseHeaders,
+) => HttpResponse<never>;
+
+/** A status, a body and headers, for a handler to return. */
+export class HttpResponse<Body = unknown> {
+  static readonly badRequest = refusal(400);
+  static readonly unauthorized = refusal(401);
+  static readonly forbidden = refusal(403);
+  static readonly notFound = refusal(404);
+  static readonly notAcceptable = refusal(406);
+  static readonly conflict = refusal(409);
+  static readonly unprocessableEntity = refusal(422);
+  static readonly tooManyRequests = later(429);
+  static readonly serviceUnavailable = later(503);
+
+  /** Whether `body` is the detail of a problem. */
+  readonly isProblem: boolean = false;
+
+  constructor(
+    readonly status: number,
+    readonly body?: Body,
+    readonly headers: ResponseHeaders = {},
+  ) {}
+
+  static ok<Body = void>(body?: Body, headers?: ResponseHeaders): HttpResponse<Body> {
+    return new HttpResponse(200, body, headers);
+  }
+
+  static created<Body = void>(body?: Body, headers?: ResponseHeaders): HttpResponse<Body> {
+    return new HttpResponse(201, body, headers);
+  }
+
+  static accepted<Body = void>(body?: Body, headers?: ResponseHeaders): HttpResponse<Body> {
+    return new HttpResponse(202, body, headers);
+  }
+
+  static noContent(headers?: ResponseHeaders): HttpResponse<never> {
+    return new HttpResponse<never>(204, undefined, headers);
+  }
+
+  /** To any address, also of another site. Never give it what a visitor sent. */
+  static redirect(address: string | URL, headers?: ResponseHeaders): Redirect {
+    return new Redirect({ destination: { kind: 'address', address: String(address) }, headers });
+  }
+
+  /** To a named route, or to a path of this site. */
+  static redirectTo<Target extends RouteDefinition | string>(
+    target: Target,
+    ...args: LinkArguments<Target>
+  ): Redirect;
+  static redirectTo(
+    to: RouteDefinition | string,
+    params?: Values,
+    options?: LinkOptions,
+  ): Redirect {
+    const target = typeof to === 'object' ? to.name : to;
+    return new Redirect({ destination: { kind: 'local', target, params, options } });
+  }
+
+  /** To the page that the visitor came from if it is on this site, else to a route or path. */
+  static redirectBack(fallback: RouteDefinition | string = '/'): Redirect {
+    const target = typeof fallback === 'object' ? fallback.name : fallback;
+    return new Redirect({ destination: { kind: 'back', fallback: target } });
+  }
+}
+
+function refusal(status: number): Refusal {
+  return (detail, headers) =>
+    Object.assign(new HttpResponse(status, detail as never, headers), {
+      isProblem: typeof detail !== 'object',
+    });
+}
+
+function later(status: number): Later {
+  return (retryAfter, detail, headers) => {
+    const seconds = retryAfter && Math.ceil(parseDuration(retryAfter) / 1000);
+    return refusal(status)(detail, {
+      ...(seconds !== undefined && { 'Retry-After': seconds }),
+      ...headers,
+    });
+  };
+}

@@ -1,0 +1,66 @@
+import type { Issue } from 'nestjs-rookery/core';
+import type { Values } from '../routing/build-path.js';
+import type { LinkOptions } from '../routing/links.js';
+
+export type Destination =
+  | { readonly kind: 'address'; readonly address: string }
+  | {
+      readonly kind: 'local';
+      readonly target: string;
+      readonly params?: Values;
+      readonly options?: LinkOptions;
+    }
+  | { readonly kind: 'back'; readonly fallback: string };
+
+/** A list of issues, an error that has one, or a message for each field. */
+export type FormErrors =
+  | readonly Pick<Issue, 'path' | 'message'>[]
+  | { readonly issues?: readonly Issue[] }
+  | Readonly<Record<string, string>>;
+
+export interface RedirectPlan {
+  readonly destination: Destination;
+  readonly status?: number;
+  readonly headers?: Readonly<Record<string, string | number | readonly string[]>>;
+  readonly messages?: Readonly<Record<string, unknown>>;
+  readonly errors?: readonly Pick<Issue, 'path' | 'message'>[];
+  /** `true` stands for the request's body. */
+  readonly input?: object | true;
+}
+
+/** A redirect, and what the next page may read from `Flash`. Each method returns a new one. */
+export class Redirect {
+  constructor(readonly plan: RedirectPlan) {}
+
+  /** Default: 302 after GET and HEAD, else 303. */
+  withStatus(status: 301 | 302 | 303 | 307 | 308): Redirect {
+    return new Redirect({ ...this.plan, status });
+  }
+
+  withHeaders(headers: NonNullable<RedirectPlan['headers']>): Redirect {
+    return new Redirect({ ...this.plan, headers: { ...this.plan.headers, ...headers } });
+  }
+
+  /** A message, or anything else that JSON can hold. */
+  withFlash(key: string, value: unknown): Redirect {
+    return new Redirect({ ...this.plan, messages: { ...this.plan.messages, [key]: value } });
+  }
+
+  withErrors(errors: FormErrors): Redirect {
+    const added = issuesOf(errors).map(({ path, message }) => ({ path, message }));
+    return new Redirect({ ...this.plan, errors: [...(this.plan.errors ?? []), ...added] });
+  }
+
+  /** Keeps the form's fields, by default the request's body, except those that look secret. */
+  withInput(input?: object): Redirect {
+    return new Redirect({ ...this.plan, input: input ?? true });
+  }
+}
+
+function issuesOf(errors: FormErrors): readonly Pick<Issue, 'path' | 'message'>[] {
+  if (Array.isArray(errors)) return errors as Issue[];
+  if ('issues' in errors && Array.isArray(errors.issues)) return errors.issues as Issue[];
+  // An error without issues is about the form as a whole.
+  if (errors instanceof Error) return [{ path: '', message: errors.message }];
+  return Object.entries(errors).map(([path, message]) => ({ path, message: String(message) }));
+}

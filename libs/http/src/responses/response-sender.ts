@@ -1,0 +1,97 @@
+import { STATUS_CODES } from 'node:http';
+import { HttpException, Inject, Injectable, Optional } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import { FlashStore, OptionsError } from 'nestjs-rookery/core';
+import { encodeAddress, isLocalAddress, Replies, showValue, type Answer } from '#core';
+import { LinkError } from '../errors.js';
+import { HttpSettings } from '../http-settings.js';
+import type { PlatformReply, PlatformRequest } from '../platform.js';
+import type { HttpRequest } from '../request/http-request.js';
+import { Requests } from '../request/requests.js';
+import { Links, suffixOf } from '../routing/links.js';
+import { FLASH_KEY, FLASH_VERSION, type Flashed } from './flash.js';
+import { HttpResponse, type ResponseHeaders } from './http-response.js';
+import { keepableInput } from './old-input.js';
+import { Redirect, type Destination, type RedirectPlan } from './redirect.js';
+
+/** Sends the HttpResponse or Redirect that a handler returns. */
+@Injectable()
+export class ResponseSender {
+  constructor(
+    private readonly host: HttpAdapterHost,
+    private readonly links: Links,
+    private readonly requests: Requests,
+    private readonly settings: HttpSettings,
+    replies: Replies,
+    @Optional() @Inject(FlashStore) private readonly flashes?: FlashStore,
+  ) {
+    replies.add('http', ({ body }, reply) => {
+      if (body instanceof HttpResponse) return this.#respond(body as HttpResponse, reply);
+      return body instanceof Redirect
+        ? this.#redirect(body.plan, reply as PlatformReply)
+        : undefined;
+    });
+  }
+
+  #respond({ status, body, headers, isProblem }: HttpResponse, reply: unknown): Answer {
+    this.#setHeaders(reply, headers);
+    if (!isProblem) return { body, status };
+    throw new HttpException((body as string | undefined) ?? STATUS_CODES[status] ?? '', status);
+  }
+
+  async #redirect(plan: RedirectPlan, reply: PlatformReply): Promise<Answer> {
+    const platform = (reply as { request?: PlatformRequest }).request ?? reply.req;
+    const request = this.requests.of(platform);
+    const location = encodeAddress(this.#locate(plan.destination, request));
+    const { messages, errors, input } = plan;
+    if (messages ?? errors ?? input) {
+      const kept = input && keepableInput(input === true ? request.body.all() : input);
+      await this.#flash({ version: FLASH_VERSION, messages, errors, input: kept });
+    }
+    this.#setHeaders(reply, { ...plan.headers, Location: location });
+    return { status: plan.status ?? (['GET', 'HEAD'].includes(request.method) ? 302 : 303) };
+  }
+
+  #locate(destination: Destination, request: HttpRequest): string {
+    if (destination.kind === 'address') return destination.address;
+    if (destination.kind === 'back') {
+      const fallback = this.#locate({ kind: 'local', target: destination.fallback }, request);
+      return this.#cameFrom(request) ?? fallback;
+    }
+    const { target, params, options = {} } = destination;
+    if (!target.startsWith('/')) return this.links.path(target, params, options);
+    if (isLocalAddress(encodeAddress(target))) return target + suffixOf(options);
+    throw new LinkError(
+      `${showValue(target)} is no path of this site. For another, use redirect().`,
+    );
+  }
+
+  // Only the path is used, so even a forged Host header cannot send a visitor elsewhere.
+  #cameFrom(request: HttpRequest): string | undefined {
+    const { referer = '' } = request.raw.headers;
+    if (!URL.canParse(referer)) return undefined;
+    const { host, pathname, search } = new URL(referer);
+    const isOurs = host === request.url.host || host === this.settings.url?.host;
+    return isOurs && isLocalAddress(pathname + search) ? pathname + search : undefined;
+  }
+
+  #flash(data: Flashed): Promise<void> {
+    if (this.flashes) return this.flashes.flash(FLASH_KEY, data);
+    throw new OptionsError(
+      'HttpModule',
+      'flash data needs a session. Import AuthModule.forRoot().',
+    );
+  }
+
+  #setHeaders(reply: unknown, headers: ResponseHeaders): void {
+    const adapter = this.host.httpAdapter;
+    for (const [name, value] of Object.entries(headers)) {
+      // Added to those that the session and the locale have set.
+      const adds = /^(set-cookie|vary)$/i.test(name);
+      for (const [index, item] of [value].flat().entries()) {
+        if (adds || index > 0) adapter.appendHeader(reply, name, String(item));
+        else adapter.setHeader(reply, name, String(item));
+      }
+    }
+  }
+}

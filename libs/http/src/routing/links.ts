@@ -1,0 +1,109 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { OptionsError, TemplateHelpers } from 'nestjs-rookery/core';
+import { AppRoutes, encodeAddress, showValue, type AppRoute } from '#core';
+import { LinkError } from '../errors.js';
+import { HttpSettings } from '../http-settings.js';
+import { buildPath, type Values } from './build-path.js';
+import { ParamRules } from './param-rules.js';
+import { PathPattern } from './path-pattern.js';
+import { definitionOf, type LinkParams, type RouteDefinition } from './route-definition.js';
+
+type QueryValue = string | number | boolean | null | undefined;
+
+export interface LinkOptions {
+  /** A list repeats its name; null and undefined are left out. */
+  query?: Readonly<Record<string, QueryValue | readonly QueryValue[]>>;
+  hash?: string;
+}
+
+/** A definition's parameters are checked by the compiler, and a name's when the link is built. */
+export type LinkArguments<Target> = Target extends RouteDefinition
+  ? object extends LinkParams<Target>
+    ? [params?: LinkParams<Target>, options?: LinkOptions]
+    : [params: LinkParams<Target>, options?: LinkOptions]
+  : [params?: Values, options?: LinkOptions];
+
+interface NamedRoute {
+  readonly route: AppRoute;
+  readonly forms: readonly PathPattern[];
+  readonly rules: ParamRules;
+}
+
+/** Builds links to named routes. */
+@Injectable()
+export class Links implements OnModuleInit {
+  #named: ReadonlyMap<string, NamedRoute> | undefined;
+
+  constructor(
+    private readonly routes: AppRoutes,
+    private readonly settings: HttpSettings,
+    helpers: TemplateHelpers,
+  ) {
+    helpers.add('route', this.path.bind(this));
+    helpers.add('routeUrl', this.url.bind(this));
+  }
+
+  onModuleInit(): void {
+    this.#named = this.#index();
+  }
+
+  has(name: string): boolean {
+    return (this.#named ?? this.#index()).has(name);
+  }
+
+  /** The path, with the global prefix and version. */
+  path<Target extends RouteDefinition | string>(
+    target: Target,
+    ...args: LinkArguments<Target>
+  ): string;
+  path(target: RouteDefinition | string, params: Values = {}, options: LinkOptions = {}): string {
+    const name = typeof target === 'object' ? target.name : target;
+    const all = this.#named ?? this.#index();
+    const named = all.get(name);
+    if (!named) {
+      const known = [...all.keys()].sort().slice(0, 50).join(', ');
+      throw new LinkError(
+        `no route is named ${showValue(name)}. Those with @Route() are: ${known}.`,
+      );
+    }
+    return encodeAddress(buildPath(name, named.forms, named.rules, params)) + suffixOf(options);
+  }
+
+  /** The whole address, from the option `url` and never from a request's `Host`. */
+  url<Target extends RouteDefinition | string>(
+    target: Target,
+    ...args: LinkArguments<Target>
+  ): string {
+    const { url } = this.settings;
+    if (url) return url.origin + url.pathname.replace(/\/$/, '') + this.path(target, ...args);
+    throw new LinkError(
+      "an absolute link needs the app's address. Set APP_URL, or HttpModule's 'url'.",
+    );
+  }
+
+  #index(): Map<string, NamedRoute> {
+    const named = new Map<string, NamedRoute>();
+    for (const route of this.routes.list()) {
+      const name = definitionOf(route.handler)?.name;
+      if (name === undefined) continue;
+      const other = named.get(name)?.route;
+      if (other) {
+        const both = [other, route].map((it) => `${it.controller.name}.${it.name}`).join(' and ');
+        throw new OptionsError('@Route()', `${both} are both named '${name}'. Rename one.`);
+      }
+      const forms = route.paths.flatMap((path) => PathPattern.formsOf(path));
+      named.set(name, { route, forms, rules: new ParamRules(route) });
+    }
+    return named;
+  }
+}
+
+export function suffixOf({ query = {}, hash }: LinkOptions): string {
+  const pairs = Object.entries(query).flatMap(([name, values]) =>
+    [values]
+      .flat()
+      .flatMap((value) => (value == null ? [] : [[name, String(value)] as [string, string]])),
+  );
+  const search = pairs.length > 0 ? `?${new URLSearchParams(pairs).toString()}` : '';
+  return search + (hash ? `#${encodeURIComponent(hash)}` : '');
+}
