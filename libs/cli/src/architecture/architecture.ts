@@ -1,0 +1,95 @@
+import type { Sources } from '../source/source.types.js';
+
+/** How a project is laid out, and what checks and generates its code. */
+export interface Architecture {
+  readonly name: string;
+  /** Globs of folders, relative to the source root. Each layer has an entry of its own name. */
+  readonly folders: Folders;
+  readonly layers: Readonly<Record<string, Layer>>;
+  /** Their findings set the exit code of `validate`. */
+  readonly validators: readonly Rule[];
+  /** Their findings are advice, and never set the exit code. */
+  readonly advisors: readonly Rule[];
+  /** Each becomes the command `make:<name>`. */
+  readonly generators: readonly Generator[];
+}
+
+export interface Folders {
+  /** Matches each domain's own folder. */
+  readonly domains?: readonly string[];
+  readonly config?: readonly string[];
+  readonly storage?: readonly string[];
+  readonly translations?: readonly string[];
+  readonly templates?: readonly string[];
+  /** Where tests are, beside those next to their source. */
+  readonly tests?: readonly string[];
+  readonly [kind: string]: readonly string[] | undefined;
+}
+
+export interface Layer {
+  /** The only other layers that it may import. Default: all. */
+  readonly mayImport?: readonly string[];
+  /** Layers that it must not import. Default: none. */
+  readonly mayNotImport?: readonly string[];
+}
+
+/** A validator or an advisor. */
+export interface Rule {
+  /** Stays the same for good, since ignores name it: `group/name`. */
+  readonly id: string;
+  check(sources: Sources): Iterable<Breach> | Promise<Iterable<Breach>>;
+}
+
+export interface Breach {
+  /** Relative to the project's folder, with forward slashes. */
+  readonly file: string;
+  /** Counted from 1. */
+  readonly line: number;
+  readonly message: string;
+  readonly fix: string;
+}
+
+export interface Generator {
+  readonly name: string;
+  readonly description: string;
+  /** False for a generator that takes no `--domain`. Default: true. */
+  readonly inDomain?: boolean;
+  /** Says what to write. It must not write anything itself. */
+  plan(request: GeneratorRequest): GeneratorPlan | Promise<GeneratorPlan>;
+}
+
+export interface GeneratorRequest {
+  readonly name: Name;
+  /** The folder's name. Undefined when `inDomain` is false, or the architecture has no domains. */
+  readonly domain: string | undefined;
+  /** The first of `folders[kind]`, for this domain and relative to the source root. */
+  folder(kind: string): string;
+  /** The text of a file, by its path relative to the source root, if there is one. */
+  read(path: string): string | undefined;
+}
+
+/** One name, in each of its spellings. */
+export interface Name {
+  /** As it was typed. */
+  readonly given: string;
+  readonly kebab: string;
+  readonly snake: string;
+  readonly camel: string;
+  readonly pascal: string;
+}
+
+export interface GeneratorPlan {
+  /** Texts by their paths, relative to the source root. */
+  readonly files: Readonly<Record<string, string>>;
+  readonly registrations?: readonly Registration[];
+  /** What is left for the user to do. */
+  readonly notes?: readonly string[];
+}
+
+/** Adds an export of the file `from` to a list of the Nest module in the file `module`. */
+export interface Registration {
+  readonly module: string;
+  readonly list: 'imports' | 'controllers' | 'providers';
+  readonly name: string;
+  readonly from: string;
+}

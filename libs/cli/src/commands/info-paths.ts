@@ -1,0 +1,43 @@
+import { existsSync } from 'node:fs';
+import { join, posix, resolve } from 'node:path';
+import { cliCommand, json } from '../console/cli-command.js';
+import { findFolders } from '../project/paths.js';
+
+export const infoPaths = cliCommand(
+  {
+    name: 'info:paths',
+    description: 'Show where the project keeps each kind of file',
+    options: { json },
+  },
+  async (input, session) => {
+    const project = await session.project();
+    const { root, sourceRoot, architecture } = project;
+    const files = {
+      root: '.',
+      configFile: project.configFile ?? 'rookery.config.js',
+      sourceRoot,
+      app: project.app,
+    };
+    const paths = Object.entries(files).map(([name, path]) => ({
+      name,
+      path: name === 'root' ? resolve(root) : path,
+      exists: existsSync(join(root, path)),
+    }));
+    for (const [name, globs = []] of Object.entries(architecture.folders)) {
+      for (const glob of globs) {
+        const alone = {
+          ...project,
+          architecture: { ...architecture, folders: { [name]: [glob] } },
+        };
+        const exists = (await findFolders(alone, name)).length > 0;
+        paths.push({ name, path: posix.join(sourceRoot, glob), exists });
+      }
+    }
+    if (input.json) {
+      session.output.json({ version: 1, paths });
+      return;
+    }
+    const rows = paths.map(({ name, path, exists }) => [name, path, exists ? 'yes' : 'no']);
+    session.output.table(['Name', 'Path', 'Exists'], rows);
+  },
+);

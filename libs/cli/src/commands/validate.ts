@@ -1,0 +1,37 @@
+import { cliCommand, json } from '../console/cli-command.js';
+import type { Output } from '../console/output.js';
+import { count } from '../console/count.js';
+import type { Finding, ValidationReport } from '../validate/report.js';
+
+export const validate = cliCommand(
+  {
+    name: 'validate',
+    description: 'Check the code against its architecture',
+    options: { strict: { type: 'boolean', description: 'disregard every ignore' }, json },
+  },
+  async (input, session) => {
+    const { validateProject } = await import('../validate/validate-project.js');
+    const report = await validateProject(await session.project(), input.strict);
+    if (input.json) session.output.json(report);
+    else print(report, session.output);
+    return report.findings.length > 0 ? 1 : 0;
+  },
+);
+
+function print({ findings, advice, ignored, files }: ValidationReport, output: Output): void {
+  const place = ({ file, line, rule }: Finding): string => `${file}:${line}  ${rule}`;
+  for (const one of ignored) output.line(`${place(one)}  ignored: ${one.reason}`, 'dim');
+  if (ignored.length > 0) output.line();
+  for (const [list, style] of [
+    [advice, 'yellow'],
+    [findings, 'red'],
+  ] as const) {
+    for (const finding of list) {
+      output.line(place(finding) + (list === advice ? '  (advice)' : ''), style);
+      output.line(`  ${finding.message}\n  Fix: ${finding.fix}\n`);
+    }
+  }
+  const counts = `${count(findings.length, 'finding')}, ${count(advice.length, 'piece')} of advice`;
+  const summary = `Checked ${count(files, 'file')}: ${counts}, ${ignored.length} ignored.`;
+  output.line(summary, findings.length > 0 ? 'red' : 'green');
+}

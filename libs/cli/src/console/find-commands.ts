@@ -1,0 +1,63 @@
+import { layered } from '../architecture/layered.js';
+import { builtInCommands } from '../commands/built-in.js';
+import { makeCommand } from '../commands/make.js';
+import { findProjectRoot } from '../project/load-project.js';
+import { cliCommand, json, type CliCommand } from './cli-command.js';
+import type { Session } from './session.js';
+
+const list = cliCommand(
+  { name: 'list', description: "List all commands, the app's own included", options: { json } },
+  async (input, session) => {
+    const known = [...fixed, ...(await generators(session))];
+    const commands = [...known, ...(await ofApp(session, known))].map(
+      ({ definition }) => definition,
+    );
+    if (input.json) {
+      session.output.json({ version: 1, commands });
+      return;
+    }
+    session.output.table(
+      ['Command', 'Does'],
+      commands.map((one) => [one.name, one.description]),
+    );
+  },
+);
+
+const fixed: readonly CliCommand[] = [...builtInCommands, list];
+
+/** As many commands as it takes to understand `argv`. Only one of the app's own boots the app. */
+export async function findCommands(
+  argv: readonly string[],
+  session: Session,
+): Promise<readonly CliCommand[]> {
+  const name = argv[0] === 'help' ? argv[1] : argv[0];
+  const has = (commands: readonly CliCommand[]) =>
+    commands.some((one) => one.definition.name === name);
+  if (has(fixed)) return fixed;
+  if (name === undefined || name.startsWith('-')) {
+    // Help is most needed when the project's config is broken.
+    return [
+      ...fixed,
+      ...(await generators(session).catch(() => layered.generators.map(makeCommand))),
+    ];
+  }
+  const known = [...fixed, ...(await generators(session))];
+  if (has(known)) return known;
+  if (await session.hasApp()) return [...known, ...(await ofApp(session, known))];
+  session.output.warning('No built app was found, so its own commands are not known.');
+  return known;
+}
+
+async function generators(session: Session): Promise<CliCommand[]> {
+  const isInProject = findProjectRoot(session.directory) !== undefined;
+  const architecture = isInProject ? (await session.project()).architecture : layered;
+  return architecture.generators.map(makeCommand);
+}
+
+async function ofApp(session: Session, known: readonly CliCommand[]): Promise<CliCommand[]> {
+  const { appCommands } = await import('../app/app-commands.js');
+  return appCommands(
+    await session.app(),
+    known.map(({ definition }) => definition.name),
+  );
+}

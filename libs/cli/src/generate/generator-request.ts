@@ -1,0 +1,45 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { decodeText, showValue } from '#core';
+import type { Generator, GeneratorRequest } from '../architecture/architecture.js';
+import { CommandError, UsageError } from '../errors.js';
+import { findFolders } from '../project/paths.js';
+import type { Project } from '../project/project.js';
+import { parseName } from './names.js';
+
+/** The domain may also stand before the name: `orders/place-order`. */
+export async function createRequest(
+  project: Project,
+  generator: Generator,
+  input: { name: string; domain?: string },
+): Promise<GeneratorRequest> {
+  const { root, sourceRoot, architecture } = project;
+  const needsDomain = (generator.inDomain ?? true) && Boolean(architecture.folders.domains?.length);
+  const [, prefix, rest] =
+    (needsDomain && !input.domain && /^([\w-]+)\/(.*)$/.exec(input.name)) || [];
+  const name = parseName(rest ?? input.name);
+  const domain = needsDomain ? await chooseDomain(project, input.domain ?? prefix) : undefined;
+  return {
+    name,
+    domain,
+    folder(kind) {
+      const [glob] = architecture.folders[kind] ?? [];
+      if (glob !== undefined) return posix.join(glob.replace(/\*+/, domain ?? '.'));
+      throw new CommandError(`The architecture ${architecture.name} has no folder for ${kind}.`);
+    },
+    read(path) {
+      const file = join(root, sourceRoot, path);
+      return existsSync(file) ? decodeText(readFileSync(file), file) : undefined;
+    },
+  };
+}
+
+async function chooseDomain(project: Project, given: string | undefined): Promise<string> {
+  const domains = (await findFolders(project, 'domains')).map((folder) => posix.basename(folder));
+  const chosen = given ?? (domains.length === 1 ? domains[0] : undefined);
+  if (chosen !== undefined && domains.includes(chosen)) return chosen;
+  const problem =
+    given === undefined ? 'Name a domain.' : `There is no domain ${showValue(given)}.`;
+  const choice = domains.length > 0 ? ` Give --domain with one of: ${domains.join(', ')}.` : '';
+  throw new UsageError(`${problem}${choice} 'rookery make:domain NAME' starts a new one.`);
+}

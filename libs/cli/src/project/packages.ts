@@ -1,0 +1,55 @@
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import { decodeText, errorMessage, isPlainObject } from '#core';
+import { CommandError } from '../errors.js';
+import { ancestors } from './paths.js';
+
+export const ROOKERY = 'nestjs-rookery';
+
+export interface Package {
+  readonly name: string;
+  /** An absolute path, with links resolved. */
+  readonly folder: string;
+  readonly manifest: Readonly<Record<string, unknown>>;
+}
+
+export function readPackage(folder: string, name?: string): Package {
+  const file = join(folder, 'package.json');
+  try {
+    const manifest: unknown = JSON.parse(decodeText(readFileSync(file), file));
+    if (!isPlainObject(manifest)) throw new Error('it does not hold an object.');
+    return { name: name ?? String(manifest.name), folder: realpathSync(folder), manifest };
+  } catch (error) {
+    throw new CommandError(`${file} cannot be read: ${errorMessage(error)}`, error);
+  }
+}
+
+/** A package as Node finds it from `root`, which covers npm, pnpm and workspaces alike. */
+export function findPackage(root: string, name: string): Package | undefined {
+  const folder = ancestors(root)
+    .map((above) => join(above, 'node_modules', name))
+    .find((candidate) => existsSync(join(candidate, 'package.json')));
+  return folder === undefined ? undefined : readPackage(folder, name);
+}
+
+/**
+ * Rookery, and then the project's installed dependencies by name. Their own dependencies are left
+ * out: the user did not choose those, and each package manager lays them out differently.
+ */
+export function installedPackages(root: string): Package[] {
+  const manifest = existsSync(join(root, 'package.json')) ? readPackage(root).manifest : {};
+  const lists = [manifest.dependencies, manifest.devDependencies, manifest.optionalDependencies];
+  const names = lists.filter(isPlainObject).flatMap((list) => Object.keys(list));
+  return [...new Set([ROOKERY, ...names.sort()])].flatMap((name) => findPackage(root, name) ?? []);
+}
+
+/** What a package declares under `"rookery"` in its package.json. */
+export function declaredBy({ manifest }: Package, key: string): unknown {
+  return isPlainObject(manifest.rookery) ? manifest.rookery[key] : undefined;
+}
+
+/** The package that this code is in, whether it runs built or from source. */
+export function ownPackage(): Package {
+  const folders = ancestors(import.meta.dirname);
+  return readPackage(folders.find((folder) => existsSync(join(folder, 'package.json'))) ?? '.');
+}

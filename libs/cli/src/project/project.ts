@@ -1,0 +1,38 @@
+import type { Architecture, Folders } from '../architecture/architecture.js';
+
+/** The default export of `rookery.config.js`. Paths are relative to that file. */
+export interface RookeryConfig {
+  /** An object, or the name of one that Rookery or a dependency offers. Default: `'layered'`. */
+  architecture?: Architecture | string;
+  /** Default: `'src'`. */
+  sourceRoot?: string;
+  /** The built file that exports the app. Default: `dist/app.js`, else `dist/app.module.js`. */
+  app?: string;
+  /** Replaces the architecture's folders of these kinds. Relative to the source root. */
+  folders?: Folders;
+  /** Globs of files that are not read. Default: none, beside `generated` folders. */
+  exclude?: readonly string[];
+  /** Findings to let pass. Default: none. */
+  ignore?: readonly IgnoreRule[];
+  /** Whether `rookery build` runs `validate` first, and fails on findings. Default: false. */
+  validateOnBuild?: boolean;
+}
+
+export interface IgnoreRule {
+  rule: string;
+  /** Globs. Default: every file. */
+  files?: readonly string[];
+  reason: string;
+}
+
+export interface Project {
+  /** An absolute path. All others are relative to it, with forward slashes. */
+  readonly root: string;
+  readonly configFile: string | undefined;
+  readonly architecture: Architecture;
+  readonly sourceRoot: string;
+  readonly app: string;
+  readonly exclude: readonly string[];
+  readonly ignore: readonly IgnoreRule[];
+  readonly validateOnBuild: boolean;
+}

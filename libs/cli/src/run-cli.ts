@@ -1,0 +1,59 @@
+import type { INestApplicationContext } from '@nestjs/common';
+import { errorCode, errorMessage, errorStack } from '#core';
+import { Output } from './console/output.js';
+import type { OutputStream } from './console/terminal.js';
+
+export interface CliOptions {
+  /** Where the project is sought. Default: the working directory. */
+  directory?: string;
+  /** A running app to use, and to leave open. Default: the project's is booted when needed. */
+  app?: INestApplicationContext;
+  /** Default: the process's own. */
+  stdout?: OutputStream;
+  stderr?: OutputStream;
+  /** Stops `queue:work`, as Ctrl+C does. */
+  signal?: AbortSignal;
+}
+
+/** Runs what follows `rookery` on a command line, and gives the exit code. It never rejects. */
+export async function runCli(argv: readonly string[], options: CliOptions = {}): Promise<number> {
+  const {
+    directory = process.cwd(),
+    stdout = process.stdout,
+    stderr = process.stderr,
+    app,
+    signal,
+  } = options;
+  // An app imports this library for @AsCommand, and should not pay for the rest.
+  const { Session } = await import('./console/session.js');
+  const { findCommands } = await import('./console/find-commands.js');
+  const { parseCommandLine } = await import('./console/parse-command-line.js');
+  const output = new Output(stdout, stderr);
+  const session = new Session(output, { directory, app, signal });
+  try {
+    try {
+      const line = parseCommandLine(argv, await findCommands(argv, session), { stdout, stderr });
+      return 'exitCode' in line
+        ? line.exitCode
+        : exitCodeOf(await line.command.run(line.input, session));
+    } finally {
+      output.finishProgress();
+      await session.close();
+    }
+  } catch (error) {
+    // An error without a code is a bug, which its stack helps to find.
+    const isExpected = errorCode(error) !== undefined;
+    output.error(
+      isExpected && !process.env.ROOKERY_DEBUG
+        ? errorMessage(error)
+        : errorStack(error).replace(/^Error: /, ''),
+    );
+    return errorCode(error) === 'cli.usage' ? 2 : 1;
+  }
+}
+
+/** The system keeps only the last byte of a code, so 256 would pass for a success. */
+function exitCodeOf(result: unknown): number {
+  if (typeof result !== 'number') return result === false ? 1 : 0;
+  return Number.isInteger(result) && result >= 0 && result <= 255 ? result : 1;
+}

@@ -1,0 +1,109 @@
+import type { Architecture } from '../architecture/architecture.js';
+
+/** A project's code, as rules see it. */
+export interface Sources {
+  /** The project's folder, as an absolute path. */
+  readonly root: string;
+  /** Relative to `root`. */
+  readonly sourceRoot: string;
+  readonly architecture: Architecture;
+  /** The app's code, without tests and generated code. */
+  readonly files: readonly SourceFile[];
+  readonly tests: readonly SourceFile[];
+  /** The values of the YAML and `.env` files, before any substitution. */
+  readonly settings: readonly Setting[];
+  /** The file that a reference's `module` names, unless that is a package. */
+  file(path: string): SourceFile | undefined;
+}
+
+export interface SourceFile {
+  /** Relative to the project's folder, with forward slashes. */
+  readonly path: string;
+  readonly text: string;
+  /** The folder of its domain, such as `src/domains/orders`. Undefined in the app's shell. */
+  readonly domain: string | undefined;
+  readonly layer: string | undefined;
+  /** Every import, re-export, `require` and dynamic import. */
+  readonly imports: readonly Import[];
+  /** Every mention of something imported or global. */
+  readonly references: readonly Reference[];
+  readonly classes: readonly SourceClass[];
+  /** Every call, those of decorators included. */
+  readonly calls: readonly Call[];
+  /** Every string and template, except the specifiers of imports. */
+  readonly strings: readonly SourceString[];
+  /** What each top-level type alias and interface mentions. */
+  readonly types: ReadonlyMap<string, readonly Reference[]>;
+}
+
+export interface Import {
+  /** The path of a project file, or a package's specifier such as `node:fs`. */
+  readonly module: string;
+  readonly line: number;
+  readonly isTypeOnly: boolean;
+}
+
+/** A name, followed through aliases and re-exports to where it is declared. */
+export interface Reference {
+  /** The path of a project file, a package's specifier, or `global`. */
+  readonly module: string;
+  /** Such as `promises.writeFile`. Empty for the module as a whole. */
+  readonly name: string;
+  /** The project files that re-export it on the way, the nearest first. */
+  readonly via: readonly string[];
+  readonly line: number;
+}
+
+export interface SourceClass {
+  readonly name: string;
+  readonly line: number;
+  readonly isAbstract: boolean;
+  readonly decorators: readonly Call[];
+  readonly memberDecorators: readonly Call[];
+  /** What it extends and implements. For `extends Mixin()`, the function. */
+  readonly supertypes: readonly Reference[];
+  readonly publicMembers: readonly PublicMember[];
+}
+
+export interface PublicMember {
+  readonly name: string;
+  readonly line: number;
+  /** What its declared types mention. */
+  readonly types: readonly Reference[];
+  /** When it declares no result type: the types of the objects it hands out, or their results. */
+  readonly passesOn: readonly Reference[];
+}
+
+export interface Call {
+  readonly line: number;
+  readonly callee: Reference | undefined;
+  /** For `object.method()`: the method, and the type that the object was declared with. */
+  readonly method: string | undefined;
+  readonly receiver: Reference | undefined;
+  readonly arguments: readonly Argument[];
+}
+
+export interface Argument {
+  readonly line: number;
+  /** Its value, if it is a string or a constant that holds one. */
+  readonly text?: string;
+  /** Its properties, if it is an object literal. */
+  readonly fields?: ReadonlyMap<string, Argument>;
+}
+
+export interface SourceString {
+  /** For a template with substitutions, the text before the first. */
+  readonly text: string;
+  /** For such a template, the text after each substitution. */
+  readonly rest: readonly string[];
+  readonly line: number;
+}
+
+export interface Setting {
+  readonly file: string;
+  readonly line: number;
+  /** A variable's name, or the keys down to a YAML value. */
+  readonly path: readonly string[];
+  /** Undefined for a YAML key that holds further values. */
+  readonly text: string | undefined;
+}

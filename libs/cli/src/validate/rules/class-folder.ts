@@ -1,0 +1,31 @@
+import { posix } from 'node:path';
+import type { Rule } from '../../architecture/architecture.js';
+import type { SourceFile, Sources } from '../../source/source.types.js';
+import { kindOf } from './class-kinds.js';
+
+export const classFolder: Rule = {
+  id: 'layers/class-folder',
+  *check(sources) {
+    for (const file of sources.files) {
+      for (const type of file.classes) {
+        const kind = kindOf(type);
+        if (!kind || kind.layer === file.layer || !sources.architecture.layers[kind.layer])
+          continue;
+        if (kind.fitsShell && file.domain === undefined && file.layer === undefined) continue;
+        yield {
+          file: file.path,
+          line: type.line,
+          message: `${type.name} is ${kind.noun}, but is not in the folder for those.`,
+          fix: `Move it to ${folderFor(kind.layer, file, sources)}.`,
+        };
+      }
+    }
+  },
+};
+
+/** Where a layer is for the domain of this file. */
+export function folderFor(layer: string, file: SourceFile, sources: Sources): string {
+  const [glob = layer] = sources.architecture.folders[layer] ?? [];
+  const domain = file.domain === undefined ? '<domain>' : posix.basename(file.domain);
+  return `${posix.join(sources.sourceRoot, glob.replace(/\*+/, domain))}/`;
+}

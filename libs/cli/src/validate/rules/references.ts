@@ -1,0 +1,53 @@
+import type { Breach, Rule } from '../../architecture/architecture.js';
+import type { Reference, SourceFile, Sources } from '../../source/source.types.js';
+
+/** A reference that breaks a rule. A file gets one finding for each `subject`. */
+export interface Objection {
+  readonly subject: string;
+  readonly message: string;
+  readonly fix: string;
+}
+
+export type Judge = (reference: Reference) => Objection | undefined;
+
+/** A rule that judges each reference of the files for which `judgeFor` gives a judge. */
+export function referenceRule(
+  id: string,
+  judgeFor: (file: SourceFile, sources: Sources) => Judge | undefined,
+): Rule {
+  return {
+    id,
+    *check(sources): Iterable<Breach> {
+      for (const file of sources.files) {
+        const judge = judgeFor(file, sources);
+        const reported = new Set<string>();
+        for (const reference of judge ? file.references : []) {
+          const objection = judge?.(reference);
+          if (!objection || reported.has(objection.subject)) continue;
+          reported.add(objection.subject);
+          const { message, fix } = objection;
+          yield { file: file.path, line: reference.line, message, fix };
+        }
+      }
+    },
+  };
+}
+
+/** Whether a reference is one of these exports of `module`, or a member of one. */
+export function isExport(
+  reference: Reference | undefined,
+  module: string,
+  ...names: readonly string[]
+): boolean {
+  return reference?.module === module && names.includes(exportOf(reference));
+}
+
+/** `promises` for `promises.writeFile`. */
+export function exportOf({ name }: Reference): string {
+  return name.split('.', 1)[0] ?? '';
+}
+
+/** `@scope/name` for `@scope/name/sub/path`. */
+export function packageOf({ module }: Reference): string {
+  return module.split('/', module.startsWith('@') ? 2 : 1).join('/');
+}

@@ -1,0 +1,7 @@
+node_modules/
+dist/
+var/
+coverage/
+config/config.local.yaml
+.env.local
+.env.*.local

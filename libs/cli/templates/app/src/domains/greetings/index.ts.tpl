@@ -1,0 +1,2 @@
+// All that other domains may import from this one.
+export { greetingsModule } from './greetings.module.js';

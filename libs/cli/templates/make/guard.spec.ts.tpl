@@ -1,0 +1,22 @@
+import { RequestContext } from 'nestjs-rookery/core';
+import { createTestApp, type TestApp } from 'nestjs-rookery/testing';
+import { {{pascal}}Guard } from './{{file}}.js';
+
+describe('{{pascal}}Guard', () => {
+  let app: TestApp;
+  beforeAll(async () => {
+    app = await createTestApp({ providers: [{{pascal}}Guard] });
+  });
+  afterAll(() => app.close());
+
+  it.each([
+    ['the user of the route', 'ada', true],
+    ['another user', 'bob', false],
+    ['a guest', undefined, { status: 401 }],
+  ])('judges %s', async (_, userId, verdict) => {
+    const guard = app.resolve({{pascal}}Guard);
+    const check = () => guard.check({ params: { userId: 'ada' } });
+
+    expect(await app.resolve(RequestContext).run({ userId }, check)).toEqual(verdict);
+  });
+});

@@ -1,0 +1,2 @@
+// All that other domains may import from this one.
+export { {{camel}}Module } from './{{kebab}}.module.js';

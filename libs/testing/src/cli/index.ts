@@ -1,0 +1,2 @@
+export type { CommandResult } from './command-result.js';
+export { runCommand, type RunCommandOptions } from './run-command.js';

@@ -1,0 +1,7 @@
+/** @type {import('nestjs-rookery/cli').RookeryConfig} */
+export default {
+  architecture: 'layered',
+  sourceRoot: 'apps/shop/src',
+  app: 'dist/apps/shop/src/app.js',
+  folders: { storage: ['../../../var/files'], tests: ['../test', '../../../test'] },
+};
