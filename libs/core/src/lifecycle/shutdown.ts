@@ -1,12 +1,15 @@
 import {
+  Inject,
   Injectable,
   Logger,
   type BeforeApplicationShutdown,
   type OnApplicationShutdown,
 } from '@nestjs/common';
+import { ModulesContainer } from '@nestjs/core';
 import { FrameStore } from '../context/frame-store.js';
 import { errorMessage, errorStack } from '../errors/describe-error.js';
 import { withDeadline } from '../time/deadline.js';
+import { onBootFailure } from './boot-failure.js';
 
 /** In order: stop taking work, (running work finishes), flush buffers, close connections. */
 export type ShutdownPhase = 'stop' | 'flush' | 'close';
@@ -19,12 +22,20 @@ export class Shutdown implements BeforeApplicationShutdown, OnApplicationShutdow
   readonly #logger = new Logger(Shutdown.name);
   readonly #steps: Record<ShutdownPhase, (() => unknown)[]> = { stop: [], flush: [], close: [] };
   readonly #running = new Set<Promise<unknown>>();
+  #afterFailedBoot: Promise<void> | undefined;
 
-  constructor(private readonly frames: FrameStore) {}
+  constructor(
+    private readonly frames: FrameStore,
+    @Inject(ModulesContainer) modules?: ModulesContainer,
+  ) {
+    if (modules) onBootFailure(modules, () => this.#closeAfterFailedBoot());
+  }
 
   /** Within a phase the step added last runs first, so a user closes before what it uses. */
   on(phase: ShutdownPhase, step: () => unknown): void {
     this.#steps[phase].push(step);
+    // Providers that were still connecting when the boot failed arrive afterwards.
+    if (this.#afterFailedBoot) this.#closeAfterFailedBoot();
   }
 
   /** Keeps connections open until `work` has settled. */
@@ -49,6 +60,11 @@ export class Shutdown implements BeforeApplicationShutdown, OnApplicationShutdow
     await this.#runPhase('close');
     // Node keeps every enabled storage alive and consults it for each promise.
     this.frames.disable();
+  }
+
+  #closeAfterFailedBoot(): void {
+    const earlier = this.#afterFailedBoot ?? Promise.resolve();
+    this.#afterFailedBoot = earlier.then(() => this.onApplicationShutdown());
   }
 
   async #runPhase(phase: ShutdownPhase): Promise<void> {
