@@ -11,6 +11,8 @@ export interface SqlSession {
 
 /** Plain SQL beside Prisma, for Rookery's own tables and for migrations. */
 export interface PostgresAccess {
+  /** The schema that the URL names, quoted. */
+  readonly schema?: string;
   /** Commits by itself. `holdsConnection` says that the caller has a transaction open. */
   query<Row>(text: string, values: readonly unknown[], holdsConnection: boolean): Promise<Row[]>;
   /** Its statements have no deadline. */
@@ -25,6 +27,8 @@ export interface DatabaseDriver {
   readonly isEmbedded: boolean;
   readonly adapter: SqlDriverAdapterFactory;
   readonly postgres?: PostgresAccess;
+  /** How often an open transaction must use its connection to keep it. */
+  readonly keepAliveMs?: number;
   close(): Promise<void>;
 }
 

@@ -14,14 +14,21 @@ export async function openPostgres(url: URL, settings: DriverSettings): Promise<
     () => Promise.all([import('pg'), import('@prisma/adapter-pg')]),
   );
   const schema = url.searchParams.get('schema') ?? undefined;
+  const quotedSchema = schema && pg.escapeIdentifier(schema);
+  const given = url.searchParams.get('options') ?? '';
+  // In the URL, since pg lets its `options` replace those beside it.
+  const address = new URL(url);
+  if (quotedSchema) {
+    const path = quotedSchema.replace(/[\\ ]/g, '\\$&');
+    address.searchParams.set('options', `-c search_path=${path} ${given}`.trim());
+  }
   const config: ClientConfig = {
-    connectionString: url.href,
+    connectionString: address.href,
     connectionTimeoutMillis: settings.connectTimeoutMs,
     query_timeout: settings.queryTimeoutMs,
     keepAlive: true,
-    options: schema && `-c search_path=${pg.escapeIdentifier(schema).replace(/[\\ ]/g, '\\$&')}`,
   };
-  const DeadlineClient = withDeadlines(pg.Client);
+  const DeadlineClient = withDeadlines(/timezone=/i.test(given) ? pg.Client : inUtc(pg.Client));
   const pool = (max: number) =>
     // An idle connection that breaks is dropped by the pool; the next query reports any outage.
     new pg.Pool({ ...config, max, Client: DeadlineClient }).on('error', () => undefined);
@@ -33,6 +40,7 @@ export async function openPostgres(url: URL, settings: DriverSettings): Promise<
     isEmbedded: false,
     adapter: new PrismaPg(main, { schema }),
     postgres: {
+      schema: quotedSchema,
       query: (text, values) => rowsOf(side)(text, values),
       async session(work) {
         const client = new DeadlineClient({ ...config, query_timeout: undefined });
@@ -56,6 +64,30 @@ export async function openPostgres(url: URL, settings: DriverSettings): Promise<
 function rowsOf(source: Pick<Client, 'query'>): Query {
   return async <Row>(text: string, values: readonly unknown[] = []) =>
     (await source.query(text, [...values])).rows as Row[];
+}
+
+/**
+ * Prisma's adapter sends and reads times as UTC, whatever zone the session is in. This is a
+ * statement and no start-up option, which connection poolers refuse.
+ */
+function inUtc(Base: typeof Client): typeof Client {
+  return class extends Base {
+    constructor(config?: string | ClientConfig) {
+      super(config);
+      const connect = this.connect.bind(this) as () => Promise<unknown>;
+      const connectInUtc = async (): Promise<void> => {
+        await connect();
+        await this.query("SET TIME ZONE 'UTC'").catch((error: unknown) => {
+          void this.end();
+          throw error;
+        });
+      };
+      Object.assign(this, {
+        connect: (done?: (error?: unknown) => void) =>
+          done ? void connectInUtc().then(() => done(), done) : connectInUtc(),
+      });
+    }
+  };
 }
 
 function withDeadlines(Base: typeof Client): typeof Client {

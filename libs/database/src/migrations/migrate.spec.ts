@@ -20,16 +20,15 @@ describeWithServer('TEST_POSTGRES_URL', 'migrations on PostgreSQL', (server) => 
   const migrate = (files) => migrateDatabase({ url, migrations: temporaryFolder(files) });
 
   it('are applied once and in order, however many run at once', async () => {
-    const files = {
-      '2_b/migration.sql': 'CREATE INDEX CONCURRENTLY i ON a (n);',
+    const folder = temporaryFolder({
+      '3_c/migration.sql': 'CREATE INDEX CONCURRENTLY i ON a (n);',
+      '2_b/migration.sql': 'SELECT pg_sleep(0.2);',
       '1_a/migration.sql': FIRST,
-    };
-    const folder = temporaryFolder({ '1_a/migration.sql': FIRST });
+    });
     const runs = await Promise.all(
       [1, 2, 3].map(() => migrateDatabase({ url, migrations: folder })),
     );
-    expect(runs.flat()).toEqual(['1_a']);
-    expect(await migrate(files)).toEqual(['2_b']);
+    expect(runs.flat()).toEqual(['1_a', '2_b', '3_c']);
     expect(
       await administer(url, "SELECT checksum FROM _prisma_migrations WHERE migration_name = '1_a'"),
     ).toEqual([{ checksum: createHash('sha256').update(FIRST).digest('hex') }]);
@@ -40,6 +39,18 @@ describeWithServer('TEST_POSTGRES_URL', 'migrations on PostgreSQL', (server) => 
       /1_a failed: .*nonsense/,
     );
     expect(await migrate({ '1_a/migration.sql': FIRST })).toEqual(['1_a']);
+  });
+
+  it('record one that fails after a COMMIT of its own, and do not run it again', async () => {
+    const files = { '1_a/migration.sql': `BEGIN;\n${FIRST}COMMIT;\nSELECT nonsense;` };
+    await expect(migrate(files)).rejects.toThrow(/1_a failed: .*nonsense/);
+    await expect(migrate(files)).rejects.toThrow('1_a was started and never finished');
+  });
+
+  it('may clear the search path, as a baseline from pg_dump does', async () => {
+    const dump = "SELECT pg_catalog.set_config('search_path', '', false);";
+    const files = { '0_init/migration.sql': dump, '1_a/migration.sql': FIRST };
+    expect([await migrate(files), await migrate(files)]).toEqual([['0_init', '1_a'], []]);
   });
 
   it('read the same in UTF-16 or with CRLF, and refuse one that was edited', async () => {
@@ -54,7 +65,6 @@ describeWithServer('TEST_POSTGRES_URL', 'migrations on PostgreSQL', (server) => 
   });
 
   it('stop the boot while they are pending, and follow the schema in the URL', async () => {
-    await administer(url, 'CREATE SCHEMA "Shop"');
     const inSchema = `${url}?schema=Shop`;
     const boot = () =>
       createTestApp({

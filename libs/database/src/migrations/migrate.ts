@@ -49,7 +49,8 @@ async function migrate(driver: DatabaseDriver, settings: ConnectionSettings): Pr
   if (settings.migrations === undefined) return [];
   const migrations = await readMigrations(settings.migrations, settings.migrationsRequired);
   if (migrations.length === 0) return [];
-  if (mode === 'apply') return postgres.session((session) => applyMigrations(session, migrations));
+  if (mode === 'apply')
+    return postgres.session((session) => applyMigrations(session, migrations, postgres.schema));
 
   const pending = await postgres.session((session) => pendingMigrations(session, migrations));
   if (pending.length === 0) return [];

@@ -1,11 +1,13 @@
 import { randomUUID } from 'node:crypto';
-import { errorMessage } from '#core';
+import { setTimeout } from 'node:timers/promises';
+import { errorCode, errorMessage } from '#core';
 import type { SqlSession } from '../drivers/driver.js';
 import { MigrationError } from '../errors.js';
 import type { Migration } from './migration-files.js';
 
 /** The lock that `prisma migrate` takes, so that the two exclude each other. */
 const PRISMA_LOCK = 72_707_369;
+const LOCK_RETRY_MS = 100;
 /** PostgreSQL's "cannot run inside a transaction block", as for CREATE INDEX CONCURRENTLY. */
 const NEEDS_NO_TRANSACTION = '25001';
 
@@ -33,9 +35,13 @@ export async function pendingMigrations(
 export async function applyMigrations(
   session: SqlSession,
   migrations: readonly Migration[],
+  schema?: string,
 ): Promise<string[]> {
-  await session.script(`SELECT pg_advisory_lock(${PRISMA_LOCK})`);
+  // A statement that waited for the lock would deadlock with the holder's CREATE INDEX CONCURRENTLY.
+  const tryLock = `SELECT 1 WHERE pg_try_advisory_lock(${PRISMA_LOCK})`;
+  while ((await session.query(tryLock)).length === 0) await setTimeout(LOCK_RETRY_MS);
   try {
+    if (schema) await createSchema(session, schema);
     await session.script(CREATE_HISTORY);
     for (const row of await readHistory(session)) assertIntact(row, migrations);
     const pending = await pendingMigrations(session, migrations);
@@ -44,6 +50,12 @@ export async function applyMigrations(
   } finally {
     await session.script(`SELECT pg_advisory_unlock(${PRISMA_LOCK})`);
   }
+}
+
+async function createSchema(session: SqlSession, schema: string): Promise<void> {
+  // IF NOT EXISTS would need the right to create schemas even where this one is there.
+  const missing = await session.query('SELECT 1 WHERE to_regnamespace($1) IS NULL', [schema]);
+  if (missing.length > 0) await session.script(`CREATE SCHEMA ${schema}`);
 }
 
 async function readHistory(session: SqlSession): Promise<HistoryRow[]> {
@@ -75,12 +87,23 @@ function assertIntact(
 }
 
 async function apply(session: SqlSession, { name, sql, checksums }: Migration): Promise<void> {
+  const id = randomUUID();
+  const [before] = await session.query<{ path: string }>(
+    "SELECT current_setting('search_path') AS path",
+  );
   const run = async (): Promise<void> => {
-    await session.script(sql);
+    // First, so that a migration which commits a part of itself and then fails leaves a record.
     await session.query(
-      `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
-       VALUES ($1, $2, $3, now(), 1)`,
-      [randomUUID(), checksums[0], name],
+      'INSERT INTO _prisma_migrations (id, checksum, migration_name) VALUES ($1, $2, $3)',
+      [id, checksums[0], name],
+    );
+    await session.script(sql);
+    // A baseline from pg_dump clears it.
+    await session.query("SELECT set_config('search_path', $1, false)", [before?.path]);
+    await session.query(
+      `UPDATE _prisma_migrations SET finished_at = clock_timestamp(), applied_steps_count = 1
+       WHERE id = $1`,
+      [id],
     );
   };
   try {
@@ -89,7 +112,7 @@ async function apply(session: SqlSession, { name, sql, checksums }: Migration): 
       () => session.script('COMMIT'),
       async (error: unknown) => {
         await session.script('ROLLBACK');
-        if ((error as { code?: unknown }).code !== NEEDS_NO_TRANSACTION) throw error;
+        if (errorCode(error) !== NEEDS_NO_TRANSACTION) throw error;
         await run();
       },
     );
