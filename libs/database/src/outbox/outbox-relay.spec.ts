@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { Outbox, UnitOfWork } from 'nestjs-rookery/core';
 import { OutboxMonitor } from 'nestjs-rookery/database';
-import { createTestApp, eventually } from 'nestjs-rookery/testing';
+import { createTestApp, eventually, FakeClock } from 'nestjs-rookery/testing';
 import {
   administer,
   createPostgresDatabase,
@@ -64,6 +64,27 @@ describeWithServer('TEST_POSTGRES_URL', 'several relays', (server) => {
     await apps[0].outbox.add({ topic: 'slow', payload: 1 });
     await isEmpty(apps[0]);
     expect(attempts).toEqual([1]);
+  });
+
+  it('do not disturb a serializable handler by renewing a lease that is still fresh', async () => {
+    const clock = new FakeClock();
+    const database = testDatabase({ url, isolation: 'Serializable', outbox: { lease: '300ms' } });
+    const app = await createTestApp({ imports: [database], clock });
+    apps.push(app);
+    const [db, outbox] = [app.resolve(PrismaClient), app.resolve(Outbox)];
+    outbox.handle(
+      'strict',
+      async () => {
+        await db.note.create({ data: { text: 'once' } });
+        await setTimeout(300);
+      },
+      { attempts: 1 },
+    );
+    await outbox.add({ topic: 'strict', payload: 1 });
+    await eventually(async () =>
+      expect(await app.resolve(OutboxMonitor).counts()).toMatchObject({ active: 0 }),
+    );
+    expect([await db.note.count(), app.logs]).toEqual([1, []]);
   });
 
   it('take over from one that lost its database, which recovers afterwards', async () => {

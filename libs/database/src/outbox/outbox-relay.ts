@@ -41,7 +41,7 @@ export class OutboxRelay implements OnApplicationBootstrap {
     shutdown.on('flush', () => Promise.all([this.#renew.stop(), this.#notify.stop()]));
     if (!this.settings.relay || !environment.takesWork) return;
     this.#poll.start(this.settings.pollIntervalMs);
-    this.#renew.start(this.settings.leaseMs / 3);
+    this.#renew.start(this.settings.leaseMs / 6);
     this.#prune.start(PRUNE_INTERVAL_MS);
     this.driver.postgres.listen?.(WAKE_CHANNEL, () => this.wake());
     this.wake();
@@ -100,7 +100,10 @@ export class OutboxRelay implements OnApplicationBootstrap {
 
   async #renewLeases(): Promise<void> {
     if (this.#running.size === 0) return;
-    await this.table.renew([...this.#running], this.runtime.clock.now() + this.settings.leaseMs);
+    const { leaseMs } = this.settings;
+    const now = this.runtime.clock.now();
+    // No sooner than needed: above ReadCommitted, a renewal conflicts with the handler's transaction.
+    await this.table.renew([...this.#running], now + leaseMs / 2, now + leaseMs);
   }
 
   #task(work: () => Promise<unknown>): RepeatedTask {

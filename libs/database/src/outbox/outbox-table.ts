@@ -77,12 +77,18 @@ export class OutboxTable {
     );
   }
 
-  async renew(rows: readonly ClaimedRow[], until: number): Promise<void> {
+  /** Extends the leases that end before `endingBy`. */
+  async renew(rows: readonly ClaimedRow[], endingBy: number, until: number): Promise<void> {
     await this.connection.queryApart(
       `UPDATE rookery_outbox SET available_at = $3 WHERE id IN (
          SELECT id FROM rookery_outbox WHERE id = ANY ($1::text[]) AND claim = ANY ($2::text[])
-         FOR UPDATE SKIP LOCKED)`,
-      [rows.map(({ id }) => id), rows.map(({ claim }) => claim), timestamp(until)],
+         AND available_at <= $4 FOR UPDATE SKIP LOCKED)`,
+      [
+        rows.map(({ id }) => id),
+        rows.map(({ claim }) => claim),
+        timestamp(until),
+        timestamp(endingBy),
+      ],
     );
   }
 

@@ -125,13 +125,36 @@ describeOnEachDatabase('the outbox', (newUrl) => {
     });
     await outbox.add({ topic: 'lease', payload: 1 });
     await eventually(() => expect(release).toBeDefined());
+    const { availableAt } = await db.rookeryOutbox.findFirstOrThrow({ where: { topic: 'lease' } });
+    expect(availableAt - clock.now()).toBe(30_000);
+    await clock.advance('29999ms');
+    await outbox.add({ topic: 'quick', payload: 'makes the relay look' });
+    await counts('quick', {});
+    expect(await db.note.count({ where: { text: 'lease 2' } })).toBe(0);
+    // Again if the lease was renewed meanwhile, but never past that of the second attempt.
     await eventually(async () => {
-      await clock.advance('31s');
+      const row = await db.rookeryOutbox.findFirst({ where: { topic: 'lease', attempts: 1 } });
+      if (row) await clock.advance(`${Math.max(row.availableAt - clock.now(), 0)}ms`);
       expect(await db.note.count({ where: { text: 'lease 2' } })).toBe(1);
     });
     release();
     await eventually(() => expect(app.logs.join()).toContain('outlasted its lease'));
     expect(await db.note.count({ where: { text: { startsWith: 'lease' } } })).toBe(1);
+  });
+
+  it.each([
+    [6, 16 * 60_000, 32 * 60_000],
+    [30, 30 * 60_000, 60 * 60_000],
+  ])('doubles the wait up to an hour: after attempt %i', async (attempt, least, most) => {
+    const [topic, now] = [`wait ${attempt}`, new Date(clock.now())];
+    const row = { id: topic, topic, version: 1, payload: '1', context: '{}', createdAt: now };
+    await db.rookeryOutbox.create({ data: { ...row, availableAt: now, attempts: attempt - 1 } });
+    const options = { attempts: 99, retryDelay: '1m' };
+    outbox.handle(topic, () => Promise.reject(new Error('again')), options);
+    await counts(topic, { delayed: 1 });
+    const { availableAt } = await db.rookeryOutbox.delete({ where: { id: topic } });
+    expect(availableAt - now).toBeGreaterThanOrEqual(least);
+    expect(availableAt - now).toBeLessThanOrEqual(most);
   });
 
   it('leaves rows of a newer format alone, and gives up on one that keeps crashing', async () => {
@@ -146,13 +169,14 @@ describeOnEachDatabase('the outbox', (newUrl) => {
       data: [
         { ...row, id: 'newer', version: 2, payload: '"newer"' },
         { ...row, id: 'crashing', version: 1, payload: '"crashing"', attempts: 15 },
+        { ...row, id: 'last', version: 1, payload: '"last"', attempts: 14 },
         { ...row, id: 'corrupt', version: 1, payload: '{' },
         { ...row, id: 'plain', version: 1, payload: '"plain"' },
       ],
     });
     outbox.handle('stored', async ({ payload }) => seen.push(payload));
     await counts('stored', { active: 1, dead: 2 });
-    expect(seen).toEqual(['plain']);
+    expect(seen.sort()).toEqual(['last', 'plain']);
   });
 
   it('records a message in the inbox once, with its transaction, until it is pruned', async () => {
@@ -164,19 +188,28 @@ describeOnEachDatabase('the outbox', (newUrl) => {
       false,
       true,
     ]);
-    await clock.advance('29d');
+    await clock.advance('30d');
     expect(await monitor.prune()).toBe(0);
-    await clock.advance('2d');
+    await clock.advance('1ms');
     expect(await monitor.prune()).toBe(3);
     expect([await record(), await monitor.deadLetters()]).toEqual([true, []]);
   });
 
-  it('refuses a second handler for a topic, and a payload past the limit', async () => {
+  it('refuses a second handler for a topic', () => {
     expect(() => outbox.handle('commit', async () => {})).toThrow(
       "'commit': it has a handler already",
     );
-    await expect(outbox.add({ topic: 'big', payload: 'x'.repeat(64 * 1024 ** 2) })).rejects.toThrow(
-      'larger than 64 MB',
-    );
+  });
+
+  it('takes a payload of 64 MB, and no more', async () => {
+    // As JSON, each has two quotes more.
+    const add = (length) => outbox.add({ topic: 'big', payload: 'x'.repeat(length - 2) });
+    await expect(add(64 * 1024 ** 2 + 1)).rejects.toThrow('larger than 64 MB');
+    // Storing so much takes seconds. A unit that has failed refuses only the statement itself.
+    const unstored = units.run(async () => {
+      await units.run(() => Promise.reject(new Error('undo'))).catch(() => {});
+      await add(64 * 1024 ** 2);
+    });
+    await expect(unstored).rejects.toThrow('an earlier part of it failed');
   });
 });
