@@ -28,7 +28,7 @@ export class ForeignKeyViolationError extends DatabaseError {
   }
 }
 
-/** A value does not fit its column: it is too long, out of range, or text with a NUL. */
+/** A value does not fit its column: it is too long, out of range, malformed, or text with a NUL. */
 export class UnstorableValueError extends DatabaseError {
   constructor(fields: { model?: string }, cause: unknown) {
     const texts = {

@@ -38,6 +38,8 @@ export function ambientClient(root: PrismaLike, router: Router): object {
   const route = (name: string): unknown => {
     if (name === '$transaction') return transaction;
     if (name === '$extends') return refuseExtension;
+    // An app's own onModuleDestroy comes before running work has finished, and would cut it off.
+    if (name === '$disconnect') return () => Promise.resolve();
     if (RAW.test(name)) return method(router, undefined, name);
     const member: unknown = Reflect.get(root, name);
     return isModel(member) ? ambientModel(router, name, member) : undefined;

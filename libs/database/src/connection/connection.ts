@@ -11,8 +11,9 @@ import type { DatabaseDriver } from '../drivers/driver.js';
 import { DatabaseError, DatabaseUnavailableError } from '../errors.js';
 import { ambientClient, type PrismaTransactionOptions, type Router } from './ambient-client.js';
 import { AmbientTransaction } from './ambient-transaction.js';
+import { assertCriteria } from './criteria.js';
 import type { Endpoint } from './endpoint.js';
-import { assertDefined, invoke, isRead, type Operation, type PrismaLike } from './operation.js';
+import { invoke, isRead, type Operation, type PrismaLike } from './operation.js';
 import { QueryCache } from './query-cache.js';
 import type { ReplicaSet } from './replica-set.js';
 import { translateError } from './translate-error.js';
@@ -73,6 +74,7 @@ export class Connection implements Router {
       args: [text, ...values],
       relations: [],
     };
+    this.replicas?.noteWrite();
     return (await this.#send(operation, this.runtime.unit)) as Row[];
   }
 
@@ -103,10 +105,10 @@ export class Connection implements Router {
     unit: Unit | undefined,
     avoidReplicas: boolean,
   ): Promise<unknown> {
-    const { model, method, args } = operation;
+    const { model, method } = operation;
     const start = queries.hasSubscribers ? performance.now() : undefined;
     try {
-      if (model && this.#checksCriteria) assertCriteria(args[0], `${model}.${method}`);
+      if (model && this.#checksCriteria) assertCriteria(operation);
       if (isRead(operation))
         return await (unit || avoidReplicas ? this.#send(operation, unit) : this.#read(operation));
       this.replicas?.noteWrite();
@@ -149,7 +151,7 @@ export class Connection implements Router {
       return await (unit ? this.#transactionOf(unit).run(run, isFatal) : run(this.writer.client));
     } catch (cause) {
       const error = translateError(cause, this.driver.label, operation.model);
-      if (unit?.isOpen && isFatal(cause)) unit.fail(error);
+      if (isFatal(cause)) unit?.fail(error);
       throw error;
     }
   }
@@ -171,9 +173,4 @@ export class Connection implements Router {
       return transaction;
     });
   }
-}
-
-function assertCriteria(args: unknown, query: string): void {
-  if (typeof args === 'object' && args !== null && 'where' in args)
-    assertDefined(args.where, query);
 }

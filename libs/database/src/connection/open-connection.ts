@@ -33,6 +33,7 @@ export async function openConnection(
       throw new OptionsError(settings.owner, problem, 'cachedModels');
     }
     await writer.ping().catch((error: unknown) => {
+      if (error instanceof OptionsError) throw error;
       throw new DatabaseUnavailableError(writer.driver.label, error);
     });
     await migrateAtBoot(writer.driver, settings);

@@ -1,6 +1,3 @@
-import { isPlainObject } from '#core';
-import { InvalidQueryError } from '../errors.js';
-
 /** The part of a generated Prisma client that is the same for every schema. */
 export interface PrismaLike {
   $transaction(work: (client: PrismaLike) => Promise<unknown>, options: object): Promise<unknown>;
@@ -34,17 +31,4 @@ export function invoke(client: object, operation: Operation): PromiseLike<unknow
     (query, step) => call(query, step.name, step.args),
     first,
   ) as PromiseLike<unknown>;
-}
-
-/** Prisma drops a condition that is undefined, which turns "this row" into "every row". */
-export function assertDefined(criteria: unknown, query: string, path = 'where'): void {
-  if (criteria === undefined) {
-    throw new InvalidQueryError(
-      `${query}: '${path}' is undefined, which would match every row. Leave the condition out, or ` +
-        'use null to match empty columns.',
-    );
-  }
-  if (!Array.isArray(criteria) && !isPlainObject(criteria)) return;
-  for (const [key, value] of Object.entries(criteria))
-    assertDefined(value, query, `${path}.${key}`);
 }

@@ -25,9 +25,7 @@ export class QueryCache {
           "'cachedModels', so that every process invalidates it on a write.",
       );
     }
-    const text = JSON.stringify(query, (_, value: unknown) =>
-      typeof value === 'bigint' ? { $bigint: String(value) } : value,
-    );
+    const text = JSON.stringify(query, (_, value: unknown) => distinct(value));
     const key = `${this.#tag(model)}:${createHash('sha256').update(text).digest('base64url')}`;
     return this.cache.remember(key, ttl, load, { tags: [this.#tag(model)] });
   }
@@ -51,6 +49,15 @@ export class QueryCache {
   #tag(model: string): string {
     return `db:${this.connection}:${model}`;
   }
+}
+
+/** JSON refuses a bigint, and would write each of Prisma's null markers as `{}`. */
+function distinct(value: unknown): unknown {
+  if (typeof value === 'bigint') return { $bigint: String(value) };
+  const isInstance =
+    typeof value === 'object' && value !== null && !isPlainObject(value) && !Array.isArray(value);
+  // eslint-disable-next-line @typescript-eslint/no-base-to-string -- the markers give their names
+  return isInstance ? [String(value), Object.entries(value)] : value;
 }
 
 /** Raw SQL, a nested write and a delete that cascades may each reach any other model. */

@@ -1,5 +1,5 @@
 import { HealthChecks, RequestContext, UnitOfWork } from 'nestjs-rookery/core';
-import { migrateDatabase } from 'nestjs-rookery/database';
+import { migrateDatabase, TransactionalSql } from 'nestjs-rookery/database';
 import { createTestApp, eventually, FakeClock } from 'nestjs-rookery/testing';
 import {
   administer,
@@ -147,6 +147,10 @@ describeWithServer('TEST_POSTGRES_URL', 'read replicas', (server) => {
     const writeThenRead = () =>
       db.note.update({ where: { id: 'n' }, data: { stars: 1 } }).then(source);
     expect(await inRequest(writeThenRead)).toBe('writer');
+    const sql = app.resolve(TransactionalSql);
+    expect(await inRequest(() => sql.query('UPDATE "Note" SET stars = 2').then(source))).toBe(
+      'writer',
+    );
     expect(await inRequest(source)).not.toBe('writer');
     expect(await writeThenRead()).toBe('writer');
     await clock.advance('5s');

@@ -18,6 +18,13 @@ describeOnEachDatabase('the ambient transaction', (newUrl) => {
   beforeAll(async () => {
     const extend = (client) =>
       client.$extends({
+        model: {
+          author: {
+            createQuietly(data) {
+              return this.create({ data }).catch(() => 'ignored');
+            },
+          },
+        },
         result: {
           note: { loud: { needs: { text: true }, compute: (note) => note.text.toUpperCase() } },
         },
@@ -102,6 +109,16 @@ describeOnEachDatabase('the ambient transaction', (newUrl) => {
     });
     await expect(work).rejects.toMatchObject({ code: 'core.unit_of_work_rolled_back' });
     expect(await texts()).toEqual([]);
+  });
+
+  it('rolls back, and says so, when an extension hid a failed query', async () => {
+    const data = { email: 'a@example.com', name: 'A' };
+    const work = units.run(async () => {
+      await db.author.create({ data });
+      await db.author.createQuietly(data);
+    });
+    await expect(work).rejects.toMatchObject({ code: 'database.unique_violation' });
+    expect(await db.author.count()).toBe(0);
   });
 
   it('goes on after a caught findUniqueOrThrow', async () => {
@@ -211,6 +228,29 @@ describeOnEachDatabase('the ambient transaction', (newUrl) => {
   ])('refuses %s by a criterion that is undefined', async (method, args, path) => {
     await add('x');
     await expect(db.note[method](args)).rejects.toThrow(`note.${method}: '${path}' is undefined`);
+    expect(await texts()).toEqual(['x']);
+  });
+
+  it('refuses an undefined criterion in a class instance, a nested write or a relation', async () => {
+    class Filter {
+      text = undefined;
+    }
+    const { id } = await db.author.create({
+      data: { email: 'a@example.com', name: 'A', notes: { create: { text: 'x' } } },
+    });
+    const where = { id: undefined };
+    const change = (notes) => db.author.update({ where: { id }, data: { notes } });
+    for (const query of [
+      db.note.deleteMany({ where: new Filter() }),
+      change({ deleteMany: where }),
+      change({ deleteMany: [{ text: 'y' }, where] }),
+      change({ updateMany: { where, data: { text: 'changed' } } }),
+      db.author.findMany({ include: { notes: { where } } }),
+      db.author.findUnique({ where: { id } }).notes({ where }),
+    ]) {
+      await expect(query).rejects.toMatchObject({ code: 'database.invalid_query' });
+    }
+    await change({ deleteMany: undefined, updateMany: { where: {}, data: { text: undefined } } });
     expect(await texts()).toEqual(['x']);
   });
 

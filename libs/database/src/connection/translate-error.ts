@@ -17,8 +17,8 @@ interface ServerAnswer {
   originalMessage?: string;
 }
 
-// Too long, out of range or holding NUL: in PostgreSQL's codes, then in MariaDB's.
-const UNSTORABLE_CODES = /^(22001|22003|22021|22P05|1406|1264)$/;
+// Too long, out of range, malformed or holding NUL: in PostgreSQL's codes, then in MariaDB's.
+const UNSTORABLE_CODES = /^(22001|22003|22007|22008|22009|22021|22P02|22P05|1406|1264)$/;
 const UNAVAILABLE_KINDS =
   /^(DatabaseNotReachable|ConnectionClosed|SocketTimeout|TooManyConnections)$/;
 // Prisma's codes, the system's, SQLSTATE classes 08 and 57P, and the MariaDB connector's.
@@ -46,7 +46,9 @@ export function translateError(error: unknown, database: string, model?: string)
   ) {
     return new ForeignKeyViolationError({ model, constraint }, error);
   }
-  if (UNSTORABLE_CODES.test(originalCode)) return new UnstorableValueError({ model }, error);
+  if (UNSTORABLE_CODES.test(originalCode) || code === 'P2020') {
+    return new UnstorableValueError({ model }, error);
+  }
   if (code === 'P2025') return new RecordNotFoundError({ model }, error);
   if (kind === 'TransactionWriteConflict' || code === 'P2034') {
     return new TransactionConflictError(error);

@@ -24,6 +24,7 @@ export async function openMariaDb(url: URL, settings: DriverSettings): Promise<D
     label: `MariaDB or MySQL at ${url.host}${url.pathname}`,
     isEmbedded: false,
     adapter: new PrismaMariaDb(address.href),
+    keepAliveMs: Number(address.searchParams.get('socketTimeout')) / 3,
     // The adapter owns its pool, which ends when the client disconnects.
     close: () => Promise.resolve(),
   };

@@ -1,12 +1,18 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { OptionsError } from 'nestjs-rookery/core';
 import type { DatabaseDriver, DriverSettings } from './driver.js';
 import { openEmbedded } from './embedded/embedded.driver.js';
 import { openMariaDb } from './mariadb.driver.js';
 import { openPostgres } from './postgres.driver.js';
 
-export function openDriver(url: string, settings: DriverSettings): Promise<DatabaseDriver> {
+export async function openDriver(url: string, settings: DriverSettings): Promise<DatabaseDriver> {
   const parsed = new URL(url);
+  if (parsed.protocol !== 'file:' && (parsed.pathname + parsed.hash).includes('@')) {
+    // What would be taken for the database's name, and shown in messages, is part of a password.
+    const problem = "a URL has '/' or '#' in its password. Percent-encode them as %2F and %23.";
+    throw new OptionsError('DatabaseModule', problem, 'url');
+  }
   switch (parsed.protocol) {
     case 'memory:':
       return openEmbedded(undefined, settings);

@@ -5,7 +5,6 @@ import type { AnyDelegate, Values } from './model-types.js';
 export type Sorting = readonly (readonly [column: string, direction: 'asc' | 'desc'])[];
 
 const FORMAT = 1;
-const LONGEST_CURSOR = 4096;
 
 const text = (pattern: RegExp) => (value: unknown) =>
   typeof value === 'string' && pattern.test(value) ? value : undefined;
@@ -13,15 +12,15 @@ const text = (pattern: RegExp) => (value: unknown) =>
 /** For each of Prisma's types: the value if a client's cursor holds a valid one. */
 const READERS: Readonly<Record<string, (value: unknown) => unknown>> = {
   String: text(/^[^\0]*$/),
-  Int: (value) => (typeof value === 'number' && (value | 0) === value ? value : undefined),
+  Int: (value) => (Number.isSafeInteger(value) ? value : undefined),
   Float: (value) => (Number.isFinite(value) ? value : undefined),
   Decimal: text(/^-?\d+(\.\d+)?(e[+-]\d{1,4})?$/),
   BigInt: (value) => {
-    const digits = text(/^-?\d{1,19}$/)(value);
-    return digits && BigInt.asIntN(64, BigInt(digits));
+    const digits = text(/^-?\d{1,20}$/)(value);
+    return digits && BigInt(digits);
   },
   DateTime: (value) => {
-    const date = new Date(text(/^\d{4}-\d\d-\d\dT[\d:.]+Z$/)(value) ?? NaN);
+    const date = new Date(text(/^(\d{4}|[+-]\d{6})-\d\d-\d\dT[\d:.]+Z$/)(value) ?? NaN);
     return Number.isNaN(date.getTime()) ? undefined : date;
   },
 };
@@ -89,7 +88,6 @@ export class Cursor {
 
 function parse(cursor: string): unknown[] {
   try {
-    if (cursor.length > LONGEST_CURSOR) return [];
     const parsed: unknown = JSON.parse(Buffer.from(cursor, 'base64url').toString());
     return Array.isArray(parsed) ? parsed : [];
   } catch {

@@ -22,11 +22,15 @@ export type ModelName<Client> = {
 export type RowOf<Delegate> =
   TypesOf<Delegate> extends { payload: { scalars: infer Row extends object } } ? Row : never;
 
-/** A row to store: columns that have a default may be left out. */
-export type NewRowOf<Delegate> = Exclude<
-  ArgumentOf<Delegate, 'createMany', 'data'>,
-  readonly unknown[]
+/** A row to store: columns that have a default may be left out, and a row as it was read fits. */
+export type NewRowOf<Delegate> = OrAsRead<
+  Exclude<ArgumentOf<Delegate, 'createMany', 'data'>, readonly unknown[]>,
+  RowOf<Delegate>
 >;
+
+type OrAsRead<Input, Row> = {
+  [Column in keyof Input]: Input[Column] | Row[Column & keyof Row];
+};
 
 export type CriteriaOf<Delegate> = ArgumentOf<Delegate, 'findMany', 'where'>;
 export type OrderOf<Delegate> = ArgumentOf<Delegate, 'findMany', 'orderBy'>;

@@ -4,7 +4,7 @@ import { RookeryError } from 'nestjs-rookery/core';
 import { Runtime } from '#core';
 import { ROUTER } from '../connection/ambient-client.js';
 import type { Connection } from '../connection/connection.js';
-import { assertDefined } from '../connection/operation.js';
+import { assertDefined } from '../connection/criteria.js';
 import { InvalidQueryError, RecordNotFoundError } from '../errors.js';
 import { Cursor, type Sorting } from './cursor.js';
 import type { AnyDelegate, CriteriaOf, RowOf, Values } from './model-types.js';

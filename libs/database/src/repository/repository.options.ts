@@ -29,7 +29,11 @@ export interface FindOptions<Delegate> extends ReadOptions {
 
 export interface PageOptions<Delegate> {
   /** Columns without nulls, the most significant first. The id always breaks ties. */
-  order?: { [Column in keyof RowOf<Delegate>]?: 'asc' | 'desc' };
+  order?: {
+    [Column in keyof RowOf<Delegate>]?: null extends RowOf<Delegate>[Column]
+      ? never
+      : 'asc' | 'desc';
+  };
   /** From 1 to 1,000. Default: 50. */
   limit?: number;
   /** The `next` of the page before. Default: the first page. */

@@ -115,11 +115,17 @@ describeOnEachDatabase('a repository', (newUrl) => {
       () => notes.updateBy({ id: undefined }, { stars: 9 }),
       () => notes.removeBy({ id: undefined }),
       () => notes.removeBy({}),
+      () => notes.removeBy({ id: {} }),
+      () => notes.removeBy({ AND: [] }),
+      () => notes.updateBy({ AND: [{}], NOT: [] }, { stars: 9 }),
       () => notes.remove({ text: 'a', version: 1 }),
       () => notes.persist({ text: 'changed', version: 1 }),
     ]) {
       await expect(call()).rejects.toMatchObject({ code: 'database.invalid_query' });
     }
+    expect([await notes.removeBy({ id: { in: [] } }), await notes.removeBy({ OR: [] })]).toEqual([
+      0, 0,
+    ]);
     await expect(notes.find({ not: '' })).rejects.toThrow();
     expect([
       texts(await notes.findAll({ order: { id: 'asc' } })),
@@ -136,6 +142,12 @@ describeOnEachDatabase('a repository', (newUrl) => {
     expect([won.value.version, lost.reason.code]).toEqual([2, 'database.stale_record']);
     await notes.updateBy({ id: note.id }, { stars: 5 });
     await expect(notes.remove(won.value)).rejects.toMatchObject({ code: 'database.stale_record' });
+  });
+
+  it('takes version 0, with which many tables start, for a stored row', async () => {
+    const note = await db.note.create({ data: { text: 'old', version: 0 } });
+    expect(await notes.persist({ ...note, text: 'new' })).toMatchObject({ version: 1 });
+    await expect(notes.persist(note)).rejects.toMatchObject({ code: 'database.stale_record' });
   });
 
   it('validates and runs hooks inside the transaction', async () => {
@@ -189,6 +201,10 @@ describeOnEachDatabase('a repository', (newUrl) => {
       { after: 'rubbish' },
       { after: first.next },
       { after: forged },
+      {
+        after: Buffer.from('[1,"stars,asc,id,asc",99999999999,"a"]').toString('base64url'),
+        order: { stars: 'asc' },
+      },
       { limit: 1001 },
       { limit: 0 },
     ]) {

@@ -1,10 +1,12 @@
 import { Inject, Optional } from '@nestjs/common';
 import { RookeryError, type Issue } from 'nestjs-rookery/core';
-import { checkSchema, EventPublisher, isPlainObject } from '#core';
-import { assertDefined } from '../connection/operation.js';
+import { checkSchema, EventPublisher } from '#core';
+import { assertDefined, isEmpty } from '../connection/criteria.js';
 import { InvalidQueryError, StaleRecordError } from '../errors.js';
+import { keepJsonEmpty } from './empty-json.js';
 import type { AnyDelegate, ChangesOf, CriteriaOf, Values } from './model-types.js';
 import { BINDING, criteriaForId, ReadingRepository, RUNTIME } from './reading-repository.js';
+import { UnsentEvents } from './unsent-events.js';
 
 const PUBLISHER = Symbol('publisher');
 const ROWS_PER_STATEMENT = 1000;
@@ -18,6 +20,7 @@ export abstract class WritingRepository<
   Input,
 > extends ReadingRepository<Client, Delegate, Id, Entity> {
   declare private readonly [PUBLISHER]: EventPublisher | undefined;
+  readonly #events = new UnsentEvents();
 
   /** Each hook runs inside the transaction, so a throw undoes the write. */
   protected beforePersist?(entity: Input): unknown;
@@ -104,13 +107,13 @@ export abstract class WritingRepository<
     const { schema } = this[BINDING].options;
     const { issues } = schema ? await checkSchema(schema, row) : {};
     if (issues) throw invalidRow(issues);
-    return row;
+    return keepJsonEmpty(row, this.#delegate.fields);
   }
 
   async #write(row: Values): Promise<Values> {
     const { id, options } = this[BINDING];
     const where = { [id]: row[id] };
-    if (options.version ? !row[options.version] : row[id] === undefined) {
+    if ((row[options.version ?? id] ?? undefined) === undefined) {
       return this.#delegate.create({ data: this.#asNew(row) });
     }
     if (!options.version) return this.#delegate.upsert({ where, create: row, update: row });
@@ -121,7 +124,7 @@ export abstract class WritingRepository<
   }
 
   async #publishEvents(entity: unknown): Promise<void> {
-    const events = (entity as { pullEvents?(): readonly object[] }).pullEvents?.() ?? [];
+    const events = this.#events.pull(entity as object, this[RUNTIME].unit);
     if (events.length === 0) return;
     const publisher = this[PUBLISHER];
     if (publisher) return publisher.publish(events);
@@ -159,7 +162,7 @@ export abstract class WritingRepository<
   #assertNarrow(criteria: unknown, method: string): void {
     const query = `${this.constructor.name}.${method}`;
     assertDefined(criteria, query, 'criteria');
-    if (isPlainObject(criteria) && Object.keys(criteria).length > 0) return;
+    if (!isEmpty(criteria)) return;
     throw new InvalidQueryError(
       `${query}: no criteria are given. To change every row, use this.model.`,
     );
