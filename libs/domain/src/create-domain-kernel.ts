@@ -34,6 +34,7 @@ export function createDomainKernel(options: HandBuiltKernelOptions): DomainKerne
   const registry = new UseCaseRegistry();
   const runner = new UseCaseRunner(registry, runtime);
   const events = new OutboxEvents(runner, runtime, undefined);
+  events.start([]);
   const domain = new Domain({
     name: read.string('name') ?? APP_DOMAIN,
     env: new DomainEnv(options.env ?? {}, runtime.environment),

@@ -135,6 +135,11 @@ describe('DomainKernel', () => {
     expect([response.status, response.errors.Script.length]).toEqual(['failure', 1]);
   });
 
+  it('fails when what is added as an error is not one', async () => {
+    const response = await domain.run(Script, ({ result }) => result.addError(undefined));
+    expect(response.status).toBe('failure');
+  });
+
   it('lets a use case answer a nested error with one of its own', async () => {
     const body = ({ handle }) => handle(Count, -1).catch(() => Promise.reject(coded('conflict')));
     const { status, errors } = await domain.run(Script, body);

@@ -51,9 +51,12 @@ export class Unit {
     if (!this.#isOpen) throw new UnitOfWorkEndedError();
   }
 
-  /** Marks the unit for rollback, even if the caller catches the error. */
+  /**
+   * Marks the unit for rollback, even if the caller catches the error. Once it is ending, late work
+   * has no say: the commit may be under way, and the hooks must learn what really happened.
+   */
   fail(error: unknown): void {
-    this.#failure ??= { error };
+    if (this.#isOpen) this.#failure ??= { error };
   }
 
   /** What `owner` keeps for this unit, made on first use. */
@@ -99,7 +102,7 @@ export class Unit {
         committed++;
       } catch (error) {
         // With two connections, the first one's commit cannot be taken back.
-        this.fail(committed > 0 ? new CommitUncertainError(error) : error);
+        this.#failure = { error: committed > 0 ? new CommitUncertainError(error) : error };
       }
     }
     const outcome = this.#outcome();

@@ -51,8 +51,7 @@ export class AppEngine implements Engine, OnModuleInit {
     if (twice !== undefined)
       throw new OptionsError('DomainKernelModule', `two domains are named '${twice}'.`);
     this.#addUseCases();
-    for (const listener of this.discovery.methods<ListenerMark>(ON_DOMAIN_EVENT))
-      this.events.listen(listener);
+    this.events.start(this.discovery.methods<ListenerMark>(ON_DOMAIN_EVENT));
     this.shared.log();
   }
 

@@ -1,10 +1,11 @@
 import { setTimeout } from 'node:timers/promises';
-import { Injectable } from '@nestjs/common';
-import { RequestContext } from 'nestjs-rookery/core';
-import { OutboxMonitor, Repository } from 'nestjs-rookery/database';
+import { Global, Injectable, Module } from '@nestjs/common';
+import { RequestContext, UnitOfWork } from 'nestjs-rookery/core';
+import { OutboxMonitor, Repository, TransactionConflictError } from 'nestjs-rookery/database';
 import {
   AggregateRoot,
   DomainEvent,
+  DomainEvents,
   DomainKernel,
   DomainKernelModule,
   OnDomainEvent,
@@ -136,6 +137,36 @@ describeOnEachDatabase('domain events', (newUrl) => {
     );
   });
 
+  it("keeps an aggregate's events for the save that follows a rollback", async () => {
+    const note = new Note('a').write();
+    let attempts = 0;
+    const save = async () => {
+      await notes.persist(note);
+      if (++attempts < 3) throw new TransactionConflictError();
+    };
+    await app.resolve(UnitOfWork).run(save, { retries: 2 });
+    await notes.persist(note);
+    await delivered();
+    expect(listeners.heard).toMatchObject([{ event: { id: 'a' }, found: 1 }]);
+  });
+
+  it('stays a success when a run that nobody awaited arrives during the commit', async () => {
+    const hooks = [];
+    const units = app.resolve(UnitOfWork);
+    let late;
+    const response = await domain.run(Script, async () => {
+      units.afterCommit(() => hooks.push('commit'));
+      units.afterRollback(() => hooks.push('rollback'));
+      await db.note.create({ data: { text: 'kept' } });
+      late = (async () => {
+        while (units.isActive) await null;
+        return domain.run(Script, () => {});
+      })();
+    });
+    expect((await late).error.code).toBe('core.unit_of_work_ended');
+    expect([response.status, hooks, await db.note.count()]).toEqual(['ok', ['commit'], 1]);
+  });
+
   it('retries a listener that throws alone, and keeps its writes once', async () => {
     listeners.failures = 2;
     await notes.persist(new Note('a').write());
@@ -201,6 +232,23 @@ describe('listeners at boot', () => {
       providers: [Both],
     });
     await expect(boot).rejects.toThrow("Twin and NoteWritten are both named 'notes.written'");
+  });
+
+  it('are not passed over by an event that is published before they are known', async () => {
+    @Injectable()
+    class Early {
+      constructor(private readonly events: DomainEvents) {}
+
+      onModuleInit() {
+        return this.events.publish([new NoteWritten('early')]);
+      }
+    }
+    @Global()
+    @Module({ providers: [Early] })
+    class EarlyModule {}
+
+    const boot = createTestApp({ imports: [EarlyModule, DomainKernelModule.forRoot()] });
+    await expect(boot).rejects.toThrow('onApplicationBootstrap');
   });
 
   it('stop it when there is no outbox', async () => {

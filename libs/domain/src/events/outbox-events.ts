@@ -1,5 +1,6 @@
 import { OptionsError, type Outbox } from 'nestjs-rookery/core';
 import type { Runtime } from '#core';
+import { InvalidEventError } from '../errors.js';
 import type { UseCaseRunner } from '../use-cases/use-case-runner.js';
 import { DomainEvents } from './domain-events.js';
 import { decodeEvent, encodeEvent } from './event-codec.js';
@@ -14,6 +15,7 @@ interface Listener {
 /** Gives each listener an outbox topic of its own, so that one which fails is retried alone. */
 export class OutboxEvents extends DomainEvents {
   readonly #known = new Map<string, { type: { name: string }; topics: string[] }>();
+  #knowsListeners = false;
 
   constructor(
     private readonly runner: UseCaseRunner,
@@ -23,7 +25,13 @@ export class OutboxEvents extends DomainEvents {
     super();
   }
 
-  listen({ name, mark, call }: Listener): void {
+  /** Events can be published from now on. */
+  start(listeners: readonly Listener[]): void {
+    for (const listener of listeners) this.#listen(listener);
+    this.#knowsListeners = true;
+  }
+
+  #listen({ name, mark, call }: Listener): void {
     if (!this.outbox) {
       const problem =
         'listeners run from the outbox. Import DatabaseModule, or use @OnEvent for one that may be lost.';
@@ -44,6 +52,12 @@ export class OutboxEvents extends DomainEvents {
   publish(events: readonly object[]): Promise<void> {
     const { unitOfWork, events: bus } = this.runtime;
     return unitOfWork.run(async () => {
+      if (!this.#knowsListeners) {
+        throw new InvalidEventError(
+          'An event was published before the app had found its listeners, so none would get it. ' +
+            'Publish from onApplicationBootstrap on; in a test, call init() first.',
+        );
+      }
       for (const event of events) {
         const topics = this.#topics(event.constructor);
         const payload = encodeEvent(event);

@@ -1,6 +1,6 @@
 import { RookeryError } from 'nestjs-rookery/core';
 import type { SuccessStatus } from '../responses/domain-status.js';
-import type { Step } from './step.js';
+import { toError, type Step } from './step.js';
 
 /** What a use case collects beside its return value. */
 export class ContextResponse {
@@ -29,7 +29,7 @@ export class ContextResponse {
   /** Fails the whole once the use case returns. Text becomes a rule violation. */
   addError(error: Error | string): this {
     const options = { code: 'domain.rule_violation', kind: 'rule-violation' } as const;
-    const added = typeof error === 'string' ? new RookeryError(error, options) : error;
+    const added = typeof error === 'string' ? new RookeryError(error, options) : toError(error);
     this.#running.errors.push(added);
     this.#running.added.push(added);
     return this;

@@ -36,8 +36,7 @@ export class Step {
       thrown instanceof RookeryError && thrown.code === 'core.unit_of_work_rolled_back';
     const known = this.allErrors().find((error) => error === (isEcho ? thrown.cause : thrown));
     if (known) return known;
-    const isError = typeof thrown === 'object' && thrown !== null && 'message' in thrown;
-    const error = isError ? (thrown as Error) : new Error(errorMessage(thrown));
+    const error = toError(thrown);
     this.errors.push(error);
     return error;
   }
@@ -51,4 +50,10 @@ export class Step {
       },
     );
   }
+}
+
+/** Anything can be thrown, and `undefined` must not pass for the absence of an error. */
+export function toError(thrown: unknown): Error {
+  const isError = typeof thrown === 'object' && thrown !== null && 'message' in thrown;
+  return isError ? (thrown as Error) : new Error(errorMessage(thrown));
 }
