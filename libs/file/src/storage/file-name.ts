@@ -1,4 +1,6 @@
 import { randomBytes } from 'node:crypto';
+import { InvalidPathError } from '../errors.js';
+import { LONGEST_PATH_BYTES } from './normalize-path.js';
 
 /** File systems allow 255 bytes; the rest is room for a suffix. */
 const LONGEST_NAME_BYTES = 240;
@@ -6,6 +8,8 @@ const LONGEST_NAME_BYTES = 240;
 const INVISIBLE = /[\p{Cc}\p{Cs}\u2028-\u202e\u2066-\u2069\ufeff]/gu;
 const DEVICE = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)/i;
 const EXTENSION = /(\.tar)?\.[\p{L}\p{N}_+-]{1,16}$/iu;
+
+const bytesIn = (text: string): number => Buffer.byteLength(text);
 
 /** A client's name for a file, fit to show and to keep in a row: no folders, no controls. */
 export function displayName(given: string): string {
@@ -21,7 +25,7 @@ export function displayName(given: string): string {
 export function storedName(given: string): string {
   const name = displayName(given).replace(/[<>:"|?*]/g, '_');
   const plain = name.startsWith('.') || DEVICE.test(name) ? `_${name}` : name;
-  return shorten(plain, LONGEST_NAME_BYTES, (text) => Buffer.byteLength(text));
+  return shorten(plain, LONGEST_NAME_BYTES, bytesIn);
 }
 
 /** In lower case and without the dot; empty when there is none. */
@@ -29,12 +33,17 @@ export function extensionOf(name: string): string {
   return splitName(name).ending.split('.').at(-1)?.toLowerCase() ?? '';
 }
 
-/** `a/report.pdf` as `a/report-3f9c01d2ab.pdf`. */
+/** `a/report.pdf` as `a/report-3f9c01d2ab.pdf`, shortened to a path that can be read again. */
 export function withRandomSuffix(path: string): string {
-  const start = path.lastIndexOf('/') + 1;
-  const name = shorten(path.slice(start), LONGEST_NAME_BYTES, (text) => Buffer.byteLength(text));
+  const folder = path.slice(0, path.lastIndexOf('/') + 1);
+  const suffix = `-${randomBytes(5).toString('hex')}`;
+  const room = Math.min(LONGEST_NAME_BYTES, LONGEST_PATH_BYTES - bytesIn(folder + suffix));
+  const name = shorten(path.slice(folder.length), room, bytesIn);
+  if (bytesIn(name) > room) {
+    throw new InvalidPathError(path, 'it is taken, and too long to be given a suffix');
+  }
   const { stem, ending } = splitName(name);
-  return `${path.slice(0, start)}${stem}-${randomBytes(5).toString('hex')}${ending}`;
+  return folder + stem + suffix + ending;
 }
 
 function splitName(name: string): { stem: string; ending: string } {

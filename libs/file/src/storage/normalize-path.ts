@@ -1,8 +1,8 @@
 import { PRIVATE_FOLDER } from '../drivers/disk-driver.js';
 import { InvalidPathError } from '../errors.js';
 
-/** S3 allows 1,024 bytes; the rest is room for a disk's prefix and a suffix. */
-const LONGEST_PATH_BYTES = 900;
+/** S3 allows 1,024 bytes; the rest is room for a disk's prefix. */
+export const LONGEST_PATH_BYTES = 900;
 const LONGEST_PART_BYTES = 255;
 
 /** A folder as drivers take it: relative, with single `/` between its parts; `''` is the root. */
