@@ -45,6 +45,8 @@ export function readRedisUrl(
   if (url.hash || [...url.searchParams.keys()].some((key) => !form.query.includes(key))) {
     fail('has a query that is not known');
   }
+  // A slash in the password ends the host early, and puts the rest of it into the path.
+  if (url.pathname.includes('@')) fail('has an @ after its host');
   const path = url.pathname.split('/').filter(Boolean);
   const master = mode === 'sentinel' ? decode(path.shift() ?? fail('names no master')) : undefined;
   const db = path.join('/') || '0';
