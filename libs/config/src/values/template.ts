@@ -4,8 +4,8 @@ export type Template = readonly TemplatePart[];
 
 export const DEEPEST_REFERENCE = 100;
 
-/** Splits a value at its references. Undefined when one is malformed or nested too deeply. */
-export function parseTemplate(text: string): Template | undefined {
+/** Splits a value at its references. */
+export function parseTemplate(text: string): Template | 'malformed' | 'too-deep' {
   const token = /\\\$\{|\$\{(?:([\w.-]+)(\}|:-))?|[{}]/g;
   // The template itself, then each fallback that is still open, with its unmatched braces.
   const root = { parts: [] as TemplatePart[], braces: 0 };
@@ -16,7 +16,7 @@ export function parseTemplate(text: string): Template | undefined {
     if (index > from) current.parts.push(text.slice(from, index));
     from = index + found.length;
 
-    if (found === '${') return undefined;
+    if (found === '${') return 'malformed';
     if (name === undefined) {
       if (found === '}' && current.braces === 0 && open.pop()) continue;
       current.braces += found === '}' ? -1 : 1;
@@ -26,9 +26,9 @@ export function parseTemplate(text: string): Template | undefined {
     } else {
       const fallback: TemplatePart[] = [];
       current.parts.push({ name, fallback });
-      if (open.push({ parts: fallback, braces: 0 }) > DEEPEST_REFERENCE) return undefined;
+      if (open.push({ parts: fallback, braces: 0 }) > DEEPEST_REFERENCE) return 'too-deep';
     }
   }
   if (from < text.length) root.parts.push(text.slice(from));
-  return open.length === 0 ? root.parts : undefined;
+  return open.length === 0 ? root.parts : 'malformed';
 }

@@ -72,7 +72,8 @@ export class Variables {
   #substitute(definition: Definition): Value {
     const { name, source, isVerbatim } = definition;
     const template = isVerbatim ? [definition.text] : parseTemplate(definition.text);
-    if (!template) throw malformed(definition);
+    if (template === 'malformed') throw malformed(definition);
+    if (template === 'too-deep') throw tooDeep(definition);
     const parts: Value[] = [];
     const text = this.#render(template, definition, parts, !definition.isQuoted);
     // A mere copy of a quoted value is as safe from casting as the original.

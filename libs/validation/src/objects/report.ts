@@ -69,7 +69,7 @@ export class Report {
   descend(place: Place, work: () => void): void {
     let depth = 0;
     for (let link = place; link; link = link.parent) depth++;
-    if (depth <= MOST_LEVELS) this.postpone(work);
+    if (depth < MOST_LEVELS) this.postpone(work);
     else
       throw new RookeryError(
         `ObjectValidator: the graph is more than ${MOST_LEVELS} levels deep at '${String(place?.key)}'. ` +
