@@ -16,10 +16,11 @@ export function openRedis(
   if (!connections || (settings.connection === undefined && !connections.has())) return undefined;
   const connection = connections.get(settings.connection);
   const keys = (kind: string) => new RedisKeys(connection, `${settings.prefix}:${kind}:`);
+  // An index holds nothing but keys, so its version is in its name.
   return {
     label: connection.description,
-    sessions: () => new RedisSessions(keys('session'), keys('sessions-of')),
-    tokens: () => new RedisTokens(keys('token'), keys('tokens-of')),
+    sessions: () => new RedisSessions(keys('session'), keys('sessions-of:v1')),
+    tokens: () => new RedisTokens(keys('token'), keys('tokens-of:v1')),
     throttle: () => new RedisThrottle(keys('throttle')),
   };
 }

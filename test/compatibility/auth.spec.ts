@@ -1,0 +1,233 @@
+import { readFileSync } from 'node:fs';
+import { Body, Controller, Get, Post } from '@nestjs/common';
+import {
+  ApiTokens,
+  Authenticator,
+  AuthModule,
+  CookieJar,
+  OneTimeTokens,
+  Password,
+  SessionService,
+} from 'nestjs-rookery/auth';
+import { TransactionalSql } from 'nestjs-rookery/database';
+import { RedisModule } from 'nestjs-rookery/redis';
+import { startRedis } from '../../libs/redis/test/own-servers.js';
+import { testDatabase } from '../support/database.js';
+import { temporaryFolder } from '../support/folders.js';
+import { describeWithProgram } from '../support/servers.js';
+import { rawRedis, rawTables } from './raw-stores.js';
+import { itReadsEverySample, MADE_AT, startSampleApp } from './samples.js';
+import { shippedSql } from './shipped-tables.js';
+
+const DAY = 86_400_000;
+const PASSWORD = 'Pässword 🔑';
+const CART = { items: [{ name: 'Tee für 2 🍵', quantity: 2 }] };
+const ada = {
+  id: 'ada',
+  identifier: 'ada@example.com',
+  roles: [],
+  // Sessions and reset tokens are bound to this very text.
+  passwordHash: '$2b$04$abcdefghijklmnopqrstuuHq1QFV79p.2gtgWwpqJyLiGmJ/Z2Q9q',
+};
+const userProvider = {
+  findById: async (id) => (id === ada.id ? ada : undefined),
+  findByIdentifier: async (identifier) => (identifier === ada.identifier ? ada : undefined),
+};
+
+@Controller()
+class Site {
+  constructor(
+    private readonly auth: Authenticator,
+    private readonly session: SessionService,
+    private readonly jar: CookieJar,
+  ) {}
+
+  @Post('session')
+  async start() {
+    await this.auth.login(ada, { remember: true });
+    await this.session.set('cart "ü"', CART);
+    await this.session.flash('notice', 'Saved');
+    await this.auth.setReturnAddress('/orders?page=2');
+  }
+
+  @Get('session')
+  async show() {
+    return {
+      user: (await this.auth.getUser())?.id,
+      cart: await this.session.get('cart "ü"'),
+      notice: await this.session.getFlash('notice'),
+      returnTo: await this.auth.takeReturnAddress(),
+      sessions: await this.session.list(ada.id),
+    };
+  }
+
+  @Post('login')
+  login(@Body() { email }) {
+    return this.auth.attemptOrFail(email, 'wrong');
+  }
+
+  @Post('cookies')
+  setCookies() {
+    this.jar.setSigned('theme', 'dunkel.grün; 100%');
+    this.jar.setSigned('offer', '1.5', { maxAge: '7d' });
+  }
+
+  @Get('cookies')
+  cookies() {
+    return { theme: this.jar.getSigned('theme'), offer: this.jar.getSigned('offer') };
+  }
+}
+
+function startSite(...imports) {
+  const options = { userProvider, storeTimeout: '30s', throttle: { perAccount: 1 } };
+  return startSampleApp({
+    imports: [...imports, AuthModule.forRoot(options)],
+    controllers: [Site],
+  });
+}
+
+async function cookiesFrom(app, path) {
+  const visitor = app.visitor({ 'user-agent': 'Browser/1.0' });
+  await visitor.post(path).expectStatus(201);
+  return Object.fromEntries(visitor.cookies);
+}
+
+function holderOf(app, cookies) {
+  const visitor = app.visitor();
+  for (const cookie of Object.entries(cookies)) visitor.cookies.set(...cookie);
+  return visitor;
+}
+
+function itReadsWhatIsStored(place, open) {
+  let app, store, stop;
+  beforeAll(async () => ({ app, store, stop } = await open()));
+  afterAll(() => app.close().finally(stop));
+  beforeEach(() => store.clear());
+
+  itReadsEverySample(`session-in-${place}`, {
+    write: async () => ({
+      cookies: await cookiesFrom(app, '/session'),
+      stored: await store.dump(),
+    }),
+    async read({ cookies, stored }) {
+      await store.restore(stored);
+      await holderOf(app, cookies)
+        .get('/session')
+        .expectJson('', {
+          user: 'ada',
+          cart: CART,
+          notice: 'Saved',
+          returnTo: '/orders?page=2',
+          sessions: [
+            expect.objectContaining({
+              isCurrent: true,
+              remembered: true,
+              address: '127.0.0.1',
+              userAgent: 'Browser/1.0',
+              createdAt: new Date(MADE_AT).toISOString(),
+              expiresAt: new Date(MADE_AT + 30 * DAY).toISOString(),
+            }),
+          ],
+        });
+    },
+  });
+
+  itReadsEverySample(`api-token-in-${place}`, {
+    async write() {
+      const tokens = app.resolve(ApiTokens);
+      const { secret } = await tokens.issue(ada, { name: 'Deploy', abilities: ['orders:read'] });
+      await tokens.verify(secret);
+      return { token: secret.reveal(), stored: await store.dump() };
+    },
+    async read({ token, stored }) {
+      await store.restore(stored);
+      const expected = {
+        userId: 'ada',
+        name: 'Deploy',
+        abilities: ['orders:read'],
+        createdAt: new Date(MADE_AT),
+        lastUsedAt: new Date(MADE_AT),
+        expiresAt: new Date(MADE_AT + 90 * DAY),
+      };
+      expect(await app.resolve(ApiTokens).list('ada')).toMatchObject([expected]);
+      expect(await app.resolve(ApiTokens).verify(token)).toMatchObject(expected);
+    },
+  });
+
+  itReadsEverySample(`single-use-token-in-${place}`, {
+    async write() {
+      const secret = await app.resolve(OneTimeTokens).issue('password-reset', ada, { data: CART });
+      return { token: secret.reveal(), stored: await store.dump() };
+    },
+    async read({ token, stored }) {
+      await store.restore(stored);
+      const consume = () => app.resolve(OneTimeTokens).consume('password-reset', token);
+      expect(await consume()).toEqual({ user: ada, data: CART });
+      await expect(consume()).rejects.toMatchObject({ code: 'auth.invalid_token' });
+    },
+  });
+
+  itReadsEverySample(`failed-logins-in-${place}`, {
+    async write() {
+      await app.post('/login', { email: 'eve@example.com' }).expectStatus(401);
+      return store.dump();
+    },
+    async read(stored) {
+      await store.restore(stored);
+      await app
+        .post('/login', { email: 'eve@example.com' })
+        .expectStatus(429)
+        .expectHeader('retry-after', '900');
+    },
+  });
+}
+
+describe('auth on the database', () =>
+  itReadsWhatIsStored('database', async () => {
+    const scripts = shippedSql('auth').map((file, index) => [
+      `${1000 + index}/migration.sql`,
+      readFileSync(file),
+    ]);
+    const migrations = temporaryFolder(Object.fromEntries(scripts));
+    const app = await startSite(
+      testDatabase({ url: 'memory:', migrations, outbox: { relay: false } }),
+    );
+    const tables = ['rookery_sessions', 'rookery_tokens', 'rookery_throttle'];
+    return { app, store: rawTables(app.resolve(TransactionalSql), tables) };
+  }));
+
+describeWithProgram('redis-server', 'auth on Redis', () =>
+  itReadsWhatIsStored('redis', async () => {
+    const server = await startRedis();
+    const app = await startSite(RedisModule.forRoot({ url: server.url }));
+    return { app, store: rawRedis(server), stop: server.stop };
+  }),
+);
+
+describe('CookieJar', () => {
+  let app;
+  beforeEach(async () => (app = await startSite()));
+  afterEach(() => app.close());
+
+  itReadsEverySample('signed-cookies', {
+    write: () => cookiesFrom(app, '/cookies'),
+    async read(cookies) {
+      const visitor = holderOf(app, cookies);
+      await visitor.get('/cookies').expectJson('', { theme: 'dunkel.grün; 100%', offer: '1.5' });
+      await app.clock.advance('7d');
+      await visitor.get('/cookies').expectJson('', { theme: 'dunkel.grün; 100%' });
+    },
+  });
+});
+
+describe('Password', () => {
+  const password = new Password();
+
+  itReadsEverySample('password-hash', {
+    write: async () => ({ hash: await password.hash(PASSWORD) }),
+    async read({ hash }) {
+      expect(await password.verify(hash, PASSWORD)).toBe(true);
+      expect(await password.verify(hash, 'Password')).toBe(false);
+    },
+  });
+});
