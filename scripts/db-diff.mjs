@@ -23,7 +23,6 @@ if (!sql) {
   console.log(`The migrations in ${values.folder} match its schema.`);
 } else if (values.check) {
   console.error(`The schema in ${values.folder} has changes that no migration makes:\n\n${sql}`);
-  process.exitCode = 1;
 } else {
   const stamp = new Date().toISOString().replace(/\D/g, '').slice(0, 14);
   const folder = join(values.folder, 'migrations', `${stamp}_${name}`);
@@ -32,7 +31,7 @@ if (!sql) {
   console.log(`Wrote ${join(folder, 'migration.sql')}.`);
 }
 // The engine leaves its shadow database open.
-process.exit();
+process.exit(sql && values.check ? 1 : 0);
 
 async function diff(folder) {
   const entry = import.meta.resolve('@prisma/schema-engine-wasm/schema_engine_bg');
