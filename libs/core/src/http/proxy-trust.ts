@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { BlockList, isIP } from 'node:net';
+import { BlockList, isIP, SocketAddress } from 'node:net';
 import type { OptionReader } from '../module/option-reader.js';
 import { showValue } from '../values/show-value.js';
 
@@ -60,8 +60,11 @@ function familyOf(address: string): 'ipv4' | 'ipv6' {
 /** Without the port that some proxies add, a zone, or the IPv6 wrapping of an IPv4 address. */
 function plainAddress(text = ''): string | undefined {
   const trimmed = text.trim();
-  const match =
-    /^(?:::ffff:)?([\d.]+)(?::\d+)?$/i.exec(trimmed) ?? /^\[(.+)\](?::\d+)?$/.exec(trimmed);
-  const address = (match?.[1] ?? trimmed).split('%', 1)[0] ?? '';
-  return isIP(address) ? address : undefined;
+  const match = /^([\d.]+):\d+$/.exec(trimmed) ?? /^\[(.+)\](?::\d+)?$/.exec(trimmed);
+  const given = (match?.[1] ?? trimmed).split('%', 1)[0] ?? '';
+  if (!isIP(given)) return undefined;
+  const unwrap = (address: string) => /^(?:::ffff:)?([\d.]+)$/i.exec(address)?.[1];
+  // Node writes each IPv6 address in one way, so `::ffff:102:304` becomes `::ffff:1.2.3.4`.
+  const address = unwrap(given) ?? new SocketAddress({ address: given, family: 'ipv6' }).address;
+  return unwrap(address) ?? address;
 }
