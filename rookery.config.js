@@ -3,5 +3,9 @@ export default {
   architecture: 'layered',
   sourceRoot: 'apps/shop/src',
   app: 'dist/apps/shop/src/app.js',
-  folders: { storage: ['../../../var/files'], tests: ['../test', '../../../test'] },
+  folders: {
+    translations: ['../translations', '../translations/storefront'],
+    storage: ['../../../var/files'],
+    tests: ['../test', '../../../test'],
+  },
 };

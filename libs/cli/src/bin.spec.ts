@@ -104,6 +104,18 @@ it('exits with 1 when the boot fails, although the app has left a timer running'
   expect(stderr.match(/The disk is full/g)).toHaveLength(1);
 });
 
+it("tells a mistyped command from one of the app's when the app does not load", async () => {
+  const { rookery } = built({
+    'dist/app.js': `throw new Error('The disk is full.');`,
+    'src/main.ts': `@AsCommand({ name: 'orders:export' }) class Export {}`,
+  });
+  const stderr = expect.stringContaining('The disk is full.');
+  expect(await Promise.all([rookery('orders:export'), rookery('validat')])).toMatchObject([
+    { exitCode: 1, stderr },
+    { exitCode: 2, stderr },
+  ]);
+});
+
 it.each([
   ['--help', ['commander']],
   ['validate', ['commander', 'picomatch', 'typescript']],

@@ -1,16 +1,15 @@
 export type {
   Architecture,
   Breach,
-  Folders,
   Generator,
   GeneratorPlan,
   GeneratorRequest,
-  Layer,
   Name,
   Registration,
   Rule,
 } from './architecture/architecture.js';
 export { layered } from './architecture/layered.js';
+export type { Folders, Layer } from './architecture/layout.js';
 export { AsCommand } from './console/as-command.decorator.js';
 export type {
   CommandDefinition,

@@ -1,36 +1,15 @@
 import type { Sources } from '../source/source.types.js';
+import type { Layout } from './layout.js';
 
 /** How a project is laid out, and what checks and generates its code. */
-export interface Architecture {
+export interface Architecture extends Layout {
   readonly name: string;
-  /** Globs of folders, relative to the source root. Each layer has an entry of its own name. */
-  readonly folders: Folders;
-  readonly layers: Readonly<Record<string, Layer>>;
   /** Their findings set the exit code of `validate`. */
   readonly validators: readonly Rule[];
   /** Their findings are advice, and never set the exit code. */
   readonly advisors: readonly Rule[];
   /** Each becomes the command `make:<name>`. */
   readonly generators: readonly Generator[];
-}
-
-export interface Folders {
-  /** Matches each domain's own folder. */
-  readonly domains?: readonly string[];
-  readonly config?: readonly string[];
-  readonly storage?: readonly string[];
-  readonly translations?: readonly string[];
-  readonly templates?: readonly string[];
-  /** Where tests are, beside those next to their source. */
-  readonly tests?: readonly string[];
-  readonly [kind: string]: readonly string[] | undefined;
-}
-
-export interface Layer {
-  /** The only other layers that it may import. Default: all. */
-  readonly mayImport?: readonly string[];
-  /** Layers that it must not import. Default: none. */
-  readonly mayNotImport?: readonly string[];
 }
 
 /** A validator or an advisor. */

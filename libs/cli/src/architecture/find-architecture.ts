@@ -3,8 +3,9 @@ import { OptionsError } from 'nestjs-rookery/core';
 import { isPlainObject, OptionReader, showValue } from '#core';
 import { importFile } from '../project/import-file.js';
 import { declaredBy, installedPackages } from '../project/packages.js';
-import type { Architecture, Folders, Generator, Layer, Rule } from './architecture.js';
+import type { Architecture, Generator, Rule } from './architecture.js';
 import { layered } from './layered.js';
+import type { Folders, Layer } from './layout.js';
 
 /** The architecture that a config gives or names, checked. */
 export async function findArchitecture(

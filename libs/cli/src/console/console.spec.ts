@@ -242,6 +242,7 @@ describe('rookery itself', () => {
   });
 
   it('says how to get the app that a command needs', async () => {
+    (await run('list')).assertSuccess().assertOutput('No built app').assertOutput('make:enum');
     (await run('routes')).assertExitCode(1).assertOutput('there is no dist/app.js. Build it first');
     (await run('cache:clear', app)).assertExitCode(1).assertOutput('needs CacheModule');
   });

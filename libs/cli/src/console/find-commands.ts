@@ -1,7 +1,11 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { errorMessage } from '#core';
 import { layered } from '../architecture/layered.js';
 import { builtInCommands } from '../commands/built-in.js';
 import { makeCommand } from '../commands/make.js';
 import { findProjectRoot } from '../project/load-project.js';
+import { isFolder, listFiles } from '../project/paths.js';
 import { cliCommand, json, type CliCommand } from './cli-command.js';
 import type { Session } from './session.js';
 
@@ -43,9 +47,25 @@ export async function findCommands(
   }
   const known = [...fixed, ...(await generators(session))];
   if (has(known)) return known;
-  if (await session.hasApp()) return [...known, ...(await ofApp(session, known))];
-  session.output.warning('No built app was found, so its own commands are not known.');
-  return known;
+  try {
+    return [...known, ...(await ofApp(session, known))];
+  } catch (error) {
+    // A mistyped name is a usage error, whatever state the app is in.
+    if (await isInSources(name, session)) throw error;
+    session.output.warning(`The app's own commands are not known: ${errorMessage(error)}`);
+    return known;
+  }
+}
+
+async function isInSources(name: string, session: Session): Promise<boolean> {
+  const { root, sourceRoot } = await session.project();
+  const files = isFolder(join(root, sourceRoot)) ? listFiles(root, sourceRoot) : [];
+  return files.some((file) => {
+    const text = /\.[cm]?[jt]s$/.test(file) ? readFileSync(join(root, file), 'utf8') : '';
+    return (
+      text.includes('AsCommand') && [`'${name}'`, `"${name}"`].some((one) => text.includes(one))
+    );
+  });
 }
 
 async function generators(session: Session): Promise<CliCommand[]> {
@@ -55,6 +75,10 @@ async function generators(session: Session): Promise<CliCommand[]> {
 }
 
 async function ofApp(session: Session, known: readonly CliCommand[]): Promise<CliCommand[]> {
+  if (!(await session.hasApp())) {
+    session.output.warning('No built app was found, so its own commands are not known.');
+    return [];
+  }
   const { appCommands } = await import('../app/app-commands.js');
   return appCommands(
     await session.app(),

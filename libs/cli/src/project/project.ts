@@ -1,4 +1,5 @@
-import type { Architecture, Folders } from '../architecture/architecture.js';
+import type { Architecture } from '../architecture/architecture.js';
+import type { Folders } from '../architecture/layout.js';
 
 /** The default export of `rookery.config.js`. Paths are relative to that file. */
 export interface RookeryConfig {

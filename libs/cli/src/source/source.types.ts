@@ -1,4 +1,4 @@
-import type { Architecture } from '../architecture/architecture.js';
+import type { Layout } from '../architecture/layout.js';
 
 /** A project's code, as rules see it. */
 export interface Sources {
@@ -6,7 +6,7 @@ export interface Sources {
   readonly root: string;
   /** Relative to `root`. */
   readonly sourceRoot: string;
-  readonly architecture: Architecture;
+  readonly architecture: Layout;
   /** The app's code, without tests and generated code. */
   readonly files: readonly SourceFile[];
   readonly tests: readonly SourceFile[];

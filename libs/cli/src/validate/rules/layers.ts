@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import type { Layer } from '../../architecture/architecture.js';
+import type { Layer } from '../../architecture/layout.js';
 import { layerOf } from './class-kinds.js';
 import { referenceRule } from './references.js';
 
