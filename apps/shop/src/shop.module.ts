@@ -5,17 +5,20 @@ import type { Configuration } from 'nestjs-rookery/config';
 import { DatabaseModule } from 'nestjs-rookery/database';
 import { DomainKernelModule } from 'nestjs-rookery/domain';
 import { FileModule } from 'nestjs-rookery/file';
+import { HttpModule } from 'nestjs-rookery/http';
 import { MailerModule } from 'nestjs-rookery/mailer';
 import { QueueModule } from 'nestjs-rookery/queue';
 import { RedisModule } from 'nestjs-rookery/redis';
 import { TranslateModule } from 'nestjs-rookery/translate';
 import { ValidationModule } from 'nestjs-rookery/validation';
+import { ViewModule } from 'nestjs-rookery/view';
 import { PrismaClient } from './database.js';
 import { DevelopmentModule } from './development/development.module.js';
 import { accountsModule } from './domains/accounts/index.js';
 import { catalogModule } from './domains/catalog/index.js';
 import { orderingModule } from './domains/ordering/index.js';
 import { paymentsModule } from './payments.module.js';
+import { StorefrontModule } from './storefront/storefront.module.js';
 
 @Module({
   imports: [
@@ -24,13 +27,18 @@ import { paymentsModule } from './payments.module.js';
     DatabaseModule.forRoot({ client: PrismaClient }),
     DomainKernelModule.forRoot(),
     FileModule.forRoot(),
-    MailerModule.forRoot(),
+    HttpModule.forRoot(),
+    MailerModule.forRoot({ mailboxPage: '/dev/mail' }),
     QueueModule.forRoot(),
     RedisModule.forRoot(),
-    TranslateModule.forRoot({ directories: ['apps/shop/translations'] }),
+    TranslateModule.forRoot({
+      directories: ['apps/shop/translations', 'apps/shop/translations/storefront'],
+    }),
     ValidationModule.forRoot(),
+    ViewModule.forRoot({ directories: ['apps/shop/templates'] }),
     accountsModule,
     catalogModule,
+    StorefrontModule,
   ],
 })
 export class ShopModule {

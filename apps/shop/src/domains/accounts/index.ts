@@ -1,3 +1,16 @@
 export { accountsModule } from './accounts.module.js';
 export { ADMIN, type Account } from './entities/account.js';
 export { FindAccount } from './use-cases/find-account.js';
+export {
+  CredentialsDto,
+  EmailDto,
+  NewPasswordDto,
+  RegistrationDto,
+  TokenDto,
+} from './dto/account.dto.js';
+export { SignIn } from './services/sign-in.js';
+export { ConfirmAddress } from './use-cases/confirm-address.js';
+export { Register } from './use-cases/register.js';
+export { RequestAddressConfirmation } from './use-cases/request-address-confirmation.js';
+export { RequestPasswordReset } from './use-cases/request-password-reset.js';
+export { ResetPassword } from './use-cases/reset-password.js';

@@ -1,0 +1,35 @@
+import { Injectable, type CallHandler, type NestInterceptor } from '@nestjs/common';
+import { Problems, RequestContext } from 'nestjs-rookery/core';
+import { HttpResponse } from 'nestjs-rookery/http';
+import { catchError, of, type Observable } from 'rxjs';
+
+/** The field beside which a use case's refusal is shown. Any other is about the whole form. */
+const FIELD_OF_CODE: Readonly<Record<string, string>> = {
+  'accounts.email_taken': 'email',
+  'catalog.out_of_stock': 'quantity',
+  'ordering.payment_declined': 'card',
+};
+
+/** Keeps pages out of caches, and sends a refused form back with its errors and what was typed. */
+@Injectable()
+export class PagesInterceptor implements NestInterceptor {
+  constructor(
+    private readonly context: RequestContext,
+    private readonly problems: Problems,
+  ) {}
+
+  intercept(_execution: unknown, next: CallHandler): Observable<unknown> {
+    const { request, response } = this.context.http ?? {};
+    response?.setHeader('Cache-Control', 'no-store');
+    if (request?.method !== 'POST') return next.handle();
+    return next.handle().pipe(
+      catchError((error: unknown) => {
+        const { status, code, detail, errors } = this.problems.from(error);
+        const isRefusal = status < 500 || code === 'ordering.payments_unavailable';
+        if (!isRefusal || status === 404) throw error;
+        const shown = errors?.length ? errors : { [FIELD_OF_CODE[code] ?? '']: detail };
+        return of(HttpResponse.redirectBack().withErrors(shown).withInput());
+      }),
+    );
+  }
+}

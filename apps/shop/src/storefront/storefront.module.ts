@@ -1,0 +1,16 @@
+import { Module } from '@nestjs/common';
+import { accountsModule } from '../domains/accounts/index.js';
+import { AccountPages } from './pages/account.pages.js';
+import { CatalogPages } from './pages/catalog.pages.js';
+import { LinkPages } from './pages/link.pages.js';
+import { OrderPages } from './pages/order.pages.js';
+import { AssetsController } from './assets.controller.js';
+import { ViewHelpers } from './view-helpers.js';
+
+/** The shop for browsers: pages and forms over the same use cases as the API. */
+@Module({
+  imports: [accountsModule],
+  controllers: [AccountPages, AssetsController, CatalogPages, LinkPages, OrderPages],
+  providers: [ViewHelpers],
+})
+export class StorefrontModule {}
