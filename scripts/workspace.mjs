@@ -9,6 +9,7 @@ export const root = dirname(import.meta.dirname);
 
 /** Prisma schemas and where each generates its client. */
 const CLIENTS = {
+  'libs/database/test/columns.prisma': 'libs/database/test/generated',
   'prisma/schema.prisma': 'apps/shop/src/generated',
   'test/fixtures/prisma/schema.prisma': 'test/fixtures/generated/prisma',
   'test/fixtures/mariadb/schema.prisma': 'test/fixtures/generated/mariadb',
@@ -61,7 +62,7 @@ export function prepareShop() {
 function compile(config, output, folders) {
   const sources = folders.flatMap((folder) =>
     readdirSync(join(root, folder), { recursive: true })
-      .filter((file) => /(?<!\.spec)\.ts$/.test(file))
+      .filter((file) => /^[^/\\]+[/\\]src[/\\].*(?<!\.spec)\.ts$/.test(file))
       .map((file) => join(folder, file)),
   );
   const inputs = fingerprint([...sources, config, 'tsconfig.json', 'package-lock.json']);

@@ -8,8 +8,7 @@ import {
   SessionService,
   UserProvider,
 } from 'nestjs-rookery/auth';
-import { createTestApp } from 'nestjs-rookery/testing';
-import { actingAs } from '../../testing/src/auth/index.js';
+import { actingAs, createTestApp } from 'nestjs-rookery/testing';
 import { Accounts, PASSWORD } from '../test/accounts.js';
 import { startSite } from '../test/site.js';
 

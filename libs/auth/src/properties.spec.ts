@@ -87,6 +87,7 @@ describe('a return address', () => {
 });
 
 describe('X-Forwarded-For', () => {
+  const host = (address) => (address.includes(':') ? new URL(`http://[${address}]`).host : address);
   const spellings = fc.oneof(
     fc.ipV4().map((address) => [address, [address, `${address}:443`, `::ffff:${address}`]]),
     fc
@@ -109,7 +110,7 @@ describe('X-Forwarded-For', () => {
         const headers = { 'x-forwarded-for': `${before}, ${all[pick % all.length]}` };
         const visitor = await site.signedIn('ada', {}, headers);
         const sessions = await site.inRequest(visitor, ({ session }) => session.list('ada'));
-        expect(sessions.find(({ isCurrent }) => isCurrent).address).toBe(address);
+        expect(host(sessions.find(({ isCurrent }) => isCurrent).address)).toBe(host(address));
       },
     );
     await fc.assert(property, seeded);

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { temporaryFolder } from '../../../test/support/folders.js';
-import { runCommand } from '../../testing/src/cli/index.js';
+import { runCommand } from 'nestjs-rookery/testing';
 
 export const repository = join(import.meta.dirname, '../../..');
 

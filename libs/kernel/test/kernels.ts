@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
 import { HttpKernel } from 'nestjs-rookery/kernel';
 import { temporaryFolder } from '../../../test/support/folders.js';
-import { createKernelTestApp } from '../../testing/src/kernel/index.js';
+import { createKernelTestApp } from 'nestjs-rookery/testing';
 
 export const SECRET = 's'.repeat(32);
 

@@ -1,12 +1,13 @@
 import { IndependentSql } from 'nestjs-rookery/database';
 import { ApiTokens, Authenticator, OneTimeTokens, SessionService } from 'nestjs-rookery/auth';
 import { HealthChecks, UnitOfWork } from 'nestjs-rookery/core';
-import { eventually, FakeClock } from 'nestjs-rookery/testing';
 import {
+  eventually,
+  FakeClock,
   sessionStoreContract,
   throttleStoreContract,
   tokenStoreContract,
-} from '../../../testing/src/auth/index.js';
+} from 'nestjs-rookery/testing';
 import { describeOnEachBackend } from '../../test/backends.js';
 import { createPause, login, startSite } from '../../test/site.js';
 

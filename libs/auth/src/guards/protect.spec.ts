@@ -22,10 +22,9 @@ import {
   TokenGuard,
   withOptions,
 } from 'nestjs-rookery/auth';
-import { createTestApp } from 'nestjs-rookery/testing';
+import { actingAs, createTestApp } from 'nestjs-rookery/testing';
 import { of } from 'rxjs';
 import { platforms } from '../../../../test/support/platforms.js';
-import { actingAs } from '../../../testing/src/auth/index.js';
 import { startSite } from '../../test/site.js';
 
 /** Notes its option in a response header. */

@@ -12,9 +12,8 @@ import {
   TokenGuard,
 } from 'nestjs-rookery/auth';
 import { RequestContext, Transactional } from 'nestjs-rookery/core';
-import { FakeClock } from 'nestjs-rookery/testing';
+import { actingAs, FakeClock } from 'nestjs-rookery/testing';
 import { platforms } from '../../../../test/support/platforms.js';
-import { actingAs } from '../../../testing/src/auth/index.js';
 import { startSite } from '../../test/site.js';
 
 @Controller()

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { runCommand } from '../../../testing/src/cli/index.js';
+import { runCommand } from 'nestjs-rookery/testing';
 import { linkPackages, project, repository, validate } from '../../test/project.js';
 
 const config = (text) => ({ 'rookery.config.js': `export default ${text};` });

@@ -3,9 +3,8 @@ import { CacheModule } from 'nestjs-rookery/cache';
 import { Repository } from 'nestjs-rookery/database';
 import { createTestApp } from 'nestjs-rookery/testing';
 import { describeOnEachDatabase, testDatabase } from '../../../../test/support/database.js';
-import { columnsClient, CREATE_SAMPLE } from '../../test/columns.js';
-
-const { Prisma, PrismaClient } = await columnsClient();
+import { CREATE_SAMPLE } from '../../test/columns.js';
+import { Prisma, PrismaClient } from '../../test/generated/client.js';
 
 @Injectable()
 class Samples extends Repository(PrismaClient, 'sample') {}

@@ -1,6 +1,5 @@
 import { AsCommand } from 'nestjs-rookery/cli';
-import { createTestApp } from 'nestjs-rookery/testing';
-import { runCommand } from './index.js';
+import { createTestApp, runCommand } from 'nestjs-rookery/testing';
 
 @AsCommand({
   name: 'echo',

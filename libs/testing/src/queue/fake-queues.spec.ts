@@ -1,9 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { PermanentFailureError, RequestContext, UnitOfWork } from 'nestjs-rookery/core';
 import { Consume, defineQueue, QueueDriver, QueueModule, Queues } from 'nestjs-rookery/queue';
-import { createTestApp } from 'nestjs-rookery/testing';
+import { createTestApp, FakeQueues } from 'nestjs-rookery/testing';
 import { z } from 'zod';
-import { FakeQueues } from './index.js';
 
 const schema = z.object({ order: z.object({ id: z.number(), at: z.coerce.date().optional() }) });
 const invoices = defineQueue('invoices', { schema, attempts: 2 });

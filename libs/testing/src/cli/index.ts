@@ -1,2 +1,0 @@
-export type { CommandResult } from './command-result.js';
-export { runCommand, type RunCommandOptions } from './run-command.js';

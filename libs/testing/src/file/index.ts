@@ -1,2 +1,0 @@
-export { diskContract } from './disk-contract.js';
-export { FakeDisk, replaceDisks } from './fake-disk.js';

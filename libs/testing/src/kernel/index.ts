@@ -1,1 +1,0 @@
-export { createKernelTestApp, type KernelTestAppOptions } from './create-kernel-test-app.js';
