@@ -3,6 +3,7 @@ import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { Authenticator, CurrentUser, Protect, SessionGuard } from 'nestjs-rookery/auth';
 import { ApiProblems } from 'nestjs-rookery/core';
 import { ApiDomainResponse, DomainKernel } from 'nestjs-rookery/domain';
+import { FastRoute } from 'nestjs-rookery/http';
 import { Translator } from 'nestjs-rookery/translate';
 import { AccountDto, CredentialsDto, ProfileDto, RegistrationDto } from '../dto/account.dto.js';
 import type { Account } from '../entities/account.js';
@@ -46,6 +47,7 @@ export class AccountsController {
   }
 
   @Get('me')
+  @FastRoute()
   @Protect(SessionGuard)
   @ApiOperation({ summary: 'Who is signed in' })
   @ApiOkResponse({ type: ProfileDto })

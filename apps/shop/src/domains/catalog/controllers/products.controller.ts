@@ -4,6 +4,7 @@ import { Protect, RoleGuard } from 'nestjs-rookery/auth';
 import { CachePage } from 'nestjs-rookery/cache';
 import { ApiDomainResponse, DomainKernel } from 'nestjs-rookery/domain';
 import { FileResponse, Upload, type IncomingFile } from 'nestjs-rookery/file';
+import { FastRoute } from 'nestjs-rookery/http';
 import { idPipe } from '../../../id.pipe.js';
 import { ADMIN } from '../../accounts/index.js';
 import { CatalogDto, NewProductDto, ProductChangesDto, ProductDto } from '../dto/product.dto.js';
@@ -24,6 +25,7 @@ export class ProductsController {
   constructor(private readonly domain: DomainKernel) {}
 
   @Get()
+  @FastRoute()
   @CachePage({ ttl: '1m', tags: [CATALOG] })
   @ApiOperation({ summary: 'List the products' })
   @ApiOkResponse({ type: CatalogDto })
