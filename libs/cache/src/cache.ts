@@ -169,6 +169,13 @@ export class Cache implements TaggedCache {
     return {
       engine: this.#engine,
       find: (key: string) => this.#fetch(this.#space.key(key)),
+      /** A hit that memory alone can give, and so without a promise. */
+      peek: (key: string): unknown => {
+        const id = this.#space.key(key);
+        const found = this.#engine.view.peek(id);
+        if (found) this.#engine.reporter.count('hit', id);
+        return found?.value.read();
+      },
       reserved: (name: 'methods' | 'pages') => this.#within(this.#space.reserved(name)),
     };
   }

@@ -1,6 +1,7 @@
 import { Global, Module } from '@nestjs/common';
 import { APP_FILTER } from '@nestjs/core';
 import { FrameStore } from './context/frame-store.js';
+import { Guests } from './context/guests.js';
 import { RequestContext } from './context/request-context.js';
 import { Environment } from './environment/environment.js';
 import { ProcessVariables } from './environment/process-variables.js';
@@ -30,6 +31,7 @@ const services = [
   Discovery,
   Environment,
   ErrorHooks,
+  Guests,
   HealthChecks,
   Messages,
   Problems,

@@ -44,3 +44,4 @@ export {
   type FrontInterceptor,
   type FrontStep,
 } from './ports/front-router.js';
+export { Guests } from './context/guests.js';

@@ -1,9 +1,9 @@
-import { createHash } from 'node:crypto';
 import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import type { HttpExchange, RequestContext } from 'nestjs-rookery/core';
-import { addVary } from '#core';
+import { addVary, type Guests } from '#core';
 import { INTERNALS, type Cache, type Ttl } from '../cache.js';
 import { captureResponse } from './capture-response.js';
+import { PageKeys } from './page-keys.js';
 import { createPage, sendPage, type Page } from './page.js';
 
 /** How the pages of one route are cached. */
@@ -17,15 +17,19 @@ export interface PageRoute {
   readonly cache: string;
 }
 
-const FORMAT = 'p1';
 /** Middleware varies by these for the locale and for compression, which the key already covers. */
 const COVERED = ['accept-language', 'cookie', 'accept-encoding'];
 
 /** Keeps and serves whole responses. It knows `node:http` and the context, and nothing of Nest. */
 export class PageStore {
+  readonly #keys = new PageKeys();
+  readonly #spaces = new Map<string, { pages: Cache; peek: (key: string) => unknown }>();
+  #announced: { header: unknown; names: readonly string[] } = { header: undefined, names: [] };
+
   constructor(
     private readonly cache: Cache,
     private readonly context: RequestContext,
+    private readonly guests: Guests,
     private readonly harmlessCookies: readonly string[],
   ) {}
 
@@ -33,26 +37,40 @@ export class PageStore {
    * True if it has answered. If not, the caller must, and that response is kept if it may be.
    * Call it only after whatever decides who may see the route.
    */
-  async serve(exchange: HttpExchange, route: PageRoute): Promise<boolean> {
+  serve(exchange: HttpExchange, route: PageRoute): boolean | Promise<boolean> {
     const { request, response } = exchange;
     for (const name of route.vary) addVary(response, name);
     if (request.method !== 'GET' && request.method !== 'HEAD') return false;
-    if (await this.#isPrivate(request)) return false;
+    if (this.#hasCredentials(request)) return false;
+    if (this.guests.isCertain) return this.#serveGuest(exchange, route);
+    return this.context
+      .identify()
+      .then((user) => user === undefined && this.#serveGuest(exchange, route));
+  }
 
+  #serveGuest(exchange: HttpExchange, route: PageRoute): boolean | Promise<boolean> {
+    const { request, response } = exchange;
+    const send = (page: Page | undefined): boolean => {
+      if (!page || response.headersSent) return false;
+      response.setHeader('X-Cache', 'HIT');
+      sendPage(page, response);
+      return true;
+    };
+    const { pages, peek } = this.#space(route.cache);
+    const announced = this.#announcedBy(response.getHeader('vary'));
+    const vary = announced.length > 0 ? [...new Set([...route.vary, ...announced])] : route.vary;
+    const key = this.#keys.of(request, route.id, this.context.locale, vary);
+    if (send(peek(key) as Page | undefined)) return true;
     response.setHeader('X-Cache', 'MISS');
-    const page = await this.#find(exchange, route);
-    if (!page || response.headersSent) return false;
-    response.setHeader('X-Cache', 'HIT');
-    sendPage(page, response);
-    return true;
+    return this.#find(exchange, route, { pages, key, vary }).then(send);
   }
 
   /** Through `remember`, with the caller's own response as the loader. */
-  #find({ request, response }: HttpExchange, route: PageRoute): Promise<Page | undefined> {
-    const pages = this.cache.named(route.cache)[INTERNALS]().reserved('pages');
-    const announced = varyOf(response.getHeaders()).filter((name) => !COVERED.includes(name));
-    const vary = [...new Set([...route.vary, ...announced])];
-    const key = this.#key(request, route, vary);
+  #find(
+    { request, response }: HttpExchange,
+    route: PageRoute,
+    { pages, key, vary }: { pages: Cache; key: string; vary: readonly string[] },
+  ): Promise<Page | undefined> {
     if (request.method === 'HEAD') return pages.get<Page>(key);
 
     return new Promise((resolve, reject) => {
@@ -69,30 +87,30 @@ export class PageStore {
     });
   }
 
-  async #isPrivate({ headers }: IncomingMessage): Promise<boolean> {
+  #hasCredentials({ headers }: IncomingMessage): boolean {
     if (headers.authorization !== undefined) return true;
-    const cookies = headers.cookie?.split(';').filter((cookie) => cookie.trim() !== '') ?? [];
+    if (headers.cookie === undefined) return false;
+    const cookies = headers.cookie.split(';').filter((cookie) => cookie.trim() !== '');
     const names = cookies.map((cookie) => cookie.split('=', 1)[0]?.trim() ?? '');
-    if (names.some((name) => !this.harmlessCookies.includes(name))) return true;
-    await this.context.identify();
-    return this.context.isSignedIn;
+    return names.some((name) => !this.harmlessCookies.includes(name));
   }
 
-  #key(request: IncomingMessage, route: PageRoute, vary: readonly string[]): string {
-    const {
-      headers,
-      url = '',
-      originalUrl = url,
-    } = request as IncomingMessage & { originalUrl?: string };
-    const [path, ...query] = originalUrl.split('?');
-    // By name alone, and stably, since the order of one name's values has a meaning.
-    const name = (pair: string): string => pair.split(/[=[%]/, 1)[0] ?? '';
-    const pairs = query.join('?').split('&');
-    pairs.sort((a, b) => Number(name(a) > name(b)) - Number(name(a) < name(b)));
-    const hosts = [headers.host, headers['x-forwarded-host'], headers['x-forwarded-proto']];
-    const varied = vary.map((header) => [header, headers[header]]);
-    const parts = [FORMAT, route.id, hosts, path, pairs, this.context.locale, varied];
-    return createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
+  #space(cache: string) {
+    let space = this.#spaces.get(cache);
+    if (!space) {
+      const pages = this.cache.named(cache)[INTERNALS]().reserved('pages');
+      this.#spaces.set(cache, (space = { pages, peek: pages[INTERNALS]().peek }));
+    }
+    return space;
+  }
+
+  /** What middleware varies by that the key does not cover. It is nearly always the same. */
+  #announcedBy(header: OutgoingHttpHeaders[string]): readonly string[] {
+    if (Array.isArray(header) || header !== this.#announced.header) {
+      const names = varyOf({ vary: header?.toString() }).filter((name) => !COVERED.includes(name));
+      this.#announced = { header, names };
+    }
+    return this.#announced.names;
   }
 }
 

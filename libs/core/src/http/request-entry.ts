@@ -66,6 +66,9 @@ export class RequestEntry {
   // Body events come from the socket, so middleware that goes on from one would lose the context.
   #bindBodyEvents(request: IncomingMessage, frame: Frame): void {
     const emit = request.emit.bind(request) as (...args: unknown[]) => boolean;
-    request.emit = (...args: unknown[]) => this.frames.run(frame, emit, ...args);
+    // V8 puts a function that is assigned straight to a property in its old generation, from where
+    // it would keep the whole request alive until the next full collection.
+    const bound = (...args: unknown[]): boolean => this.frames.run(frame, emit, ...args);
+    request.emit = bound;
   }
 }
