@@ -22,7 +22,8 @@ export { HttpRequest } from './request/http-request.js';
 export { Flash } from './responses/flash.js';
 export { HttpResponse, type ResponseHeaders } from './responses/http-response.js';
 export type { Redirect } from './responses/redirect.js';
-export { Links, type LinkOptions } from './routing/links.js';
+export type { LinkOptions } from './routing/link-options.js';
+export { Links } from './routing/links.js';
 export {
   defineRoute,
   Route,

@@ -81,6 +81,7 @@ describe.each(platforms)('on $name', ({ adapter }) => {
       .get('/notes/1')
       .expectHeader('x-frame-options', 'SAMEORIGIN');
     expect(local.header('content-security-policy')).not.toContain('upgrade-insecure');
+    local.expectHeader('referrer-policy', 'same-origin');
     local.expectHeader('strict-transport-security', undefined);
     const live = await site({}, { env: production });
     await live.get('/notes/1').expectHeader('strict-transport-security', /max-age/);

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { jest } from '@jest/globals';
 import { Inject, Injectable, Logger } from '@nestjs/common';
+import { ApplicationConfig } from '@nestjs/core';
 import { ConfigModule, Configuration } from 'nestjs-rookery/config';
 import { Environment, HealthChecks, OnEvent, RequestContext } from 'nestjs-rookery/core';
 import {
@@ -158,6 +159,11 @@ describe('the life of an app', () => {
     expect(await kernel.run()).toBe(1);
     expect(logs).toContain('No.');
     await eventually(() => expect(closed.sort()).toEqual(['a', 'b']));
+  });
+
+  it('gives a worker the HTTP prefix, for its links', async () => {
+    const app = await kernelOf(WorkerKernel, { http: { prefix: 'api' } }).kernel.boot();
+    expect(app.get(ApplicationConfig).getGlobalPrefix()).toBe('api');
   });
 
   it('works until a signal, having printed its drivers', async () => {

@@ -43,6 +43,21 @@ export function shareExpressPrototypes(server: Server, app: ExpressApp): void {
   }
 }
 
+/** Gives a request what Express would have given it on the way in. */
+export function adopt(
+  app: ExpressApp,
+  request: IncomingMessage & { res?: unknown; baseUrl?: string; originalUrl?: string },
+  response: ServerResponse & { locals?: unknown },
+): void {
+  if (Object.getPrototypeOf(request) !== app.request) Object.setPrototypeOf(request, app.request);
+  if (Object.getPrototypeOf(response) !== app.response)
+    Object.setPrototypeOf(response, app.response);
+  request.res = response;
+  request.baseUrl = '';
+  request.originalUrl = request.url;
+  response.locals = Object.create(null);
+}
+
 /** Throws a URIError if a parameter is not validly encoded. */
 export function matches(layer: Layer, path: string): boolean {
   return layer.slash || layer.matchers.some((match) => match(path));

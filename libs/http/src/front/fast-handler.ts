@@ -7,51 +7,81 @@ import type { BoundRoute } from '../routing/route-binding.js';
 import { notFast } from './fast-route.decorator.js';
 import type { RouteParts } from './nest-parts.js';
 
-/** Nest's pipeline for one route without its observables, and with no promise that is not needed. */
+type Pending = Promise<unknown> | undefined;
+
+/** Nest's pipeline for one route, without observables and with no promise that is not needed. */
 export function fastHandler(
   route: BoundRoute,
   parts: RouteParts,
   adapter: HttpServer,
-  sendData: (response: PlatformReply, data: object) => unknown,
 ): RouteHandler {
   const steps = stepsOf(route, parts);
   const { instance, callback, guards, fillArguments, filters, metadata, paramTypes } = parts;
-  const { argsLength, httpStatusCode, responseHeaders, fnHandleResponse } = metadata;
+  const headers = metadata.responseHeaders as { name: string; value: string | (() => string) }[];
+  const sendAsNest = metadata.fnHandleResponse as (...args: unknown[]) => Pending;
   const sendsResult = !parts.isDecorated && !paramTypes.includes(RouteParamtypes.RESPONSE);
 
-  return async (request, response, next = () => undefined) => {
+  const guard = (context: ExecutionContextHost, index: number): Pending => {
+    const current = guards[index];
+    if (!current) return prepare(context);
+    return after(current.canActivate(context), (isAllowed) => {
+      if (isAllowed !== true) throw new ForbiddenException(FORBIDDEN_MESSAGE);
+      return guard(context, index + 1);
+    });
+  };
+
+  const prepare = (context: ExecutionContextHost): Pending => {
+    const response = context.getArgByIndex<PlatformReply>(1);
+    response.statusCode = metadata.httpStatusCode;
+    for (const { name, value } of headers) {
+      adapter.setHeader(response, name, typeof value === 'function' ? value() : value);
+    }
+    return step(context, 0);
+  };
+
+  const step = (context: ExecutionContextHost, index: number): Pending => {
+    const current = steps[index];
+    if (!current) return handle(context);
+    return after(current(context), (hasAnswered) =>
+      hasAnswered ? undefined : step(context, index + 1),
+    );
+  };
+
+  const handle = (context: ExecutionContextHost): Pending => {
+    const [request, response, next] = context.getArgs<[object, PlatformReply, () => void]>();
+    const args = new Array<unknown>(metadata.argsLength);
+    const send = (result: unknown): Pending => {
+      if (!sendsResult || !isData(result)) return sendAsNest(result, response, request);
+      return after(adapter.reply(response, result), () => undefined);
+    };
+    return after(fillArguments?.(args, request, response, next), () =>
+      after(callback.apply(instance, args), send),
+    );
+  };
+
+  return (request, response, next) => {
     const context = new ExecutionContextHost([request, response, next], route.controller, callback);
+    const fail = (error: unknown): undefined => {
+      try {
+        if (metadata.hasCustomContentType && !response.headersSent)
+          response.removeHeader('content-type');
+        filters.next(error as Error, context);
+      } catch (failure) {
+        next?.(failure);
+      }
+    };
     try {
-      for (const guard of guards) {
-        if (!(await guard.canActivate(context))) throw new ForbiddenException(FORBIDDEN_MESSAGE);
-      }
-      response.statusCode = httpStatusCode;
-      for (const { name, value } of responseHeaders as {
-        name: string;
-        value: string | (() => string);
-      }[]) {
-        adapter.setHeader(response, name, typeof value === 'function' ? value() : value);
-      }
-      for (const step of steps) {
-        const answered = step(context);
-        if (answered === true || (answered && (await answered))) return;
-      }
-      const args = new Array<unknown>(argsLength);
-      const filling = fillArguments?.(args, request, response, next);
-      if (filling) await filling;
-      let result: unknown = callback.apply(instance, args);
-      if (isThenable(result)) result = await result;
-      const sending =
-        sendsResult && isData(result)
-          ? sendData(response, result)
-          : (fnHandleResponse as (...args: unknown[]) => unknown)(result, response, request);
-      if (sending) await (sending as Promise<unknown>);
+      return guard(context, 0)?.catch(fail);
     } catch (error) {
-      if (metadata.hasCustomContentType && !response.headersSent)
-        response.removeHeader('content-type');
-      filters.next(error as Error, context);
+      fail(error);
+      return undefined;
     }
   };
+}
+
+/** Goes on with a value at once, unless it has to be awaited. */
+function after(value: unknown, proceed: (value: unknown) => Pending): Pending {
+  return isThenable(value) ? Promise.resolve(value).then(proceed) : proceed(value);
 }
 
 /** Throws if a guard or interceptor has no place on a fast route. Pipes and filters all run. */

@@ -20,7 +20,7 @@ import { runChain } from '../middleware/chain.js';
 import { GlobalMiddleware } from '../middleware/global-middleware.js';
 import { intercept, onAdapter, pathOf, type PlatformRequest } from '../platform.js';
 import { RouteBinding, type BoundRoute } from '../routing/route-binding.js';
-import { shareExpressPrototypes, type ExpressApp } from './express-app.js';
+import { adopt, shareExpressPrototypes, type ExpressApp } from './express-app.js';
 import { ExpressStack } from './express-stack.js';
 import { fastHandler } from './fast-handler.js';
 import { isFast, notFast } from './fast-route.decorator.js';
@@ -96,12 +96,7 @@ export class FrontRouter implements OnApplicationBootstrap {
     for (const registration of this.binding.registrations) {
       const { route, method, path } = registration;
       if (!route || !isFast(route)) continue;
-      const own = fastHandler(
-        route,
-        nest.of(route),
-        adapter,
-        (response, data) => void adapter.reply(response, data),
-      );
+      const own = fastHandler(route, nest.of(route), adapter);
       const handler = this.binding.withMiddleware(route, own);
       routes.add(path, {
         ...stack.approach(registration, route),
@@ -141,25 +136,18 @@ export class FrontRouter implements OnApplicationBootstrap {
           response.destroy();
         }
       };
-      // What Express gives a request. The prototypes are nearly always in place already.
-      Object.setPrototypeOf(request, app.request);
-      Object.setPrototypeOf(response, app.response);
-      Object.assign(request, {
-        res: response,
-        next: fail,
-        baseUrl: '',
-        originalUrl: url,
-        params,
-        route: entry.layer.route,
-      });
-      Object.assign(response, { locals: Object.create(null) as object });
+      adopt(app, request, response);
+      const routed = request as PlatformRequest & { next?: unknown; route?: unknown };
+      routed.next = fail;
+      routed.route = entry.layer.route;
+      routed.params = params;
       if (isAdvertised) response.setHeader('X-Powered-By', 'Express');
       if (served.hasSubscribers) served.publish({ type: 'fast-route', request });
 
       runChain(entry.shared, request, response, (error) => {
         if (error) fail(error);
         else if (request.url === url)
-          (entry.handler(request, response, fail) as Promise<void>).catch(fail);
+          (entry.handler(request, response, fail) as Promise<void> | undefined)?.catch(fail);
         else {
           // Middleware has rewritten it, perhaps to keep it from this very route.
           this.middleware.done.add(request);

@@ -1,6 +1,6 @@
 import { parseDuration, type Duration } from 'nestjs-rookery/core';
 import type { Values } from '../routing/build-path.js';
-import type { LinkArguments, LinkOptions } from '../routing/links.js';
+import type { LinkArguments, LinkOptions } from '../routing/link-options.js';
 import type { RouteDefinition } from '../routing/route-definition.js';
 import { Redirect } from './redirect.js';
 

@@ -1,6 +1,6 @@
 import type { Issue } from 'nestjs-rookery/core';
 import type { Values } from '../routing/build-path.js';
-import type { LinkOptions } from '../routing/links.js';
+import type { LinkOptions } from '../routing/link-options.js';
 
 export type Destination =
   | { readonly kind: 'address'; readonly address: string }

@@ -12,7 +12,7 @@ export function buildPath(
   rules: ParamRules,
   values: Values,
 ): string {
-  const valueOf = (name: string): unknown =>
+  const valueOf = (name: string): Values[string] =>
     (Object.hasOwn(values, name) ? values[name] : undefined) ?? rules.defaultOf(name);
   const given = Object.keys(values).filter((name) => valueOf(name) !== rules.defaultOf(name));
   const fits = ({ params }: PathPattern): boolean =>
@@ -24,7 +24,7 @@ export function buildPath(
   }
   return form.fill((name, isWildcard) => {
     const value = valueOf(name);
-    const text = typeof value === 'object' ? '' : String(value as Values[string]);
+    const text = typeof value === 'object' ? '' : String(value);
     const segments = isWildcard ? text.split('/') : [text];
     // A browser would resolve these away, however they were encoded, and land on another route.
     if (segments.some((it) => ['', '.', '..'].includes(it)) || !rules.accepts(name, text)) {

@@ -4,24 +4,10 @@ import { AppRoutes, encodeAddress, showValue, type AppRoute } from '#core';
 import { LinkError } from '../errors.js';
 import { HttpSettings } from '../http-settings.js';
 import { buildPath, type Values } from './build-path.js';
+import { suffixOf, type LinkArguments, type LinkOptions } from './link-options.js';
 import { ParamRules } from './param-rules.js';
 import { PathPattern } from './path-pattern.js';
-import { definitionOf, type LinkParams, type RouteDefinition } from './route-definition.js';
-
-type QueryValue = string | number | boolean | null | undefined;
-
-export interface LinkOptions {
-  /** A list repeats its name; null and undefined are left out. */
-  query?: Readonly<Record<string, QueryValue | readonly QueryValue[]>>;
-  hash?: string;
-}
-
-/** A definition's parameters are checked by the compiler, and a name's when the link is built. */
-export type LinkArguments<Target> = Target extends RouteDefinition
-  ? object extends LinkParams<Target>
-    ? [params?: LinkParams<Target>, options?: LinkOptions]
-    : [params: LinkParams<Target>, options?: LinkOptions]
-  : [params?: Values, options?: LinkOptions];
+import { definitionOf, type RouteDefinition } from './route-definition.js';
 
 interface NamedRoute {
   readonly route: AppRoute;
@@ -96,14 +82,4 @@ export class Links implements OnModuleInit {
     }
     return named;
   }
-}
-
-export function suffixOf({ query = {}, hash }: LinkOptions): string {
-  const pairs = Object.entries(query).flatMap(([name, values]) =>
-    [values]
-      .flat()
-      .flatMap((value) => (value == null ? [] : [[name, String(value)] as [string, string]])),
-  );
-  const search = pairs.length > 0 ? `?${new URLSearchParams(pairs).toString()}` : '';
-  return search + (hash ? `#${encodeURIComponent(hash)}` : '');
 }

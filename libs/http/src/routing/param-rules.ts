@@ -4,10 +4,12 @@ import { READERS } from '../request/read-value.js';
 import { PathPattern } from './path-pattern.js';
 import { definitionOf, type ParamRule } from './route-definition.js';
 
+type Default = string | number | boolean | undefined;
+
 interface Rule {
   /** Undefined when the text does not meet the requirement. */
   readonly cast: (text: string) => unknown;
-  readonly fallback: unknown;
+  readonly fallback: Default;
 }
 
 /** The requirements, defaults and casts of one route's parameters. */
@@ -47,7 +49,7 @@ export class ParamRules {
     return !rule || rule.cast(text) !== undefined;
   }
 
-  defaultOf(name: string): unknown {
+  defaultOf(name: string): Default {
     return this.#rules.get(name)?.fallback;
   }
 }

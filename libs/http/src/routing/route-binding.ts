@@ -95,7 +95,8 @@ export class RouteBinding implements OnModuleInit {
     return (request, reply, next) =>
       new Promise((resolve, reject) => {
         runChain(links, request.raw ?? request, reply.raw ?? reply, (error) => {
-          if (error) reject(error as Error);
+          // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- passed on as it came
+          if (error) reject(error);
           else resolve(routed(request, reply, next));
         });
       });
