@@ -84,7 +84,7 @@ export class StoreAccess implements OnModuleInit {
   async #redis(): Promise<Backend | undefined> {
     if (!this.#provides('RedisConnections')) return undefined;
     const { openRedis } = await import('./redis/redis.stores.js');
-    return openRedis(this.module, this.settings.redis);
+    return openRedis(this.module, this.settings.redis, this.runtime);
   }
 
   // By name, so that an app without that library never loads it.

@@ -1,5 +1,5 @@
 import type { RedisClient, RedisConnection } from 'nestjs-rookery/redis';
-import { errorMessage } from '#core';
+import { errorMessage, type Runtime } from '#core';
 
 // The index lives as long as its last member, and drops those that have expired.
 const ADD_TO_INDEX = `
@@ -14,12 +14,14 @@ export class RedisKeys {
   constructor(
     private readonly connection: RedisConnection,
     private readonly prefix: string,
+    private readonly runtime: Runtime,
   ) {}
 
   async run<T>(key: string, command: (client: RedisClient, key: string) => Promise<T>): Promise<T> {
     if (!this.connection.isReady) await this.connection.whenReady();
     try {
-      return await command(this.connection.client, this.prefix + key);
+      // An ioredis command outlives young collections, and would take the request's context along.
+      return await this.runtime.detached(() => command(this.connection.client, this.prefix + key));
     } catch (error) {
       // eslint-disable-next-line preserve-caught-error -- it carries the command, with session values
       throw new Error(errorMessage(error));

@@ -1,5 +1,6 @@
 import type { ModuleRef } from '@nestjs/core';
 import { RedisConnections } from 'nestjs-rookery/redis';
+import type { Runtime } from '#core';
 import { findProvider } from '../../find-provider.js';
 import type { Backend } from '../backend.js';
 import { RedisKeys } from './redis-keys.js';
@@ -11,11 +12,12 @@ import { RedisTokens } from './redis-tokens.js';
 export function openRedis(
   module: ModuleRef,
   settings: { connection: string | undefined; prefix: string },
+  runtime: Runtime,
 ): Backend | undefined {
   const connections = findProvider(module, RedisConnections);
   if (!connections || (settings.connection === undefined && !connections.has())) return undefined;
   const connection = connections.get(settings.connection);
-  const keys = (kind: string) => new RedisKeys(connection, `${settings.prefix}:${kind}:`);
+  const keys = (kind: string) => new RedisKeys(connection, `${settings.prefix}:${kind}:`, runtime);
   // An index holds nothing but keys, so its version is in its name.
   return {
     label: connection.description,
