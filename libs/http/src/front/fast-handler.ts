@@ -6,6 +6,7 @@ import type { PlatformReply, RouteHandler } from '../platform.js';
 import type { BoundRoute } from '../routing/route-binding.js';
 import { notFast } from './fast-route.decorator.js';
 import type { RouteParts } from './nest-parts.js';
+import type { SendData } from './send-data.js';
 
 type Pending = Promise<unknown> | undefined;
 
@@ -14,6 +15,7 @@ export function fastHandler(
   route: BoundRoute,
   parts: RouteParts,
   adapter: HttpServer,
+  sendData: SendData,
 ): RouteHandler {
   const steps = stepsOf(route, parts);
   const { instance, callback, guards, fillArguments, filters, metadata, paramTypes } = parts;
@@ -52,7 +54,7 @@ export function fastHandler(
     const args = new Array<unknown>(metadata.argsLength);
     const send = (result: unknown): Pending => {
       if (!sendsResult || !isData(result)) return sendAsNest(result, response, request);
-      return after(adapter.reply(response, result), () => undefined);
+      return after(sendData(response, result), () => undefined);
     };
     return after(fillArguments?.(args, request, response, next), () =>
       after(callback.apply(instance, args), send),

@@ -15,7 +15,7 @@ import {
   type NestContainer,
 } from '@nestjs/core';
 import { ExecutionContextHost } from '@nestjs/core/internal';
-import { RequestEntry } from '#core';
+import { Replies, RequestEntry } from '#core';
 import { runChain } from '../middleware/chain.js';
 import { GlobalMiddleware } from '../middleware/global-middleware.js';
 import { intercept, onAdapter, pathOf, type PlatformRequest } from '../platform.js';
@@ -26,6 +26,7 @@ import { fastHandler } from './fast-handler.js';
 import { isFast, notFast } from './fast-route.decorator.js';
 import { FastRoutes, type FastMatch } from './fast-routes.js';
 import { NestParts } from './nest-parts.js';
+import { dataSender } from './send-data.js';
 
 const served = channel('rookery:http');
 /** Express reads these in its own way, so a target that has one is left to it. */
@@ -46,6 +47,7 @@ export class FrontRouter implements OnApplicationBootstrap {
     private readonly middleware: GlobalMiddleware,
     private readonly application: ApplicationConfig,
     private readonly module: ModuleRef,
+    private readonly replies: Replies,
     modules: ModulesContainer,
     entry: RequestEntry,
   ) {
@@ -92,11 +94,12 @@ export class FrontRouter implements OnApplicationBootstrap {
 
   #collect(stack: ExpressStack, nest: NestParts): FastRoutes {
     const adapter = this.host.httpAdapter;
+    const sendData = dataSender(adapter.getInstance(), adapter, this.replies);
     const routes = new FastRoutes();
     for (const registration of this.binding.registrations) {
       const { route, method, path } = registration;
       if (!route || !isFast(route)) continue;
-      const own = fastHandler(route, nest.of(route), adapter);
+      const own = fastHandler(route, nest.of(route), adapter, sendData);
       const handler = this.binding.withMiddleware(route, own);
       routes.add(path, {
         ...stack.approach(registration, route),
