@@ -7,6 +7,7 @@ export default {
   extensionsToTreatAsEsm: ['.ts'],
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
   setupFiles: ['reflect-metadata'],
+  testSequencer: '<rootDir>/test/support/long-suites-first.js',
   reporters: ['default', '<rootDir>/test/support/skip-reporter.js'],
   // Jest never frees the ES modules of a finished file, so a worker is replaced when it has grown.
   workerIdleMemoryLimit: '1500MB',

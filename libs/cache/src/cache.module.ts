@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { TaggedCache } from 'nestjs-rookery/core';
-import { defineModule, Guests, Runtime } from '#core';
+import { defineModule, Runtime } from '#core';
 import { CACHE_MANAGER, createCacheManager } from './cache-manager-bridge.js';
 import { readCacheOptions } from './cache-settings.js';
 import { Cache } from './cache.js';
@@ -28,19 +28,9 @@ const cacheManager = { provide: CACHE_MANAGER, inject: [Cache], useFactory: crea
     { provide: TaggedCache, useExisting: Cache },
     {
       provide: PageStore,
-      inject: [Cache, CACHE_OPTIONS, Runtime, Guests],
-      useFactory: (
-        cache: Cache,
-        options: CacheOptions,
-        { context, environment }: Runtime,
-        guests: Guests,
-      ) =>
-        new PageStore(
-          cache,
-          context,
-          guests,
-          readCacheOptions(options, environment).harmlessCookies,
-        ),
+      inject: [Cache, CACHE_OPTIONS, Runtime],
+      useFactory: (cache: Cache, options: CacheOptions, { context, environment }: Runtime) =>
+        new PageStore(cache, context, readCacheOptions(options, environment).harmlessCookies),
     },
   ],
   exports: [Cache, TaggedCache, PageStore],

@@ -1,13 +1,11 @@
 import { Global, Module } from '@nestjs/common';
 import { APP_FILTER } from '@nestjs/core';
 import { FrameStore } from './context/frame-store.js';
-import { Guests } from './context/guests.js';
 import { RequestContext } from './context/request-context.js';
 import { Environment } from './environment/environment.js';
 import { ProcessVariables } from './environment/process-variables.js';
 import { EventBus } from './events/event-bus.js';
 import { EventListeners } from './events/on-event.decorator.js';
-import { WatchedEventBus } from './events/watched-event-bus.js';
 import { AppRoutes } from './http/app-routes.js';
 import { ErrorHooks } from './http/error-hooks.js';
 import { RookeryErrorFilter } from './http/problem.filter.js';
@@ -31,7 +29,7 @@ const services = [
   Discovery,
   Environment,
   ErrorHooks,
-  Guests,
+  EventBus,
   HealthChecks,
   Messages,
   Problems,
@@ -44,7 +42,6 @@ const services = [
   Shutdown,
   TemplateHelpers,
   UnitOfWork,
-  WatchedEventBus,
 ];
 
 /** What all modules share. Each of them imports it, and an app gets one instance. */
@@ -54,10 +51,9 @@ const services = [
     ...services,
     EventListeners,
     FrameStore,
-    { provide: EventBus, useExisting: WatchedEventBus },
     SuccessResponses,
     { provide: APP_FILTER, useClass: RookeryErrorFilter },
   ],
-  exports: [...services, EventBus],
+  exports: services,
 })
 export class CoreModule {}

@@ -30,7 +30,6 @@ export { Inbox } from './ports/inbox.js';
 export { ProcessVariables } from './environment/process-variables.js';
 export { documentSuccess } from './http/success-responses.js';
 export { debugVariable, isDebug } from './environment/debug.js';
-export { WatchedEventBus, type Subscription } from './events/watched-event-bus.js';
 export { AppRoutes, type AppRoute } from './http/app-routes.js';
 export { ErrorHooks, type DefaultHandling } from './http/error-hooks.js';
 export { encodeAddress, isLocalAddress } from './http/local-address.js';
@@ -44,4 +43,4 @@ export {
   type FrontInterceptor,
   type FrontStep,
 } from './ports/front-router.js';
-export { Guests } from './context/guests.js';
+export type { Listener } from './events/event-bus.js';

@@ -1,6 +1,6 @@
 import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import type { HttpExchange, RequestContext } from 'nestjs-rookery/core';
-import { addVary, type Guests } from '#core';
+import { addVary } from '#core';
 import { INTERNALS, type Cache, type Ttl } from '../cache.js';
 import { captureResponse } from './capture-response.js';
 import { PageKeys } from './page-keys.js';
@@ -29,7 +29,6 @@ export class PageStore {
   constructor(
     private readonly cache: Cache,
     private readonly context: RequestContext,
-    private readonly guests: Guests,
     private readonly harmlessCookies: readonly string[],
   ) {}
 
@@ -42,7 +41,7 @@ export class PageStore {
     for (const name of route.vary) addVary(response, name);
     if (request.method !== 'GET' && request.method !== 'HEAD') return false;
     if (this.#hasCredentials(request)) return false;
-    if (this.guests.isCertain) return this.#serveGuest(exchange, route);
+    if (this.context.isSurelyGuest) return this.#serveGuest(exchange, route);
     return this.context
       .identify()
       .then((user) => user === undefined && this.#serveGuest(exchange, route));

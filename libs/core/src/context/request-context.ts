@@ -49,6 +49,12 @@ export class RequestContext {
     return this.userId !== undefined;
   }
 
+  /** @internal Whether `identify()` would find nobody, known without its promise. */
+  get isSurelyGuest(): boolean {
+    const scope = this.#scope;
+    return scope?.userId === undefined && scope?.findUser === undefined;
+  }
+
   /** The `node:http` request and response; undefined in a job. */
   get http(): HttpExchange | undefined {
     return this.#scope?.http;

@@ -3,7 +3,7 @@ import { errorMessage, errorStack } from '../errors/describe-error.js';
 
 export type EventClass<Event extends object> = abstract new (...args: never[]) => Event;
 
-interface Listener {
+export interface Listener {
   readonly type: EventClass<object>;
   readonly call: (event: never) => unknown;
 }
@@ -13,6 +13,11 @@ interface Listener {
 export class EventBus {
   readonly #logger = new Logger(EventBus.name);
   #listeners: readonly Listener[] = [];
+
+  /** @internal A new list after each change, so that a hot path can skip an event nobody wants. */
+  get listeners(): readonly Listener[] {
+    return this.#listeners;
+  }
 
   /** Listens to a class and its subclasses. Returns a function that stops listening. */
   on<Event extends object>(type: EventClass<Event>, call: (event: Event) => unknown): () => void {

@@ -1,13 +1,6 @@
 import { Injectable, Logger } from '@nestjs/common';
-import type { HttpExchange } from 'nestjs-rookery/core';
-import {
-  errorMessage,
-  errorStack,
-  RequestEntry,
-  Shutdown,
-  WatchedEventBus,
-  type Subscription,
-} from '#core';
+import { EventBus, type HttpExchange } from 'nestjs-rookery/core';
+import { errorMessage, errorStack, RequestEntry, Shutdown, type Listener } from '#core';
 import { HttpEvent, RequestReceived, ResponseReady, ResponseSent } from './events.js';
 import { afterClose, beforeHead } from './response-moments.js';
 
@@ -15,11 +8,11 @@ import { afterClose, beforeHead } from './response-moments.js';
 @Injectable()
 export class RequestEvents {
   readonly #logger = new Logger('HttpModule');
-  #all: readonly Subscription[] = [];
-  #ours: readonly Subscription[] = [];
+  #all: readonly Listener[] = [];
+  #ours: readonly Listener[] = [];
 
   constructor(
-    private readonly bus: WatchedEventBus,
+    private readonly bus: EventBus,
     private readonly shutdown: Shutdown,
     entry: RequestEntry,
   ) {
@@ -51,9 +44,9 @@ export class RequestEvents {
     this.emit(new RequestReceived(exchange));
   }
 
-  #listeners(): readonly Subscription[] {
-    if (this.#all !== this.bus.subscriptions) {
-      this.#all = this.bus.subscriptions;
+  #listeners(): readonly Listener[] {
+    if (this.#all !== this.bus.listeners) {
+      this.#all = this.bus.listeners;
       this.#ours = this.#all.filter(
         ({ type }) => type === HttpEvent || type.prototype instanceof HttpEvent,
       );

@@ -18,7 +18,9 @@ export function setLanguageHeaders(
   // The response may be written from another context, such as that of `runInLocale`.
   const request = new AsyncResource('rookery:locale');
   const writeHead = response.writeHead.bind(response) as (...args: unknown[]) => ServerResponse;
-  response.writeHead = (...args: unknown[]) => {
+  // V8 puts a function that is assigned straight to a property in its old generation, from where
+  // it would keep the whole request alive until the next full collection.
+  const corrected = (...args: unknown[]): ServerResponse => {
     const locale = request.runInAsyncScope(currentLocale);
     if (locale !== first && response.getHeader('content-language') === first) {
       response.setHeader('Content-Language', locale);
@@ -27,6 +29,7 @@ export function setLanguageHeaders(
     for (const name of vary) addVary(response, name);
     return writeHead(...rest);
   };
+  response.writeHead = corrected;
 }
 
 // Headers that are passed to writeHead would win over those set on the response.

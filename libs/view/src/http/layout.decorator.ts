@@ -6,6 +6,7 @@ import {
   type NestInterceptor,
 } from '@nestjs/common';
 import type { Observable } from 'rxjs';
+import { FRONT_ROUTER, type FrontStep } from '#core';
 import type { PageLayout } from '../view.options.js';
 import { Views } from '../views.js';
 
@@ -18,6 +19,13 @@ export function Layout(layout: PageLayout): ClassDecorator & MethodDecorator {
     intercept(_context: unknown, next: CallHandler): Observable<unknown> {
       this.views.setLayout(layout);
       return next.handle();
+    }
+
+    [FRONT_ROUTER](): FrontStep {
+      return () => {
+        this.views.setLayout(layout);
+        return false;
+      };
     }
   }
   return UseInterceptors(LayoutInterceptor);
