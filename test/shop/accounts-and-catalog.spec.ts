@@ -1,3 +1,4 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { FileStorage } from 'nestjs-rookery/file';
 import { PrismaClient } from '../../apps/shop/src/database.js';
 import { ListOrders } from '../../apps/shop/src/domains/ordering/use-cases/list-orders.js';
@@ -145,6 +146,15 @@ describe('the catalog', () => {
     for await (const file of shop.resolve(FileStorage).list('products')) files.push(file);
     expect(files).toHaveLength(1);
   });
+});
+
+it('serves the catalog and the profile from the front router', async () => {
+  const [ada, fast] = [await customer(shop), []];
+  const note = ({ request }) => fast.push(request.url);
+  subscribe('rookery:http', note);
+  for (const path of ['/api/products', '/api/me', '/health']) await ada.get(path).expectStatus(200);
+  unsubscribe('rookery:http', note);
+  expect(fast).toEqual(['/api/products', '/api/me']);
 });
 
 describe('errors', () => {

@@ -41,6 +41,7 @@ export interface DomainFailure extends Collected {
 export type DomainResponse<Value = unknown> = DomainSuccess<Value> | DomainFailure;
 
 /** For `instanceof`. */
+// eslint-disable-next-line @typescript-eslint/no-extraneous-class -- only its prototype is used
 export abstract class DomainResponseBase {}
 
 export const DomainResponse = DomainResponseBase as abstract new () => DomainResponse;
