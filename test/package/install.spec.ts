@@ -46,6 +46,14 @@ describeWithRegistry('the package', () => {
       expect(await run(process.execPath, [file], app)).toBe('200 {"answer":42}\n');
     });
 
+    it("ships the models and SQL of Rookery's tables", () => {
+      const tables = ['database/prisma/outbox', 'auth/prisma/auth'];
+      const paths = tables.flatMap((table) => [`${table}.prisma`, `${table}.v1.sql`]);
+      expect(
+        paths.filter((path) => !existsSync(join(app, 'node_modules/nestjs-rookery/libs', path))),
+      ).toEqual([]);
+    });
+
     it('brings no server SDK, and names the install for one that is needed', async () => {
       const sdks = [
         'ioredis',

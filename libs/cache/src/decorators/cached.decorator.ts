@@ -1,3 +1,4 @@
+import type { Duration } from 'nestjs-rookery/core';
 import { OptionReader, wrapMethod, type AsyncMethodDecorator } from '#core';
 import { REMEMBER_OPTIONS } from '../cache-engine.js';
 import { Cache, INTERNALS, type Ttl } from '../cache.js';
@@ -17,7 +18,8 @@ export interface CachedOptions extends Omit<RememberOptions, 'tags'> {
 }
 
 /** Remembers what an async method of a provider or controller returns. */
-export function Cached(options: CachedOptions = {}): AsyncMethodDecorator {
+export function Cached(given: Duration | CachedOptions = {}): AsyncMethodDecorator {
+  const options = typeof given === 'object' ? given : { ttl: given };
   readTtl(new OptionReader('@Cached()', options, ['key', 'ttl', 'cache', ...REMEMBER_OPTIONS]));
   const { key, ttl, tags, cache: name = 'default', ...rest } = options;
 

@@ -45,7 +45,7 @@ class Products {
 const Namesake = (() => {
   @Injectable()
   class Products {
-    @Cached()
+    @Cached('1h')
     async list() {
       return 'of another module';
     }
