@@ -1,8 +1,12 @@
+import { availableParallelism } from 'node:os';
+
 export default {
   roots: ['<rootDir>/libs', '<rootDir>/apps', '<rootDir>/test'],
   testMatch: ['**/*.spec.ts'],
   testEnvironment: 'node',
   testEnvironmentOptions: { customExportConditions: ['rookery-source', 'node', 'node-addons'] },
+  // Many suites wait for servers, and each embedded database takes about 450 MB.
+  maxWorkers: Math.min(availableParallelism() + 1, 4),
   testTimeout: 60_000,
   extensionsToTreatAsEsm: ['.ts'],
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },

@@ -1,3 +1,4 @@
+import type { OpenAPIObject } from '@nestjs/swagger';
 import type { KernelOptions } from 'nestjs-rookery/kernel';
 import { ShopModule } from './shop.module.js';
 
@@ -10,6 +11,10 @@ export const app: KernelOptions = {
       path: '/api/docs',
       jsonPath: '/api/docs.json',
       routes: 'documented',
+      // In the order of a first visit. Groups that are not listed follow.
+      edit: (document: OpenAPIObject) => {
+        document.tags = ['Accounts', 'Catalog', 'Orders'].map((name) => ({ name }));
+      },
       title: 'Rookery shop',
       description:
         'Register, sign in, list the products, order, attach a file, and read your mail. ' +

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { UseCase, type BoundedContext } from 'nestjs-rookery/domain';
 import { FileStorage, type IncomingFile, type UploadConstraint } from 'nestjs-rookery/file';
 import type { AttachmentDto } from '../dto/order.dto.js';
@@ -21,7 +22,8 @@ export class AttachFile {
     context: BoundedContext,
   ): Promise<AttachmentDto> {
     // First, so that no transaction waits for the storage. A rollback removes the file.
-    const path = await this.storage.store(file, 'attachments');
+    // The name is random, since not every S3 server can refuse one that another process just took.
+    const path = await this.storage.store(file, 'attachments', `${randomUUID()}.${file.extension}`);
     await context.handle(FindOrder, { id: orderId, accountId });
     const { id, name } = await this.attachments.persist({ orderId, path, name: file.originalName });
     return { id, name };
