@@ -19,10 +19,10 @@ import {
   type DatabaseOptions,
   type NamedConnection,
 } from './database.options.js';
-import { OutboxMonitor } from './outbox/outbox-monitor.js';
-import { outboxProviders } from './outbox/outbox.providers.js';
+import { OutboxMonitor } from '../../sql/src/outbox/outbox-monitor.js';
+import { outboxProviders } from '../../sql/src/outbox/outbox.providers.js';
 import { Seeders } from './seeders/seeders.js';
-import { IndependentSql, TransactionalSql } from './sql.js';
+import { IndependentSql, TransactionalSql } from '../../sql/src/sql.js';
 
 const OPTIONS = Symbol('the options of DatabaseModule.forRoot()');
 

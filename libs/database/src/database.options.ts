@@ -2,7 +2,7 @@ import { join, resolve } from 'node:path';
 import type { ConnectionOptions } from 'node:tls';
 import type { Duration, Environment, IsolationLevel, Secret } from 'nestjs-rookery/core';
 import { ISOLATION_LEVELS, OptionReader, TIMER_RANGE } from '#core';
-import { readableUrl } from './drivers/database-url.js';
+import { readableUrl } from '../../sql/src/drivers/database-url.js';
 
 /** Your generated `PrismaClient`, or a subclass of it. It is also the token to inject. */
 export type PrismaClientClass = new (options: never) => object;

@@ -1,8 +1,12 @@
 import type { Runtime } from '#core';
-import { textStatement, type PostgresAccess, type Statements } from '../drivers/driver.js';
-import { DatabaseError } from '../errors.js';
-import type { Lane } from '../pool/lanes.js';
-import type { Transactions } from '../transaction/transactions.js';
+import {
+  textStatement,
+  type PostgresAccess,
+  type Statements,
+} from '../../../sql/src/drivers/driver.js';
+import { DatabaseError } from '../../../sql/src/errors.js';
+import type { Lane } from '../../../sql/src/pool/lanes.js';
+import type { Transactions } from '../../../sql/src/transaction/transactions.js';
 
 /** SQL on Rookery's own tables. It goes past Prisma, and so past the app's extensions. */
 export class ConnectionSql {

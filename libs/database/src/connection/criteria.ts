@@ -1,5 +1,5 @@
 import { isPlainObject } from '#core';
-import { InvalidQueryError } from '../errors.js';
+import { InvalidQueryError } from '../../../sql/src/errors.js';
 import { partsOf, type Operation } from './operation.js';
 
 // The nested writes that choose their rows.

@@ -2,10 +2,10 @@ import type { SqlDriverAdapterFactory } from '@prisma/driver-adapter-utils';
 import { OptionsError } from 'nestjs-rookery/core';
 import { checkPeerVersion, errorMessage, type Runtime } from '#core';
 import type { PrismaClientClass, ConnectionSettings } from '../database.options.js';
-import { adapterDriver } from '../drivers/adapter.driver.js';
-import type { DatabaseDriver } from '../drivers/driver.js';
-import { openDriver } from '../drivers/open-driver.js';
-import { DatabaseError } from '../errors.js';
+import { adapterDriver } from '../../../sql/src/drivers/adapter.driver.js';
+import type { DatabaseDriver } from '../../../sql/src/drivers/driver.js';
+import { openDriver } from '../../../sql/src/drivers/open-driver.js';
+import { DatabaseError } from '../../../sql/src/errors.js';
 import type { PrismaLike, PrismaTransactionOptions } from './operation.js';
 import { PrismaBridge, type Attached, type OpenTransaction } from './prisma-bridge.js';
 import {

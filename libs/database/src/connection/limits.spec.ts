@@ -13,7 +13,7 @@ import {
 import { afterExactly, outcomeOf } from '../../../../test/support/limits.js';
 import { describeWithServer } from '../../../../test/support/servers.js';
 import { readConnectionOptions } from '../database.options.js';
-import { SingleConnection } from '../drivers/embedded/single-connection.js';
+import { SingleConnection } from '../../../sql/src/drivers/embedded/single-connection.js';
 import { ReplicaSet } from './replica-set.js';
 
 it('has the documented timeouts by default', () => {

@@ -8,8 +8,8 @@ import {
   type DatabaseOptions,
   type NamedConnection,
 } from '../database.options.js';
-import { DatabaseUnavailableError } from '../errors.js';
-import { migrateAtBoot } from '../migrations/migrate.js';
+import { DatabaseUnavailableError } from '../../../sql/src/errors.js';
+import { migrateAtBoot } from '../../../sql/src/migrations/migrate.js';
 import { isModel } from './ambient-client.js';
 import { Connection } from './connection.js';
 import { Endpoint } from './endpoint.js';

@@ -1,9 +1,9 @@
 import type { SqlDriverAdapterFactory, Transaction } from '@prisma/driver-adapter-utils';
 import { RookeryError } from 'nestjs-rookery/core';
 import { isPeerBelow, type Runtime } from '#core';
-import type { DatabaseDriver, Statements } from '../drivers/driver.js';
-import type { Lane } from '../pool/lanes.js';
-import { SealedTransaction } from '../transaction/sealed-transaction.js';
+import type { DatabaseDriver, Statements } from '../../../sql/src/drivers/driver.js';
+import type { Lane } from '../../../sql/src/pool/lanes.js';
+import { SealedTransaction } from '../../../sql/src/transaction/sealed-transaction.js';
 import type { PrismaLike, PrismaTransactionOptions } from './operation.js';
 import { CarriedError, serverAnswer, translateError } from './translate-error.js';
 

@@ -1,6 +1,6 @@
 import { RookeryError } from 'nestjs-rookery/core';
 import { errorCode, errorMessage } from '#core';
-import { isLostPgConnection } from '../drivers/postgres/pg-internals.js';
+import { isLostPgConnection } from '../../../sql/src/drivers/postgres/pg-internals.js';
 import {
   DatabaseUnavailableError,
   ForeignKeyViolationError,
@@ -9,7 +9,7 @@ import {
   TransactionTimeoutError,
   UniqueViolationError,
   UnstorableValueError,
-} from '../errors.js';
+} from '../../../sql/src/errors.js';
 import { modelsOf } from '../schema/prisma-client-schema.js';
 import { violatedFields } from '../schema/violated-fields.js';
 

@@ -1,9 +1,9 @@
 import { UnitOfWorkEndedError } from 'nestjs-rookery/core';
 import { errorCode, type Runtime, type Unit } from '#core';
-import { LaneTicks } from '../pool/lane-ticks.js';
-import type { SealedTransaction } from '../transaction/sealed-transaction.js';
-import type { Transactions } from '../transaction/transactions.js';
-import type { FinishWrapper } from '../transaction/unit-transaction.js';
+import { LaneTicks } from '../../../sql/src/pool/lane-ticks.js';
+import type { SealedTransaction } from '../../../sql/src/transaction/sealed-transaction.js';
+import type { Transactions } from '../../../sql/src/transaction/transactions.js';
+import type { FinishWrapper } from '../../../sql/src/transaction/unit-transaction.js';
 import type { Endpoint, Interceptor } from './endpoint.js';
 import {
   hasNestedWrite,

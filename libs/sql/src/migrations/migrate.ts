@@ -1,6 +1,6 @@
 import { Logger } from '@nestjs/common';
-import { translateError } from '../connection/translate-error.js';
-import type { ConnectionSettings } from '../database.options.js';
+import { translateError } from '../../../database/src/connection/translate-error.js';
+import type { ConnectionSettings } from '../../../database/src/database.options.js';
 import type { DatabaseDriver, Query } from '../drivers/driver.js';
 import { MigrationError } from '../errors.js';
 import { History } from './history.js';

@@ -1,8 +1,8 @@
 import type { Provider } from '@nestjs/common';
 import { Clock, Outbox } from 'nestjs-rookery/core';
 import { Inbox, Runtime } from '#core';
-import { Connection } from '../connection/connection.js';
-import { readOutboxOptions, type DatabaseOptions } from '../database.options.js';
+import { Connection } from '../../../database/src/connection/connection.js';
+import { readOutboxOptions, type DatabaseOptions } from '../../../database/src/database.options.js';
 import { IndependentSql } from '../sql.js';
 import { OutboxMonitor } from './outbox-monitor.js';
 import { OutboxRelay } from './outbox-relay.js';

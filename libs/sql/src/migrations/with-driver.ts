@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Environment } from 'nestjs-rookery/core';
-import { translateError } from '../connection/translate-error.js';
+import { translateError } from '../../../database/src/connection/translate-error.js';
 import {
   DEFAULT_CONNECTION,
   readConnectionOptions,
   type ConnectionSettings,
   type DatabaseConnectionOptions,
-} from '../database.options.js';
+} from '../../../database/src/database.options.js';
 import { readableUrl } from '../drivers/database-url.js';
 import type { DatabaseDriver } from '../drivers/driver.js';
 import { embeddedFolder, openDriver } from '../drivers/open-driver.js';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Logger, type OnApplicationBootstrap } from '@nestjs/common';
 import { errorMessage, type Runtime } from '#core';
-import type { OutboxSettings } from '../database.options.js';
+import type { OutboxSettings } from '../../../database/src/database.options.js';
 import type { DatabaseDriver } from '../drivers/driver.js';
 import { OutboxCourier, type Topic } from './outbox-courier.js';
 import type { OutboxMonitor } from './outbox-monitor.js';

@@ -1,7 +1,7 @@
 import type { ContextValues } from 'nestjs-rookery/core';
 import type { Runtime } from '#core';
-import type { Connection } from '../connection/connection.js';
-import { serverAnswer } from '../connection/translate-error.js';
+import type { Connection } from '../../../database/src/connection/connection.js';
+import { serverAnswer } from '../../../database/src/connection/translate-error.js';
 import { DatabaseError } from '../errors.js';
 
 /** The format of a row's payload and context. A relay leaves newer rows to newer relays. */

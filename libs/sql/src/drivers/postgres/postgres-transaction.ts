@@ -1,5 +1,5 @@
 import { errorCode } from '#core';
-import { serverAnswer } from '../../connection/translate-error.js';
+import { serverAnswer } from '../../../../database/src/connection/translate-error.js';
 import {
   SAVEPOINT_SQL,
   textStatement,

@@ -1,7 +1,7 @@
 import type { IsolationLevel as SqlIsolation } from '@prisma/driver-adapter-utils';
 import { CommitUncertainError, UnitOfWorkEndedError } from 'nestjs-rookery/core';
 import type { TransactionDefaults, Unit } from '#core';
-import { serverAnswer } from '../connection/translate-error.js';
+import { serverAnswer } from '../../../database/src/connection/translate-error.js';
 import type { DatabaseDriver } from '../drivers/driver.js';
 import {
   DatabaseError,

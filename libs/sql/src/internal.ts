@@ -1,0 +1,1 @@
+export { Transactions } from './transaction/transactions.js';
