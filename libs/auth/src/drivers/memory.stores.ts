@@ -17,6 +17,7 @@ const ENTRY_OVERHEAD = 200;
 /** Stores for one process, which forget everything when it ends. */
 export const memoryBackend: Backend = {
   label: 'memory',
+  feature: (store) => store.memory(),
   sessions: () => new Sessions(),
   tokens: () => new Tokens(),
   throttle: () => new Throttle(),

@@ -11,9 +11,18 @@ const METHODS = {
 export function readOwnStores(options: OptionReader<AuthOptions>): Partial<AuthStores> {
   const read = options.child('stores', ['sessions', 'tokens', 'throttle']);
   const own = <Name extends keyof AuthStores>(name: Name) =>
-    read.parse(name, `an object with the methods ${METHODS[name].join(', ')}`, (value) => {
-      const has = (method: string) => typeof Reflect.get(Object(value), method) === 'function';
-      return METHODS[name].every(has) ? (value as AuthStores[Name]) : undefined;
-    });
+    readOwnStore(read, name, METHODS[name]);
   return { sessions: own('sessions'), tokens: own('tokens'), throttle: own('throttle') };
+}
+
+/** The store that an option holds, if it has all of `methods`. */
+export function readOwnStore<Options extends object, Name extends keyof Options & string>(
+  read: OptionReader<Options>,
+  name: Name,
+  methods: readonly string[],
+): Options[Name] | undefined {
+  return read.parse(name, `an object with the methods ${methods.join(', ')}`, (value) => {
+    const has = (method: string) => typeof Reflect.get(Object(value), method) === 'function';
+    return methods.every(has) ? (value as Options[Name]) : undefined;
+  });
 }

@@ -6,6 +6,7 @@ import { AuthSettings } from '../auth.settings.js';
 import { StoreUnavailableError } from '../errors.js';
 import { Users } from '../users/users.js';
 import type { Backend } from './backend.js';
+import type { FeatureStore, StoreHandle } from './feature-store.js';
 import { memoryBackend } from './memory.stores.js';
 import type { AuthStores } from './stores.js';
 
@@ -14,6 +15,7 @@ import type { AuthStores } from './stores.js';
 export class StoreAccess implements OnModuleInit {
   #stores: AuthStores | undefined;
   #opening: Promise<AuthStores> | undefined;
+  #finding: Promise<{ database?: Backend; redis?: Backend }> | undefined;
 
   constructor(
     private readonly settings: AuthSettings,
@@ -38,11 +40,26 @@ export class StoreAccess implements OnModuleInit {
     return (this.#opening ??= this.#choose().then((stores) => (this.#stores = stores)));
   }
 
-  async use<Name extends keyof AuthStores, T>(
+  use<Name extends keyof AuthStores, T>(
     name: Name,
     call: (store: AuthStores[Name], now: number) => Promise<T>,
   ): Promise<T> {
-    const store = (this.#stores ?? (await this.open()))[name];
+    if (this.#stores) return this.#call(name, this.#stores[name], call);
+    return this.open().then((stores) => this.#call(name, stores[name], call));
+  }
+
+  /** The store of an optional feature: in the database if there is one, else Redis, else memory. */
+  feature<Store>(feature: FeatureStore<Store>): StoreHandle<Store> {
+    let opening: Promise<Store> | undefined;
+    const open = (): Promise<Store> => (opening ??= this.#openFeature(feature));
+    return { open, use: async (call) => this.#call(feature.name, await open(), call) };
+  }
+
+  async #call<Store, T>(
+    name: string,
+    store: Store,
+    call: (store: Store, now: number) => Promise<T>,
+  ): Promise<T> {
     const ms = this.settings.storeTimeoutMs;
     try {
       const late = (): Error => new Error(`It gave no answer within ${ms} ms.`);
@@ -53,23 +70,11 @@ export class StoreAccess implements OnModuleInit {
   }
 
   async #choose(): Promise<AuthStores> {
-    const { store, stores: own } = this.settings;
-    const database = store === 'memory' ? undefined : await this.#database();
-    const redis = store === 'memory' || store === 'database' ? undefined : await this.#redis();
-    if ((store === 'database' && !database) || (store === 'redis' && !redis)) {
-      const needed = store === 'redis' ? 'RedisModule with a URL' : 'DatabaseModule on PostgreSQL';
-      const problem = `option 'store' is '${store}', which needs ${needed}.`;
-      throw new OptionsError('AuthModule', problem, 'store');
-    }
+    const { stores: own } = this.settings;
+    const { database, redis } = await (this.#finding ??= this.#findBackends());
     const backend = redis ?? database ?? memoryBackend;
-    const { environment } = this.runtime;
     const usesMemory = backend === memoryBackend && !(own.sessions && own.throttle && own.tokens);
-    if (usesMemory && !store && !environment.isDevelopment && !environment.isTesting) {
-      new Logger('AuthModule').warn(
-        'Sessions, tokens and failed logins are kept in memory: a restart loses them, and other ' +
-          "instances do not see them. Import DatabaseModule or RedisModule, or set store: 'memory'.",
-      );
-    }
+    if (usesMemory) this.#warnOfMemory('Sessions, tokens and failed logins', true);
     const sessions = own.sessions ?? backend.sessions();
     this.runtime.health.add({
       name: 'sessions',
@@ -81,6 +86,36 @@ export class StoreAccess implements OnModuleInit {
       throttle: own.throttle ?? backend.throttle(),
       tokens: own.tokens ?? (database ?? backend).tokens(),
     };
+  }
+
+  async #openFeature<Store>(feature: FeatureStore<Store>): Promise<Store> {
+    if (feature.own) return feature.own;
+    const { database, redis } = await (this.#finding ??= this.#findBackends());
+    const shared = database?.feature(feature) ?? redis?.feature(feature);
+    if (!shared) this.#warnOfMemory(`The ${feature.name}`, feature.redis !== undefined);
+    return shared ?? feature.memory();
+  }
+
+  async #findBackends(): Promise<{ database?: Backend; redis?: Backend }> {
+    const { store } = this.settings;
+    const database = store === 'memory' ? undefined : await this.#database();
+    const redis = store === 'memory' || store === 'database' ? undefined : await this.#redis();
+    if ((store === 'database' && !database) || (store === 'redis' && !redis)) {
+      const needed = store === 'redis' ? 'RedisModule with a URL' : 'DatabaseModule on PostgreSQL';
+      const problem = `option 'store' is '${store}', which needs ${needed}.`;
+      throw new OptionsError('AuthModule', problem, 'store');
+    }
+    return { database, redis };
+  }
+
+  #warnOfMemory(what: string, fitsRedis: boolean): void {
+    const { environment } = this.runtime;
+    if (this.settings.store === 'memory' || environment.isDevelopment || environment.isTesting)
+      return;
+    new Logger('AuthModule').warn(
+      `${what} are kept in memory: a restart loses them, and other instances do not see them. ` +
+        `Import DatabaseModule${fitsRedis ? ' or RedisModule' : ''}, or set store: 'memory'.`,
+    );
   }
 
   async #database(): Promise<Backend | undefined> {

@@ -9,6 +9,8 @@ import type { Sql } from './sql.js';
 import { ThrottleTable } from './throttle-table.js';
 import { TokenTable } from './token-table.js';
 
+const TABLES = ['rookery_sessions', 'rookery_tokens', 'rookery_throttle'];
+
 /** Undefined when the app has no PostgreSQL database. */
 export async function openDatabase(
   module: ModuleRef,
@@ -28,19 +30,23 @@ export async function openDatabase(
   const tokenSql: Sql = missing.includes('rookery_tokens')
     ? { query: () => Promise.reject(noTable('rookery_tokens')) }
     : transactional;
+  const requireTable = async (table: string, schema: string): Promise<void> => {
+    if ((await missingTables(independent, [table]))?.length) throw noTable(table, schema);
+  };
   return {
     label: 'the database',
+    feature: (store) => store.database({ independent, transactional, expired, requireTable }),
     sessions: () => new SessionTable(independent, existing('rookery_sessions')),
     throttle: () => new ThrottleTable(independent, existing('rookery_throttle')),
     tokens: () => new TokenTable(tokenSql, expired('rookery_tokens')),
   };
 }
 
-async function missingTables(sql: Sql): Promise<string[] | undefined> {
+async function missingTables(sql: Sql, tables = TABLES): Promise<string[] | undefined> {
   try {
     const rows = await sql.query<{ name: string }>(
       'SELECT name FROM unnest($1::text[]) AS name WHERE to_regclass(name) IS NULL',
-      [['rookery_sessions', 'rookery_tokens', 'rookery_throttle']],
+      [tables],
     );
     return rows.map(({ name }) => name);
   } catch (error) {
@@ -49,11 +55,11 @@ async function missingTables(sql: Sql): Promise<string[] | undefined> {
   }
 }
 
-function noTable(table: string): OptionsError {
+function noTable(table: string, schema = 'auth'): OptionsError {
   return new OptionsError(
     'AuthModule',
     `the database has no table ${table}. Add the models in ` +
-      'node_modules/nestjs-rookery/libs/auth/prisma/auth.prisma to your schema, and migrate.',
+      `node_modules/nestjs-rookery/libs/auth/prisma/${schema}.prisma to your schema, and migrate.`,
     'store',
   );
 }

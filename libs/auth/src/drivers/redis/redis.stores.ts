@@ -20,6 +20,7 @@ export function openRedis(
   // An index holds nothing but keys, so its version is in its name.
   return {
     label: connection.description,
+    feature: (store) => store.redis?.(keys),
     sessions: () => new RedisSessions(keys('session'), keys('sessions-of:v1')),
     tokens: () => new RedisTokens(keys('token'), keys('tokens-of:v1')),
     throttle: () => new RedisThrottle(keys('throttle')),
