@@ -3,10 +3,11 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { temporaryFolder } from '../support/folders.js';
-import { root, shippedModels, shippedSql } from './shipped-tables.js';
+import { root, shippedModels, shippedMysql, shippedSql } from './shipped-tables.js';
 
 // Users' migrations hold these files and their checksums. Add a version; never edit a line here.
 const RELEASED = {
+  'auth.v1.mysql.sql': '966ce56f14094186ec2bea7caa128f74afa50727b0d65ce8e632a95f9f06d39d',
   'auth.v1.sql': '95549f5deaf2fa31526873d29fe81c5cc247aee389c6ea44dc5aacd6c4a74f94',
   'outbox.v1.sql': '3639046a8a87ce2e86df983cb1529b5bab8ab9359ce1b80f3e4e8177d83402b6',
 };
@@ -18,7 +19,7 @@ const models = libraries.flatMap(shippedModels).map((file) => read(file));
 
 describe('the shipped tables', () => {
   it('have the SQL with which they were released', () => {
-    const sums = scripts.map((file) => [
+    const sums = [...scripts, ...libraries.flatMap(shippedMysql)].map((file) => [
       basename(file),
       createHash('sha256').update(read(file)).digest('hex'),
     ]);

@@ -5,6 +5,7 @@ import { cacheClear } from './cache-clear.js';
 import { configShow } from './config-show.js';
 import { dbExport, dbMigrate, dbResolve, dbStatus } from './database.js';
 import { dbSeed } from './db-seed.js';
+import { dbSql } from './db-sql.js';
 import { infoPaths } from './info-paths.js';
 import { mailTest } from './mail-test.js';
 import { newApp } from './new.js';
@@ -28,6 +29,7 @@ export const builtInCommands: readonly CliCommand[] = [
   dbMigrate,
   dbStatus,
   dbResolve,
+  dbSql,
   dbExport,
   dbSeed,
   queueWork,
