@@ -1,5 +1,6 @@
 export type { ContextValues, HttpExchange } from './context/frame-store.js';
-export { ContextKey, RequestContext } from './context/request-context.js';
+export { ContextKey, type ContextKeyOptions } from './context/context-key.js';
+export { RequestContext } from './context/request-context.js';
 export { CoreModule } from './core.module.js';
 export { Environment } from './environment/environment.js';
 export {

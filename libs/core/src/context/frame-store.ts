@@ -15,6 +15,10 @@ export interface ContextValues {
   requestId?: string;
   locale?: string;
   userId?: string;
+  /** The values of the keys that have `follows`, by name. */
+  values?: Readonly<Record<string, unknown>>;
+  /** The place in a trace, as headers such as `traceparent`. */
+  trace?: Readonly<Record<string, string>>;
 }
 
 /** What the running code sees. A unit of work and `withLocale` each replace one part of it. */

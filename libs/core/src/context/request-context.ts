@@ -1,7 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import type { Observable } from 'rxjs';
 import { RookeryError } from '../errors/rookery-error.js';
+import { currentTrace, inTrace, type TraceHeaders } from '../tracing/tracing.js';
 import { bindStream, resume } from './bind-frame.js';
+import { ContextKey } from './context-key.js';
+import { followingValue, withFollowingValue, type FollowingValues } from './following-values.js';
 import {
   FirstFrame,
   FrameStore,
@@ -11,12 +14,9 @@ import {
   Scope,
 } from './frame-store.js';
 
-/** A typed key for a value of your own that lasts as long as the request or job. */
-export class ContextKey<T> {
-  declare protected readonly type?: T;
-
-  constructor(readonly name: string) {}
-}
+const VALUES = new ContextKey<FollowingValues | undefined>('following values');
+/** The trace that a job arrived with, for a process that traces nothing itself to pass on. */
+const TRACE = new ContextKey<TraceHeaders>('trace');
 
 /** The request id, locale and user of the running request or job, for any singleton to read. */
 @Injectable()
@@ -97,6 +97,7 @@ export class RequestContext {
 
   /** What `set` stored under this key in the running request or job. */
   get<T>(key: ContextKey<T>): T | undefined {
+    if (key.follows) return followingValue(this.get(VALUES), key.name) as T | undefined;
     return this.#scope?.slots?.get(key) as T | undefined;
   }
 
@@ -104,13 +105,24 @@ export class RequestContext {
   set<T>(key: ContextKey<T>, value: T): void {
     const scope = this.#scope;
     if (!scope) throw outsideContext(`'${key.name}'`);
-    (scope.slots ??= new Map()).set(key, value);
+    if (key.follows) this.set(VALUES, withFollowingValue(this.get(VALUES), key.name, value));
+    else (scope.slots ??= new Map()).set(key, value);
   }
 
   /** The values to store beside deferred work, so that `run` can restore them. */
   async capture(): Promise<ContextValues> {
-    const userId = await this.identify();
-    return { requestId: this.requestId, locale: this.locale, userId };
+    await this.identify();
+    return this.snapshot();
+  }
+
+  /** @internal `capture`, with the user only if somebody has looked them up. */
+  snapshot(): ContextValues {
+    const { requestId, locale, userId } = this;
+    const captured: ContextValues = { requestId, locale, userId };
+    const [values, trace] = [this.get(VALUES), currentTrace() ?? this.get(TRACE)];
+    if (values) captured.values = values;
+    if (trace) captured.trace = trace;
+    return captured;
   }
 
   /** Runs `work` in a new context, apart from the current one and from its unit of work. */
@@ -118,9 +130,12 @@ export class RequestContext {
     const [first, outer] = [new FirstFrame(values), this.frames.getStore()];
     const suspended = suspendedUnits(outer);
     const isJob = outer?.isJob;
+    const { values: following, trace } = values;
+    if (following) (first.scope.slots ??= new Map()).set(VALUES, following);
+    if (trace) (first.scope.slots ??= new Map()).set(TRACE, trace);
     return this.frames.run(
       suspended || isJob ? Object.assign(first, { suspended, isJob }) : first,
-      work,
+      trace ? () => inTrace(trace, work) : work,
     );
   }
 

@@ -17,6 +17,7 @@ export const PEER_RANGES: Readonly<Record<string, Range>> = {
   '@electric-sql/pglite-tools': ['0.3.3', '0.4'],
   '@nestjs/swagger': ['11.0.0', '13'],
   '@nestjs/testing': ['11.0.0', '13'],
+  '@opentelemetry/api': ['1.3.0', '2'],
   '@prisma/adapter-mariadb': ['7.0.0'],
   '@prisma/adapter-pg': ['7.0.0'],
   '@prisma/client': ['7.0.0'],

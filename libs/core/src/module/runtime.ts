@@ -6,6 +6,7 @@ import { EventBus } from '../events/event-bus.js';
 import { Shutdown } from '../lifecycle/shutdown.js';
 import { HealthChecks } from '../ports/health-checks.js';
 import { Clock } from '../time/clock.js';
+import { inTrace } from '../tracing/tracing.js';
 import { UnitOfWork } from '../unit-of-work/unit-of-work.js';
 import type { Unit } from '../unit-of-work/unit.js';
 
@@ -57,7 +58,9 @@ export class Runtime {
 
   /** Runs a message's handler in its context, as work that must leave resources to requests. */
   asJob<T>(values: ContextValues, work: () => T): T {
-    return this.frames.run({ isJob: true }, () => this.context.run(values, work));
+    // A message without a trace must not join that of the request which woke the relay.
+    const start = (): T => inTrace(undefined, () => this.context.run(values, work));
+    return this.frames.run({ isJob: true }, start);
   }
 
   /** Runs `work` as a part of `unit`, or of none, whichever unit the calling code is in. */
@@ -79,6 +82,6 @@ export class Runtime {
 
   /** Runs `work` with no context at all: for timers and sockets that outlive a request. */
   detached<T>(work: () => T): T {
-    return this.frames.getStore() ? this.frames.run({}, work) : work();
+    return this.frames.getStore() ? this.frames.run({}, inTrace<T>, undefined, work) : work();
   }
 }

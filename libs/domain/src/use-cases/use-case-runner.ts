@@ -1,4 +1,4 @@
-import { checkSchema, type Runtime } from '#core';
+import { checkSchema, inSpan, type Runtime } from '#core';
 import { InvalidPayloadError } from '../errors.js';
 import { DomainEvents } from '../events/domain-events.js';
 import type { BoundedContext } from './bounded-context.js';
@@ -29,9 +29,12 @@ export class UseCaseRunner {
       const attempt = (): Promise<unknown> =>
         this.#attempt(useCase, call, (slot.step = new Step(useCase.name)));
       // One that opens no unit is still part of its caller's, and must be able to fail it.
-      return await (transactional || unit
-        ? unitOfWork.runAs(useCase.name, attempt, { isolation, timeout, retries })
-        : attempt());
+      const inUnit = (): Promise<unknown> =>
+        unitOfWork.runAs(useCase.name, attempt, { isolation, timeout, retries });
+      return await inSpan(
+        () => ({ name: useCase.name, kind: 'INTERNAL' }),
+        transactional || unit ? inUnit : attempt,
+      );
     } catch (error) {
       throw slot.step.noteThrown(error);
     }

@@ -1,5 +1,5 @@
 import type { Clock } from 'nestjs-rookery/core';
-import { backoff } from '#core';
+import { backoff, inSpan } from '#core';
 import { reportAttempt } from '../diagnostics.js';
 import { isDeferred, MailerError, MailTransportError, type MailRefusal } from '../errors.js';
 import type { MailerSettings } from '../mailer.settings.js';
@@ -41,7 +41,14 @@ export class Courier {
   ) {}
 
   /** Rejects only when nobody got the mail, so that a caller who tries again sends no duplicate. */
-  async deliver(mail: Mail, delivery: Delivery): Promise<MailSendResult> {
+  deliver(mail: Mail, delivery: Delivery): Promise<MailSendResult> {
+    return inSpan(
+      () => ({ name: 'send mail', kind: 'CLIENT', attributes: { 'rookery.mail.id': mail.id } }),
+      () => this.#deliver(mail, delivery),
+    );
+  }
+
+  async #deliver(mail: Mail, delivery: Delivery): Promise<MailSendResult> {
     const { recipients = recipientsOf(mail), maxRetries = this.settings.maxRetries } = delivery;
     const raw = await signMail(await encodeMail(mail), this.settings.dkim);
     const failed = new Map<string, MailRefusal>();

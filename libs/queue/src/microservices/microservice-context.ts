@@ -52,7 +52,7 @@ export class MicroserviceContext {
 
   #headers(): Record<string, string> {
     if (!this.context.isActive) return {};
-    const headers = Object.entries(contextHeaders(this.context)).filter(
+    const headers = Object.entries(contextHeaders(this.context.snapshot())).filter(
       (header): header is [string, string] => header[1] !== undefined,
     );
     return Object.fromEntries(headers);

@@ -1,5 +1,6 @@
 import type { ArgumentsHost } from '@nestjs/common';
-import { ContextKey, type RequestContext } from '../../context/request-context.js';
+import { ContextKey } from '../../context/context-key.js';
+import type { RequestContext } from '../../context/request-context.js';
 
 /** Set while a request or a message is served by GraphQL. */
 export const GRAPHQL_OPERATION = new ContextKey<true>('GraphQL operation');

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Logger } from '@nestjs/common';
 import { PermanentFailureError } from 'nestjs-rookery/core';
-import { errorMessage, errorStack, type Runtime } from '#core';
+import { errorMessage, errorStack, inMessageSpan, type Runtime } from '#core';
 import type { QueueDefinition } from '../../define-queue.js';
 import { BrokerRefusedError } from '../../errors.js';
 import type { QueueHandler } from '../queue-driver.js';
@@ -43,7 +43,10 @@ export class MessageCourier {
     return this.parts.runtime.asJob(message.context, async () => {
       if ((await this.parts.handled.has(message.id)) || !delivery.isHeld()) return;
       try {
-        await this.#attempt(message);
+        const { id, attempt } = message;
+        await inMessageSpan({ system: 'rabbitmq', destination: this.queue.name, id, attempt }, () =>
+          this.#attempt(message),
+        );
       } catch (error) {
         await this.#fail(delivery, error);
       }

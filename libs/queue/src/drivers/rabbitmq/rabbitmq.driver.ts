@@ -106,7 +106,12 @@ export class RabbitMqDriver implements QueueDriver {
     // Not before the broker answers, so restarts during an outage cost the messages no attempts.
     await this.#persistence.run('Connecting to RabbitMQ', () => this.#publishing.session());
     const forward = async ({ id, payload }: OutboxDelivery): Promise<void> => {
-      const message = newMessage(queue, id, storedPayload(payload), this.runtime.context);
+      const message = newMessage(
+        queue,
+        id,
+        storedPayload(payload),
+        this.runtime.context.snapshot(),
+      );
       await publisher.insist(mainQueue(queue), message);
     };
     const forwardRetry = async ({ payload }: OutboxDelivery): Promise<void> => {
