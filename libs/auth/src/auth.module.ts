@@ -7,6 +7,7 @@ import { CookieJar } from './cookies/cookie-jar.js';
 import { StoreAccess } from './drivers/store-access.js';
 import { GuardTable } from './guards/guard-table.js';
 import { ProtectGlobalGuard } from './guards/nest-guards.js';
+import { RecentSignInGuard } from './guards/recent-sign-in.guard.js';
 import { Refusals } from './guards/refusals.js';
 import { RoleGuard } from './guards/role.guard.js';
 import { RouteProtection } from './guards/route-protection.js';
@@ -26,6 +27,8 @@ import { Credentials } from './sign-in/credentials.js';
 import { LoginThrottle } from './sign-in/login-throttle.js';
 import { PasswordChange } from './sign-in/password-change.js';
 import { RequestUser } from './sign-in/request-user.js';
+import { SessionSignIn } from './sign-in/session-sign-in.js';
+import { SignInGate } from './sign-in/sign-in-gate.js';
 import { testSignIn } from './sign-in/test-sign-in.js';
 import { Visits } from './sign-in/visits.js';
 import { ApiTokens } from './tokens/api-tokens.js';
@@ -46,6 +49,7 @@ const services = [
   Authenticator,
   CookieJar,
   OneTimeTokens,
+  RecentSignInGuard,
   RoleGuard,
   SessionGuard,
   SessionService,
@@ -97,6 +101,8 @@ const services = [
     RouteTable,
     SessionCookie,
     SessionRecords,
+    SessionSignIn,
+    SignInGate,
     SocketOrigins,
     StoreAccess,
     testSignIn,

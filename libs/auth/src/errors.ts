@@ -116,3 +116,30 @@ export class AuthUsageError extends AuthError {
     super(message, { code: 'auth.invalid_usage', cause });
   }
 }
+
+/** A way to pass the second step of a sign-in. */
+export type SecondFactorMethod = 'totp' | 'passkey' | 'recovery-code';
+
+/** The first step was right, but the user has a second factor. Nobody is signed in yet. */
+export class SecondFactorRequiredError extends AuthError {
+  constructor(readonly methods: readonly SecondFactorMethod[]) {
+    const texts = {
+      en: 'Please confirm the sign-in with your second factor.',
+      de: 'Bitte bestätigen Sie die Anmeldung mit Ihrem zweiten Faktor.',
+      ar: 'يرجى تأكيد تسجيل الدخول باستخدام عامل التحقق الثاني.',
+    };
+    super(texts, { code: 'auth.second_factor_required', kind: 'unauthorized' });
+  }
+}
+
+/** `RecentSignInGuard` knows the user, but their sign-in is too long ago. */
+export class RecentSignInRequiredError extends AuthError {
+  constructor() {
+    const texts = {
+      en: 'Please sign in again to continue.',
+      de: 'Bitte melden Sie sich erneut an, um fortzufahren.',
+      ar: 'يرجى تسجيل الدخول مرة أخرى للمتابعة.',
+    };
+    super(texts, { code: 'auth.recent_sign_in_required', kind: 'unauthorized' });
+  }
+}

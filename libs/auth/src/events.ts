@@ -42,3 +42,13 @@ export class PasswordChangedEvent extends AuthEvent {
     super(address);
   }
 }
+
+/** A user's first factor was right. `LoginEvent` follows only if the second one is too. */
+export class SecondFactorRequiredEvent extends AuthEvent {
+  constructor(
+    readonly userId: string,
+    address?: string,
+  ) {
+    super(address);
+  }
+}

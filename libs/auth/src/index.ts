@@ -26,6 +26,9 @@ export {
   InvalidCredentialsError,
   InvalidTokenError,
   PasswordTooLongError,
+  RecentSignInRequiredError,
+  SecondFactorRequiredError,
+  type SecondFactorMethod,
   SessionTooLargeError,
   StoreUnavailableError,
   TooManyAttemptsError,
@@ -37,6 +40,7 @@ export {
   LoginFailedEvent,
   LogoutEvent,
   PasswordChangedEvent,
+  SecondFactorRequiredEvent,
 } from './events.js';
 export {
   allOf,
@@ -50,6 +54,7 @@ export {
   type Verdict,
 } from './guards/guard.js';
 export { Protect, Public } from './guards/protect.decorator.js';
+export { RecentSignInGuard, type RecentSignInGuardOptions } from './guards/recent-sign-in.guard.js';
 export { RoleGuard, type RoleGuardOptions } from './guards/role.guard.js';
 export { SessionGuard } from './guards/session.guard.js';
 export { TokenGuard, type TokenGuardOptions } from './guards/token.guard.js';

@@ -12,8 +12,12 @@ export type RouteRequest = GuardRequest & { readonly nest?: ExecutionContext };
 /** A refusal that a guard threw is kept, to be thrown on if no other guard allows. */
 export type Outcome = boolean | Refusal | { status: number; thrown: unknown };
 
-/** `challenges` are those of all the guards in an `anyOf`, where they differ. */
-type Refusal = GuardRefusal & { challenges?: readonly string[] };
+export type Refusal = GuardRefusal & {
+  /** Those of all the guards in an `anyOf`, where they differ. */
+  challenges?: readonly string[];
+  /** Thrown in place of the usual error for the status. */
+  error?: Error;
+};
 
 export type CompiledGuard = (request: RouteRequest) => Outcome | Promise<Outcome>;
 

@@ -66,7 +66,9 @@ function isErrorStatus(status: number): boolean {
   return status >= 400 && status <= 599;
 }
 
-function errorOf({ status, message }: { status: number; message?: string }): Error {
+function errorOf(refusal: { status: number; message?: string; error?: Error }): Error {
+  const { status, message, error } = refusal;
+  if (error) return error;
   if (message === undefined && status === 401) return new UnauthenticatedError();
   if (message === undefined && status === 403) return new AccessDeniedError();
   return new HttpException(message ?? STATUS_CODES[status] ?? 'Refused', status);

@@ -1,4 +1,5 @@
 import type { RuleNode } from '../guards/guard.js';
+import { RecentSignInGuard } from '../guards/recent-sign-in.guard.js';
 import { RoleGuard } from '../guards/role.guard.js';
 import { SessionGuard } from '../guards/session.guard.js';
 import { classOf, schemeOf } from './guard-schemes.js';
@@ -33,8 +34,8 @@ function extend(before: Alternatives, node: RuleNode, hasSessions: boolean): Alt
   }
   const type: object = classOf(node.guard);
   // It goes by the user whom an earlier guard accepted, and only else by the session.
-  const usesSession =
-    hasSessions && (type === RoleGuard || Object.prototype.isPrototypeOf.call(RoleGuard, type));
+  const isA = (base: object) => type === base || Object.prototype.isPrototypeOf.call(base, type);
+  const usesSession = hasSessions && (isA(RoleGuard) || isA(RecentSignInGuard));
   return before.map((schemes) => {
     const scheme = usesSession && schemes.length === 0 ? SessionGuard.scheme : schemeOf(node.guard);
     return scheme === undefined || schemes.includes(scheme) ? schemes : [...schemes, scheme];
@@ -55,5 +56,6 @@ function withoutRedundant(alternatives: Alternatives): Alternatives {
 
 function mayForbid(node: RuleNode): boolean {
   if (node.kind !== 'guard') return node.parts.some(mayForbid);
+  if (node.guard === RecentSignInGuard) return false;
   return node.options !== undefined || schemeOf(node.guard) === undefined;
 }

@@ -12,6 +12,20 @@ export const REPLACED = 'replaced';
 export const RETURN_ADDRESS = 'return';
 export const CLIENT_ADDRESS = 'address';
 export const USER_AGENT = 'agent';
+export const SIGNED_IN_AT = 'signed-in';
+export const PENDING = 'pending';
+
+/** A sign-in that waits for its second step. Its session has no user, so it opens nothing. */
+export interface PendingSignIn {
+  readonly userId: string;
+  readonly remember: boolean;
+  readonly until: number;
+}
+
+export function pendingSignIn({ data }: StoredSession): PendingSignIn | undefined {
+  const json = data[PENDING];
+  return json === undefined ? undefined : (JSON.parse(json) as PendingSignIn);
+}
 
 export const valueField = (key: string): string => `value:${escaped(key)}`;
 export const flashField = (key: string): string => `flash:${escaped(key)}`;

@@ -5,7 +5,8 @@ import type { AuthEvent } from '../events.js';
 
 /** What the `rookery:auth` diagnostics channel carries. */
 export interface AuthDiagnostic {
-  readonly type: 'login' | 'login-failed' | 'logout' | 'password-changed';
+  readonly type:
+    'login' | 'login-failed' | 'logout' | 'password-changed' | 'second-factor-required';
   readonly event: AuthEvent;
 }
 

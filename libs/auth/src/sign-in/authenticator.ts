@@ -1,21 +1,28 @@
 import { Injectable } from '@nestjs/common';
 import { ContextKey, RequestContext } from 'nestjs-rookery/core';
 import { encodeAddress, isLocalAddress } from '#core';
-import { InvalidCredentialsError, UnauthenticatedError } from '../errors.js';
-import { LoginEvent, LogoutEvent } from '../events.js';
+import {
+  InvalidCredentialsError,
+  SecondFactorRequiredError,
+  UnauthenticatedError,
+} from '../errors.js';
+import { LogoutEvent } from '../events.js';
 import { RETURN_ADDRESS } from '../session/session-fields.js';
 import type { ApiToken } from '../tokens/api-token.js';
 import type { User } from '../users/user.js';
 import { Users } from '../users/users.js';
 import { Announcer } from './announcer.js';
-import { Credentials, type Verified } from './credentials.js';
+import { Credentials } from './credentials.js';
 import { PasswordChange } from './password-change.js';
-import type { Visit } from './visit.js';
+import { SessionSignIn } from './session-sign-in.js';
+import { SignInGate } from './sign-in-gate.js';
 import { Visits } from './visits.js';
 
 export interface LoginOptions {
   /** Keeps the user signed in for `session.rememberFor`, across browser restarts. Default: false. */
   remember?: boolean;
+  /** A TOTP or recovery code, to pass both steps at once. Ignored if the user needs none. */
+  code?: string;
 }
 
 const JOB_USER = new ContextKey<{ id: string; user: Promise<User | undefined> }>('user');
@@ -29,11 +36,16 @@ export class Authenticator<AppUser extends User = User> {
     private readonly users: Users,
     private readonly credentials: Credentials,
     private readonly passwordChange: PasswordChange,
+    private readonly signIn: SessionSignIn,
+    private readonly gate: SignInGate,
     private readonly announcer: Announcer,
     private readonly context: RequestContext,
   ) {}
 
-  /** Signs in if the password is right, else gives undefined. Throws `TooManyAttemptsError`. */
+  /**
+   * Signs in if the password is right, else gives undefined. Throws `TooManyAttemptsError`, and
+   * `SecondFactorRequiredError` if a second step must follow.
+   */
   async attempt(
     identifier: string,
     password: string,
@@ -41,7 +53,7 @@ export class Authenticator<AppUser extends User = User> {
   ): Promise<AppUser | undefined> {
     const visit = this.visits.required('attempt');
     const verified = await this.credentials.verify(identifier, password, visit.address);
-    if (verified) await this.#signIn(visit, verified, options);
+    if (verified) await this.signIn.begin(visit, verified, options);
     return verified?.user as AppUser | undefined;
   }
 
@@ -56,18 +68,29 @@ export class Authenticator<AppUser extends User = User> {
     return user;
   }
 
-  /** Checks a password as `attempt` does, throttle included, but signs nobody in. */
-  async verifyCredentials(identifier: string, password: string): Promise<AppUser | undefined> {
-    const address = this.visits.current()?.address;
-    const verified = await this.credentials.verify(identifier, password, address);
-    return verified?.user as AppUser | undefined;
+  /**
+   * Checks a password and a second factor as `attempt` does, but signs nobody in. Without `options`,
+   * the user who is signed in needs no code.
+   */
+  async verifyCredentials(
+    identifier: string,
+    password: string,
+    options?: Pick<LoginOptions, 'code'>,
+  ): Promise<AppUser | undefined> {
+    const visit = this.visits.current();
+    const { user } = (await this.credentials.verify(identifier, password, visit?.address)) ?? {};
+    if (!user) return undefined;
+    const methods = await this.gate.due(user.id, options?.code);
+    if (methods.length === 0 || (!options && (await visit?.userId()) === user.id))
+      return user as AppUser;
+    throw new SecondFactorRequiredError(methods);
   }
 
-  /** Signs a stored user in without a password, under a new session id. */
+  /** Signs a stored user in without a password, under a new session id. A second factor is still due. */
   async login(user: Pick<User, 'id'>, options: LoginOptions = {}): Promise<void> {
     const visit = this.visits.required('login');
     const stored = await this.users.reload(user);
-    await this.#signIn(visit, { user: stored, hashes: [stored.passwordHash] }, options);
+    await this.signIn.begin(visit, { user: stored, hashes: [stored.passwordHash] }, options);
   }
 
   /** Ends the session with all that it holds. A later write starts a new one. */
@@ -120,12 +143,6 @@ export class Authenticator<AppUser extends User = User> {
   /** Where the visitor was going when they were sent to sign in. It is given once. */
   async takeReturnAddress(fallback = '/'): Promise<string> {
     return (await this.visits.current()?.session.take(RETURN_ADDRESS)) ?? fallback;
-  }
-
-  async #signIn(visit: Visit, { user, hashes }: Verified, options: LoginOptions): Promise<void> {
-    const remember = options.remember === true;
-    await visit.signIn(user, hashes, remember);
-    await this.announcer.announce('login', new LoginEvent(user.id, remember, visit.address));
   }
 
   #jobUser(): Promise<User | undefined> {

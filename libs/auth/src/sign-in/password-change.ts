@@ -43,8 +43,9 @@ export class PasswordChange {
       await this.history.noteChange(id);
       if (visit?.canSignIn && isOwnSession) {
         const remember = (await visit.session.read())?.data[REMEMBERED] !== undefined;
+        const terms = { remember, signedInAt: await visit.signedInAt() };
         // With the old hash too, so that a rollback leaves the user signed in.
-        await visit.signIn(await this.users.reload(given), [old, hash], remember);
+        await visit.signIn(await this.users.reload(given), [old, hash], terms);
       }
       // The new hash has ended the other sessions already. This erases what they held.
       this.unitOfWork.afterCommit(() => this.sessions.endAll(id, true));

@@ -1,6 +1,7 @@
 import type { Provider } from '@nestjs/common';
+import { Clock } from 'nestjs-rookery/core';
 import { SessionCookie } from '../session/session-cookie.js';
-import { passwordField } from '../session/session-fields.js';
+import { passwordField, SIGNED_IN_AT } from '../session/session-fields.js';
 import { SessionRecords } from '../session/session-records.js';
 import { ApiTokens } from '../tokens/api-tokens.js';
 import type { User } from '../users/user.js';
@@ -9,16 +10,18 @@ import { Users } from '../users/users.js';
 /** What the test kit's `actingAs` calls. Its token is by name, so the kit need not import us. */
 export const testSignIn: Provider = {
   provide: Symbol.for('rookery:auth:test-sign-in'),
-  inject: [Users, SessionRecords, SessionCookie, ApiTokens],
+  inject: [Users, SessionRecords, SessionCookie, ApiTokens, Clock],
   useFactory: (
     users: Users,
     records: SessionRecords,
     cookie: SessionCookie,
     tokens: ApiTokens,
+    clock: Clock,
   ) => ({
     async session(user: Pick<User, 'id'>) {
       const { id: userId, passwordHash } = await users.reload(user);
-      const { id } = await records.create({ userId, data: { [passwordField(passwordHash)]: '1' } });
+      const data = { [passwordField(passwordHash)]: '1', [SIGNED_IN_AT]: String(clock.now()) };
+      const { id } = await records.create({ userId, data });
       return { name: cookie.name, value: id };
     },
     async token(user: Pick<User, 'id'>, abilities: readonly string[]) {

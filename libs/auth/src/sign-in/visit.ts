@@ -7,14 +7,26 @@ import {
   CLIENT_ADDRESS,
   fitsPassword,
   passwordField,
+  PENDING,
+  pendingSignIn,
   REMEMBERED,
+  SIGNED_IN_AT,
   USER_AGENT,
+  type PendingSignIn,
 } from '../session/session-fields.js';
+import type { SessionContents } from '../session/session-records.js';
 import type { ApiToken } from '../tokens/api-token.js';
 import type { User } from '../users/user.js';
 import type { Users } from '../users/users.js';
 
 const LONGEST_USER_AGENT = 256;
+
+type Hashes = readonly (string | null)[];
+
+interface SignInTerms {
+  readonly remember: boolean;
+  readonly signedInAt: number | undefined;
+}
 
 export interface VisitServices extends SessionServices {
   readonly users: Users;
@@ -30,6 +42,8 @@ export interface Identity {
   readonly isGiven?: true;
   /** Present for a `request.user`, which may keep its id anywhere, or have none. */
   readonly userId?: string;
+  /** When the user signed in, if a token tells. In milliseconds since 1970. */
+  readonly signedInAt?: number;
 }
 
 export function idOf(identity: Identity): string | undefined {
@@ -91,6 +105,15 @@ export class Visit {
     return (this.#sessionUser ??= this.shared?.sessionUser() ?? this.#findSessionUser());
   }
 
+  /** When the caller last showed all their factors. Undefined if nothing tells. */
+  async signedInAt(): Promise<number | undefined> {
+    const userId = await this.userId();
+    if (this.#identity?.signedInAt !== undefined) return this.#identity.signedInAt;
+    if (userId === undefined || (await this.sessionUser())?.id !== userId) return undefined;
+    const time = (await this.session.read())?.data[SIGNED_IN_AT];
+    return time === undefined ? undefined : Number(time);
+  }
+
   /** Asks the provider once, whether a session, a token or both name the user. */
   findUser(id: string): Promise<User | undefined> {
     if (this.shared) return this.shared.findUser(id);
@@ -115,28 +138,28 @@ export class Visit {
   }
 
   /** The new session is good while the user's password has one of `hashes`. */
-  async signIn(user: User, hashes: readonly (string | null)[], remember: boolean): Promise<void> {
-    if (!this.canSignIn) {
-      throw new AuthUsageError(
-        'A socket cannot set the session cookie. Sign in over HTTP, then connect.',
-      );
-    }
+  async signIn(user: User, hashes: Hashes, { remember, signedInAt }: SignInTerms): Promise<void> {
     const { address } = this;
     const agent = this.exchange.request.headers['user-agent']?.slice(0, LONGEST_USER_AGENT);
-    await this.session.renew((old) => ({
+    await this.#renewFor(user.id, hashes, {
       userId: user.id,
       data: {
-        // What another user left in this browser is not for this one.
-        ...(old && (old.userId ?? user.id) === user.id && carriedFields(old)),
-        ...Object.fromEntries(hashes.map((hash) => [passwordField(hash), '1'])),
         ...(remember && { [REMEMBERED]: '1' }),
+        ...(signedInAt !== undefined && { [SIGNED_IN_AT]: String(signedInAt) }),
         ...(address && { [CLIENT_ADDRESS]: address }),
         ...(agent && { [USER_AGENT]: agent }),
       },
-    }));
+    });
     this.#foundId = user.id;
     this.#found = Promise.resolve(user);
     this.#become(user);
+  }
+
+  /** Makes the visitor a guest, under a new session id, who may take the second step. */
+  async awaitSecondStep(pending: PendingSignIn, hashes: Hashes): Promise<void> {
+    const data = { [PENDING]: JSON.stringify(pending) };
+    await this.#renewFor(pending.userId, hashes, { userId: undefined, data });
+    this.#become(undefined);
   }
 
   /** Resolves with the id of the user who was signed in. */
@@ -145,6 +168,25 @@ export class Visit {
     await this.session.renew((old) => void (userId = old?.userId));
     this.#become(undefined);
     return userId;
+  }
+
+  async #renewFor(owner: string, hashes: Hashes, { userId, data }: SessionContents): Promise<void> {
+    if (!this.canSignIn) {
+      throw new AuthUsageError(
+        'A socket cannot set the session cookie. Sign in over HTTP, then connect.',
+      );
+    }
+    await this.session.renew((old) => ({
+      userId,
+      data: {
+        // What another user left in this browser is not for this one.
+        ...(old &&
+          (old.userId ?? pendingSignIn(old)?.userId ?? owner) === owner &&
+          carriedFields(old)),
+        ...Object.fromEntries(hashes.map((hash) => [passwordField(hash), '1'])),
+        ...data,
+      },
+    }));
   }
 
   #become(user: User | undefined): void {

@@ -3,6 +3,7 @@ import { Clock, type Duration, type Secret } from 'nestjs-rookery/core';
 import { OptionReader } from '#core';
 import type { StoredToken } from '../drivers/stores.js';
 import { isOpaqueToken } from '../opaque-token.js';
+import { SignInGate } from '../sign-in/sign-in-gate.js';
 import { AccessWatch } from '../transports/access-watch.js';
 import type { User } from '../users/user.js';
 import { userIdOf } from '../users/users.js';
@@ -32,6 +33,7 @@ export class ApiTokens {
     private readonly records: TokenRecords,
     private readonly clock: Clock,
     private readonly watch: AccessWatch,
+    private readonly gate: SignInGate,
   ) {}
 
   /** Show `secret.reveal()` to the user now; it cannot be had again. */
@@ -41,6 +43,7 @@ export class ApiTokens {
   ): Promise<{ secret: Secret; token: ApiToken }> {
     const read = new OptionReader('ApiTokens.issue', options, ['name', 'abilities', 'expiresIn']);
     const expires = options.expiresIn !== 'never';
+    if (this.gate.step) await this.gate.admit(userIdOf(user.id));
     const { secret, token } = await this.records.create({
       userId: user.id,
       purpose: PURPOSE,
