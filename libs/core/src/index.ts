@@ -31,9 +31,11 @@ export { HealthChecks, type HealthCheck, type HealthReport } from './ports/healt
 export { MessageTranslator } from './ports/message-translator.js';
 export {
   Outbox,
+  type OutboxBatchOptions,
   type OutboxDelivery,
   type OutboxHandlerOptions,
   type OutboxMessage,
+  type RateLimit,
 } from './ports/outbox.js';
 export { TaggedCache } from './ports/tagged-cache.js';
 export { TemplateHelpers, type TemplateHelper } from './ports/template-helpers.js';

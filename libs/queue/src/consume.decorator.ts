@@ -1,6 +1,10 @@
-import { OptionsError } from 'nestjs-rookery/core';
+import { OptionsError, type ContextValues } from 'nestjs-rookery/core';
 import { markMethod, showValue, type HandlerDecorator } from '#core';
-import { isQueueDefinition, type QueueDefinition } from './define-queue.js';
+import {
+  isQueueDefinition,
+  type BatchQueueDefinition,
+  type QueueDefinition,
+} from './define-queue.js';
 
 /** A handler's second argument. */
 export interface QueueJob {
@@ -11,14 +15,35 @@ export interface QueueJob {
   readonly attempt: number;
   /** Whether a throw makes the message a dead letter. */
   readonly isLastAttempt: boolean;
+  /** A handler always gets it. Declare the argument as `RunningJob` to have it typed so. */
+  readonly signal?: AbortSignal;
+}
+
+/** A `QueueJob` as a handler gets it. */
+export interface RunningJob extends QueueJob {
+  /** Aborts past the queue's `timeout`, and when the app shuts down. */
+  readonly signal: AbortSignal;
+}
+
+/** The second argument of a handler whose queue has `batch`. */
+export interface QueueBatch {
+  readonly queue: string;
+  /** Aborts past the queue's `timeout`, and when the app shuts down. */
+  readonly signal: AbortSignal;
+  /** One for each payload, in the same order, with the context of its dispatch. */
+  readonly jobs: readonly (RunningJob & { readonly context: ContextValues })[];
 }
 
 export const CONSUME = Symbol('Consume');
 
 /** Makes a method of a provider or controller the handler of a queue. */
 export function Consume<Payload>(
+  queue: BatchQueueDefinition<unknown, Payload>,
+): HandlerDecorator<[Payload[], QueueBatch]>;
+export function Consume<Payload>(
   queue: QueueDefinition<unknown, Payload>,
-): HandlerDecorator<[Payload, QueueJob]> {
+): HandlerDecorator<[Payload, RunningJob]>;
+export function Consume(queue: QueueDefinition): HandlerDecorator<never> {
   if (isQueueDefinition(queue)) return markMethod(CONSUME, queue);
   throw new OptionsError(
     '@Consume()',

@@ -2,10 +2,18 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import {
   OptionsError,
   type Duration,
+  type RateLimit,
   type Size,
   type UnitOfWorkOptions,
 } from 'nestjs-rookery/core';
-import { isPlainObject, OptionReader, readUnitOptions, showValue } from '#core';
+import {
+  isPlainObject,
+  MAX_BATCH,
+  OptionReader,
+  readRateLimit,
+  readUnitOptions,
+  showValue,
+} from '#core';
 
 export interface QueueDefinitionOptions<Input = unknown, Output = Input> {
   /** Checks the payload, as JSON, on dispatch and again before the handler. Default: no check. */
@@ -20,6 +28,12 @@ export interface QueueDefinitionOptions<Input = unknown, Output = Input> {
   transactional?: boolean;
   /** The isolation, timeout and retries of that unit of work. Default: the connection's. */
   unitOfWork?: UnitOfWorkOptions;
+  /** How long an attempt may take before it fails and frees its place. Default: no limit. */
+  timeout?: Duration;
+  /** Gives the handler lists of up to so many payloads, 1,000 at most. Default: one payload. */
+  batch?: number;
+  /** Attempts that may start in a period, in all processes together. Default: no limit. */
+  rateLimit?: RateLimit;
   /** The largest payload, as JSON. Default: `'1MB'`. */
   maxSize?: Size;
   /** The `pattern` of a RabbitMQ body; false sends the bare payload. Default: the queue's name. */
@@ -37,10 +51,21 @@ export interface QueueDefinition<Input = unknown, Output = Input> {
   readonly concurrency: number;
   readonly transactional: boolean;
   readonly unitOfWork?: UnitOfWorkOptions;
+  readonly timeoutMs?: number;
+  readonly batch?: number;
+  readonly rateLimit?: { readonly limit: number; readonly perMs: number };
   /** In bytes. */
   readonly maxSize: number;
   readonly pattern: string | false;
   readonly arguments: Readonly<Record<string, string | number | boolean>>;
+}
+
+/** A queue whose handler gets a list of `Output`. */
+export interface BatchQueueDefinition<Input = unknown, Output = Input> extends QueueDefinition<
+  Input,
+  Output
+> {
+  readonly batch: number;
 }
 
 /** What the handler of a queue receives: `QueuePayload<typeof invoices>`. */
@@ -54,6 +79,14 @@ const LONGEST_RETRY_DELAY_MS = 7 * 86_400_000;
 const LARGEST_PAYLOAD = 15 * 1024 * 1024;
 
 /** Describes a queue. Declare the result in `QueueModule`, then dispatch to it and consume it. */
+export function defineQueue<Input = unknown, Output = Input>(
+  name: string,
+  options: QueueDefinitionOptions<Input, Output> & { batch: number },
+): BatchQueueDefinition<Input, Output>;
+export function defineQueue<Input = unknown, Output = Input>(
+  name: string,
+  options?: QueueDefinitionOptions<Input, Output>,
+): QueueDefinition<Input, Output>;
 export function defineQueue<Input = unknown, Output = Input>(
   name: string,
   options: QueueDefinitionOptions<Input, Output> = {},
@@ -74,6 +107,9 @@ export function defineQueue<Input = unknown, Output = Input>(
     'concurrency',
     'transactional',
     'unitOfWork',
+    'timeout',
+    'batch',
+    'rateLimit',
     'maxSize',
     'pattern',
     'arguments',
@@ -100,6 +136,9 @@ export function defineQueue<Input = unknown, Output = Input>(
     concurrency: read.integer('concurrency', { min: 1, max: 65_535 }) ?? 5,
     transactional,
     unitOfWork: options.unitOfWork === undefined ? undefined : readUnitOptions(read),
+    timeoutMs: read.period('timeout'),
+    batch: read.integer('batch', { min: 1, max: MAX_BATCH }),
+    rateLimit: readRateLimit(read),
     maxSize,
     pattern:
       read.parse('pattern', 'text or false', (value) =>

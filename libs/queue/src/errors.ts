@@ -45,6 +45,18 @@ export class MissingOutboxError extends RookeryError {
   }
 }
 
+/** The app uses an option that its queue driver cannot keep. */
+export class UnsupportedQueueFeatureError extends RookeryError {
+  constructor(feature: string, driver: string | undefined, queue?: string) {
+    super(
+      `'${feature}'${queue === undefined ? '' : ` of the queue '${queue}'`} cannot be kept by ` +
+        `${driver ?? "the app's queue driver"}. Do without it, or run the jobs from the ` +
+        "database's outbox with QueueModule.forRoot({ url: 'outbox:' }).",
+      { code: 'queue.unsupported', fields: { queue, feature } },
+    );
+  }
+}
+
 /** `BrokerMonitor` could not finish. No dead letter is lost, and some may have been retried. */
 export class BrokerUnavailableError extends RookeryError {
   constructor(queue: string, reason: string) {

@@ -4,9 +4,10 @@ export {
   type BrokerListOptions,
   type BrokerRetryOptions,
 } from './broker-monitor.js';
-export { Consume, type QueueJob } from './consume.decorator.js';
+export { Consume, type QueueBatch, type QueueJob, type RunningJob } from './consume.decorator.js';
 export {
   defineQueue,
+  type BatchQueueDefinition,
   type QueuePayload,
   type QueueDefinition,
   type QueueDefinitionOptions,
@@ -14,7 +15,9 @@ export {
 export type { QueueDiagnostic } from './diagnostics.js';
 export type {
   QueueBinding,
+  QueueDelivery,
   QueueDriver,
+  QueueDriverFeature,
   QueueHandler,
   QueueHost,
   QueueMessage,
@@ -26,8 +29,10 @@ export {
   MissingOutboxError,
   QueuePayloadTooLargeError,
   UndeclaredQueueError,
+  UnsupportedQueueFeatureError,
 } from './errors.js';
 export { MicroserviceContext } from './microservices/microservice-context.js';
 export { QueueModule } from './queue.module.js';
 export type { QueueOptions } from './queue.options.js';
-export { Queues, type QueueDispatchOptions } from './queues.js';
+export type { QueueDispatchManyOptions, QueueDispatchOptions } from './dispatch-options.js';
+export { Queues } from './queues.js';

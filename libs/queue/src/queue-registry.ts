@@ -5,7 +5,7 @@ import type { QueueDefinition } from './define-queue.js';
 import type { QueueBinding } from './drivers/queue-driver.js';
 import { UndeclaredQueueError } from './errors.js';
 import { QUEUE_FEATURE, type QueueFeature } from './queue-feature.js';
-import { queueHandler } from './queue-handler.js';
+import { queueHandlers } from './queue-handler.js';
 import type { QueueSettings } from './queue.options.js';
 
 /** The queues that the app's modules declare, and the method that consumes each. */
@@ -34,8 +34,8 @@ export class QueueRegistry {
             'to one handler. Give each a queue of its own, or list the class as a provider once.',
         );
       }
-      const handle = method && this.settings.consume ? queueHandler(queue, method.call) : undefined;
-      return { queue, handle };
+      if (!method || !this.settings.consume) return { queue, handle: undefined };
+      return { queue, ...queueHandlers(queue, method.call) };
     });
   }
 

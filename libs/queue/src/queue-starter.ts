@@ -1,5 +1,6 @@
 import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleInit } from '@nestjs/common';
 import { Runtime } from '#core';
+import { assertKept } from './drivers/driver-features.js';
 import { QUEUE_DRIVER, type QueueBinding, type QueueDriver } from './drivers/queue-driver.js';
 import { QueueRegistry } from './queue-registry.js';
 
@@ -16,6 +17,10 @@ export class QueueStarter implements OnModuleInit, OnApplicationBootstrap {
 
   onModuleInit(): void {
     this.#bindings = this.registry.bindings();
+    for (const { queue } of this.#bindings) {
+      const { timeoutMs: timeout, batch, rateLimit } = queue;
+      assertKept(this.driver, queue, { timeout, batch, rateLimit });
+    }
   }
 
   async onApplicationBootstrap(): Promise<void> {

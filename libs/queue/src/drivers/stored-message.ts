@@ -1,4 +1,4 @@
-import { PermanentFailureError, type Outbox } from 'nestjs-rookery/core';
+import { PermanentFailureError, type Outbox, type OutboxMessage } from 'nestjs-rookery/core';
 import { isPlainObject } from '#core';
 import type { QueueDefinition } from '../define-queue.js';
 import { MissingOutboxError } from '../errors.js';
@@ -12,15 +12,34 @@ export const topicOf = (queue: QueueDefinition): string => `queue:${queue.name}`
 /** Adds the message to the outbox, in the caller's transaction. */
 export async function storeMessage(
   outbox: Outbox | undefined,
-  { id, queue, payload, delayMs }: Omit<QueueMessage, 'context'>,
+  message: Omit<QueueMessage, 'context'>,
 ): Promise<void> {
-  if (!outbox) throw new MissingOutboxError(queue.name);
-  await outbox.add({
+  if (!outbox) throw new MissingOutboxError(message.queue.name);
+  await outbox.add(toOutbox(message));
+}
+
+/** `storeMessage` for all of the messages or none. Returns the ids under which they wait. */
+export async function storeMessages(
+  outbox: Outbox | undefined,
+  messages: readonly QueueMessage[],
+): Promise<string[]> {
+  if (outbox?.addMany) return outbox.addMany(messages.map(toOutbox));
+  for (const message of messages) await storeMessage(outbox, message);
+  return messages.map(({ id }) => id);
+}
+
+function toOutbox(message: Omit<QueueMessage, 'context'>): OutboxMessage {
+  const { id, queue, payload, delayMs, priority, orderKey, uniqueKey } = message;
+  return {
     id,
     topic: topicOf(queue),
     payload: { version: VERSION, data: payload },
     delay: `${delayMs}ms`,
-  });
+    priority,
+    // The outbox has one order for each key, and a queue's keys are its own. No name has a space.
+    orderKey: orderKey === undefined ? undefined : `${topicOf(queue)} ${orderKey}`,
+    uniqueKey,
+  };
 }
 
 /** The payload of a message that `storeMessage` added. */
