@@ -9,6 +9,8 @@ import { root, shippedModels, shippedMysql, shippedSql } from './shipped-tables.
 const RELEASED = {
   'auth.v1.mysql.sql': '966ce56f14094186ec2bea7caa128f74afa50727b0d65ce8e632a95f9f06d39d',
   'auth.v1.sql': '95549f5deaf2fa31526873d29fe81c5cc247aee389c6ea44dc5aacd6c4a74f94',
+  'outbox.v1.mysql.sql': 'ba3dbf5c4fce893169b3edc51588e7b571f903a9b577fcbc91dc8b24b5d33f0a',
+  'outbox.v2.sql': 'b1c8db17b5c64f5222f0e37ec44e4d8f6c9aeaf457319782730ad3fbbe2116ed',
   'outbox.v1.sql': '3639046a8a87ce2e86df983cb1529b5bab8ab9359ce1b80f3e4e8177d83402b6',
 };
 
