@@ -61,6 +61,22 @@ export { redactUrl, showValue } from './values/show-value.js';
 export { formatSize, SIZE_HINT, tryParseSize } from './values/size.js';
 export { checkSchema, formatPath, summarizeIssues, toIssue } from './values/standard-schema.js';
 export { EventPublisher } from './ports/event-publisher.js';
+export {
+  OutboxOverview,
+  RATE_MINUTES,
+  type MessageFilter,
+  type MessageSummary,
+  type TopicRate,
+  type TopicState,
+} from './ports/outbox-overview.js';
+export {
+  RECURRING_TOPIC,
+  Schedules,
+  type ScheduleRecord,
+  type StoredSchedule,
+} from './ports/schedules.js';
+export { compileGuard, type GuardCheck } from './http/compile-guard.js';
+export { Markup, markup } from './values/markup.js';
 export { Inbox } from './ports/inbox.js';
 export { ProcessVariables } from './environment/process-variables.js';
 export { documentSuccess } from './http/success-responses.js';

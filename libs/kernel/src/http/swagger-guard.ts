@@ -1,22 +1,10 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import {
-  ForbiddenException,
-  type CanActivate,
-  type ExecutionContext,
-  type INestApplication,
-  type Type,
-} from '@nestjs/common';
+import type { ExecutionContext, INestApplication } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import { OptionsError } from 'nestjs-rookery/core';
-import { isObservable, lastValueFrom } from 'rxjs';
-import { findOrCreate, httpExchange } from '#core';
-import { findAuthPolicy } from './auth-policy.js';
+import { compileGuard, httpExchange } from '#core';
 import type { SwaggerGuard } from './http.options.js';
 
-/** Rejects with the error to answer, unless the request may pass. */
-type Check = (context: ExecutionContext) => Promise<unknown>;
 type Handler = (...args: unknown[]) => unknown;
-type Predicate = (request: IncomingMessage, response: ServerResponse) => unknown;
 
 const OPTION = 'http.swagger.guard';
 
@@ -33,7 +21,10 @@ export async function guardRoutes(
   guard: SwaggerGuard,
   register: () => void,
 ): Promise<void> {
-  const check = await compile(app, guard);
+  const check = await compileGuard(app.get(ModuleRef), guard, {
+    owner: 'HttpKernel',
+    option: OPTION,
+  });
   const adapter = app.getHttpAdapter() as { get: Handler };
   const { get } = adapter;
   let guarded = 0;
@@ -65,41 +56,6 @@ function refuse(app: INestApplication, error: unknown, args: unknown[]): unknown
   const adapter = app.getHttpAdapter();
   if (adapter.getType() !== 'fastify') throw error;
   return (adapter.getInstance() as { errorHandler: Handler }).errorHandler(error, ...args);
-}
-
-async function compile(app: INestApplication, given: SwaggerGuard): Promise<Check> {
-  const guard = isPredicate(given) ? asNestGuard(given) : given;
-  const policy = findAuthPolicy(app);
-  if (policy) return policy.compileGuard(guard, `HttpKernel's '${OPTION}'`);
-
-  const type = guard as Type<object>;
-  const instance =
-    typeof guard === 'function' ? await findOrCreate(app.get(ModuleRef), type) : guard;
-  if (!('canActivate' in instance)) {
-    const problem =
-      'needs AuthModule for this guard. Import it, or give a Nest guard or a function.';
-    throw new OptionsError('HttpKernel', `option '${OPTION}' ${problem}`, OPTION);
-  }
-  return async (context) => {
-    const answer = await (instance as CanActivate).canActivate(context);
-    const allows = isObservable(answer) ? await lastValueFrom(answer, { defaultValue: 0 }) : answer;
-    if (!allows) throw new ForbiddenException();
-  };
-}
-
-function isPredicate(guard: unknown): guard is Predicate {
-  if (typeof guard !== 'function' || /^class\b/.test(String(guard))) return false;
-  const prototype = (guard.prototype ?? {}) as object;
-  return !('canActivate' in prototype || 'check' in prototype);
-}
-
-function asNestGuard(allows: Predicate): CanActivate {
-  return {
-    async canActivate(context) {
-      const { request, response } = httpExchange(context);
-      return (await allows(request, response)) === true;
-    },
-  };
 }
 
 function contextOf(args: unknown[], handler: Handler): ExecutionContext {

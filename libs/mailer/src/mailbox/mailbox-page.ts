@@ -1,7 +1,6 @@
-import { formatSize } from '#core';
+import { formatSize, markup, type Markup } from '#core';
 import { STYLE } from './mailbox-style.js';
 import type { StoredMail } from './mailbox.js';
-import { markup, type Markup } from './markup.js';
 
 /** No scripts, no forms and no origin: a mail's HTML can only open its links. */
 export const SANDBOX = 'allow-popups allow-popups-to-escape-sandbox';

@@ -1,4 +1,4 @@
-import { Markup } from './markup.js';
+import { Markup } from '#core';
 
 export const STYLE = new Markup(`
 :root { color-scheme: light dark; --line: #8884; --tint: #8881; --accent: light-dark(#3d3aa8, #b4b1ff) }
