@@ -22,8 +22,8 @@ const CONNECTIONS = 32;
 /** More than there are connections, so that no two requests in flight share a session. */
 const SESSIONS = 200;
 const COOKIES_IN_TURN = join(import.meta.dirname, '../support/cookies-in-turn.lua');
-const ROUNDS = Number(process.env.HTTP_ROUNDS ?? 5);
-const SECONDS = Number(process.env.HTTP_SECONDS ?? 2);
+const ROUNDS = Number(process.env.HTTP_ROUNDS ?? 11);
+const SECONDS = Number(process.env.HTTP_SECONDS ?? 1);
 const hasWrk = !spawnSync('wrk', ['--version']).error;
 const folder = mkdtempSync(join(tmpdir(), 'rookery-bench-'));
 const prefix = `bench${randomBytes(6).toString('hex')}`;
@@ -57,10 +57,10 @@ async function load({ url, headers = {}, cookies }) {
   return Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1]);
 }
 
-/** The median rate of each contender, over rounds in rotating order after two to warm up. */
+/** Each contender's rate in each round. The order rotates, and three rounds come first to warm up. */
 async function measure(contenders) {
   const entries = Object.entries(contenders).map(([name, it]) => ({ name, ...it, rates: [] }));
-  for (let round = -2; round < ROUNDS; round++) {
+  for (let round = -3; round < ROUNDS; round++) {
     for (const index of entries.keys()) {
       const entry = entries.at((index + round) % entries.length);
       const rate = await load(entry);
@@ -68,15 +68,18 @@ async function measure(contenders) {
       if (round >= 0) entry.rates.push(rate);
     }
   }
-  const median = (rates) => rates.toSorted((a, b) => a - b)[Math.floor(rates.length / 2)];
-  return Object.fromEntries(entries.map(({ name, rates }) => [name, median(rates)]));
+  return Object.fromEntries(entries.map(({ name, rates }) => [name, rates]));
 }
 
+const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+
 function show(title, ours, peerName, peer, target) {
-  const [ratio, unit] = [ours / peer, 'requests/s'];
+  // Round by round, since a shared machine's speed drifts during a run.
+  const ratio = median(ours.map((rate, round) => rate / peer[round]));
+  const unit = 'requests/s';
   report(title, [
-    { name: 'Rookery', value: Math.round(ours), unit },
-    { name: peerName, value: Math.round(peer), unit, ratio, target, met: ratio >= target },
+    { name: 'Rookery', value: Math.round(median(ours)), unit },
+    { name: peerName, value: Math.round(median(peer)), unit, ratio, target, met: ratio >= target },
   ]);
 }
 

@@ -7,6 +7,7 @@ import { serveHealth } from './health-routes.js';
 import { refuseHiddenRoutes } from './hidden-routes.js';
 import type { HttpSettings } from './http-settings.js';
 import type { SwaggerDocument } from './http.options.js';
+import { freeAnsweredRequests } from './nest-internals.js';
 import { resolveRouteConflicts } from './route-conflicts.js';
 import { setSecurityHeaders } from './security-headers.js';
 import { serveSwagger } from './swagger.js';
@@ -38,6 +39,7 @@ export async function setUpHttp(
 ): Promise<HttpSetUp> {
   const { options, health, swagger, bodyLimit } = settings;
   const environment = app.get(Environment);
+  freeAnsweredRequests(app);
   reviewRefusals(app, options.csrf ?? true);
   setSecurityHeaders(app, options.securityHeaders ?? true, environment);
   protectFromCsrf(app, options.csrf ?? true);
