@@ -1,6 +1,7 @@
 const capabilities =
   'mailer|auth|file|translate|integration|cache|domain|queue|validation|view|http';
-const resources = 'config|database|redis';
+const bindings = 'database|typeorm';
+const resources = 'config|sql|redis';
 
 const forbid = (name, comment, from, to) => ({ name, comment, severity: 'error', from, to });
 
@@ -26,16 +27,22 @@ module.exports = {
       { path: '^libs/', pathNot: '^libs/(core|$1)/' },
     ),
     forbid(
+      'bindings',
+      'A binding imports only sql and core.',
+      { path: `^libs/(${bindings})/` },
+      { path: '^libs/', pathNot: '^libs/(core|sql|$1)/' },
+    ),
+    forbid(
       'capabilities',
-      'A capability imports only core and the resources, never another capability.',
+      'A capability imports only core and the resources, never a capability or a binding.',
       { path: `^libs/(${capabilities})/` },
       { path: '^libs/', pathNot: `^libs/(core|${resources}|$1)/` },
     ),
     forbid(
       'connections-from-drivers',
-      'A capability reaches database and redis only from its drivers.',
+      'A capability reaches sql and redis only from its drivers.',
       { path: `^libs/(${capabilities})/`, pathNot: '/drivers/' },
-      { path: '^libs/(database|redis)/' },
+      { path: '^libs/(sql|redis)/' },
     ),
     forbid(
       'entry-points',

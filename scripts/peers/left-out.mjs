@@ -20,8 +20,8 @@ export const LEFT_OUT = [
   // These spend their time starting PGlite or waiting for deadlines, and send plain SQL. The suites
   // of connection/, repository/, the outbox and the server drivers cover Prisma and pg.
   'cli/src/commands/(database|operations|queue)',
-  'database/src/(migrations|export|pool|drivers/embedded|outbox/(outbox-relay|quarantine))',
-  'database/src/(connection/limits|transaction/deadlines)',
+  'sql/src/(migrations|export|pool|drivers/embedded|outbox/(outbox-relay|quarantine))',
+  '(database/src/connection/limits|sql/src/transaction/deadlines)',
   // It runs the shop's built client, which a lane does not generate.
-  'database/src/drivers/utc-dates',
+  'sql/src/drivers/utc-dates',
 ];

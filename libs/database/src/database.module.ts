@@ -2,27 +2,29 @@ import { Module, type DynamicModule, type ModuleMetadata } from '@nestjs/common'
 import { ModulesContainer } from '@nestjs/core';
 import {
   OptionsError,
-  Outbox,
   TaggedCache,
   type AsyncModuleOptions,
   type ModuleExtras,
 } from 'nestjs-rookery/core';
-import { defineModule, Inbox, Runtime } from '#core';
-import { assertDistinctConnections, IDENTITY } from './connection/connection-identity.js';
+import { TransactionalSql } from 'nestjs-rookery/sql';
+import { defineModule, Runtime } from '#core';
+import {
+  assertDistinctConnections,
+  DEFAULT_CONNECTION,
+  IDENTITY,
+  readOutboxOptions,
+  SQL_EXPORTS,
+  SqlConnection,
+  sqlProviders,
+} from '#sql';
 import { Connection } from './connection/connection.js';
 import { openConnection } from './connection/open-connection.js';
-import {
-  DEFAULT_CONNECTION,
-  readOutboxOptions,
-  type PrismaClientClass,
-  type DatabaseConnectionOptions,
-  type DatabaseOptions,
-  type NamedConnection,
+import type {
+  PrismaClientClass,
+  DatabaseConnectionOptions,
+  DatabaseOptions,
+  NamedConnection,
 } from './database.options.js';
-import { OutboxMonitor } from '../../sql/src/outbox/outbox-monitor.js';
-import { outboxProviders } from '../../sql/src/outbox/outbox.providers.js';
-import { Seeders } from './seeders/seeders.js';
-import { IndependentSql, TransactionalSql } from '../../sql/src/sql.js';
 
 const OPTIONS = Symbol('the options of DatabaseModule.forRoot()');
 
@@ -43,19 +45,14 @@ class DatabaseConnectionModule extends defineModule<DatabaseConnectionOptions, N
   },
 }) {}
 
-/** Provides your Prisma client, whose queries join the unit of work, and the outbox. */
+/** Provides your Prisma client, whose queries join the unit of work, and all that SqlModule does. */
 @Module({
   providers: [
-    // First, so that Nest's error for an import without forRoot() names that, and no inner class.
-    { provide: Symbol('DatabaseModule'), useExisting: OPTIONS },
-    ...outboxProviders(OPTIONS),
-    Seeders,
+    ...sqlProviders('DatabaseModule', OPTIONS),
     {
-      provide: IndependentSql,
+      provide: SqlConnection,
       inject: [Connection],
-      useFactory: (connection: Connection): IndependentSql => ({
-        query: (text, values = []) => connection.sql.queryApart(text, values, 'independent'),
-      }),
+      useFactory: (connection: Connection) => connection.sql,
     },
     {
       provide: TransactionalSql,
@@ -65,7 +62,7 @@ class DatabaseConnectionModule extends defineModule<DatabaseConnectionOptions, N
       }),
     },
   ],
-  exports: [Inbox, IndependentSql, Outbox, OutboxMonitor, Seeders, TransactionalSql],
+  exports: SQL_EXPORTS,
 })
 export class DatabaseModule extends defineModule<DatabaseOptions, { client: PrismaClientClass }>({
   name: 'DatabaseModule',
@@ -111,7 +108,7 @@ function wireConnection({ name, client }: NamedConnection): ModuleMetadata {
         ) => {
           // Checked first, so that a wrong option leaves no connection open.
           assertDistinctConnections(modules);
-          readOutboxOptions(options);
+          readOutboxOptions('DatabaseModule', options);
           return openConnection({ name, client }, options, runtime, cache);
         },
       },

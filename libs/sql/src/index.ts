@@ -1,4 +1,6 @@
-export type { OutboxDiagnostic } from './diagnostics.js';
+export { SqlModule } from './sql.module.js';
+export type { SqlConnectionOptions, SqlOptions } from './sql.options.js';
+export type { DatabaseDiagnostic, OutboxDiagnostic } from './diagnostics.js';
 export {
   DatabaseError,
   DatabaseLockedError,
@@ -14,4 +16,10 @@ export {
   UnstorableValueError,
 } from './errors.js';
 export { IndependentSql, TransactionalSql } from './sql.js';
+export { exportDatabase } from './export/export-database.js';
+export { migrateDatabase, migrationStatus, resolveMigration } from './migrations/migrate.js';
+export type { MigrationStatus } from './migrations/migration-state.js';
+export type { MigrationOptions } from './migrations/with-driver.js';
 export { OutboxMonitor, type DeadLetter, type OutboxCounts } from './outbox/outbox-monitor.js';
+export type { OutboxOptions } from './outbox/outbox.options.js';
+export { Seeder, Seeders, type SeederOptions, type Seeding } from './seeders/seeders.js';

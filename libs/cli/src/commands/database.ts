@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { MigrationOptions } from 'nestjs-rookery/database';
+import type { MigrationOptions } from 'nestjs-rookery/sql';
 import { cliCommand, json } from '../console/cli-command.js';
 import { replaceFile } from '../console/replace-file.js';
 import type { Session } from '../console/session.js';
@@ -17,7 +17,7 @@ export const dbMigrate = cliCommand(
     options: { migrations, json },
   },
   async (input, session) => {
-    const { migrateDatabase } = await import('nestjs-rookery/database');
+    const { migrateDatabase } = await import('nestjs-rookery/sql');
     const applied = await migrateDatabase(await optionsOf(input, session));
     if (input.json) {
       session.output.json({ version: 1, applied });
@@ -36,7 +36,7 @@ export const dbStatus = cliCommand(
     options: { migrations, json },
   },
   async (input, session) => {
-    const { migrationStatus } = await import('nestjs-rookery/database');
+    const { migrationStatus } = await import('nestjs-rookery/sql');
     const { output } = session;
     const all = await migrationStatus(await optionsOf(input, session));
     const open = all.filter(({ state }) => state !== 'applied' && state !== 'missing');
@@ -75,7 +75,7 @@ export const dbResolve = cliCommand(
     if (given === undefined || (applied !== undefined && rolledBack !== undefined)) {
       throw new UsageError("Give a migration's name after either --applied or --rolled-back.");
     }
-    const { resolveMigration } = await import('nestjs-rookery/database');
+    const { resolveMigration } = await import('nestjs-rookery/sql');
     const outcome = applied === undefined ? 'rolled-back' : 'applied';
     await resolveMigration(given, outcome, await optionsOf(input, session));
     session.output.success(`Marked ${given} as ${outcome.replace('-', ' ')}.`);
@@ -90,7 +90,7 @@ export const dbExport = cliCommand(
     options: { migrations },
   },
   async (input, session) => {
-    const { exportDatabase } = await import('nestjs-rookery/database');
+    const { exportDatabase } = await import('nestjs-rookery/sql');
     const file = input.file === undefined ? undefined : resolve(session.directory, input.file);
     const sql = await exportDatabase(await optionsOf(input, session));
     if (file === undefined) {

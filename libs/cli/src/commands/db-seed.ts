@@ -1,5 +1,5 @@
 import type { Type } from '@nestjs/common';
-import type { Seeding } from 'nestjs-rookery/database';
+import type { Seeding } from 'nestjs-rookery/sql';
 import { cliCommand } from '../console/cli-command.js';
 import { UsageError } from '../errors.js';
 
@@ -12,7 +12,7 @@ export const dbSeed = cliCommand(
     },
   },
   async (input, session) => {
-    const { Seeders } = await import('nestjs-rookery/database');
+    const { Seeders } = await import('nestjs-rookery/sql');
     const { ModulesContainer } = await import('@nestjs/core');
     const seeders = await session.service(Seeders, 'DatabaseModule');
     const types = [...(await session.app()).get(ModulesContainer).values()]

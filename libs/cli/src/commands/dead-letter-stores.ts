@@ -1,5 +1,5 @@
 import { RookeryError } from 'nestjs-rookery/core';
-import type { OutboxMonitor } from 'nestjs-rookery/database';
+import type { OutboxMonitor } from 'nestjs-rookery/sql';
 import type { BrokerMonitor } from 'nestjs-rookery/queue';
 import type { Session } from '../console/session.js';
 import { CommandError } from '../errors.js';
@@ -45,7 +45,7 @@ export async function forEachStore(
 }
 
 async function findStores(session: Session): Promise<DeadLetterStore[]> {
-  const { OutboxMonitor } = await import('nestjs-rookery/database');
+  const { OutboxMonitor } = await import('nestjs-rookery/sql');
   const { BrokerMonitor } = await import('nestjs-rookery/queue');
   // First by itself, so that a failed boot is not taken for a missing module.
   await session.app();

@@ -1,13 +1,10 @@
 import { isPromise } from 'node:util/types';
 import type { TaggedCache } from 'nestjs-rookery/core';
 import { errorCode, type Runtime, type Unit } from '#core';
-import type { ConnectionSettings } from '../database.options.js';
-import { queries, type DatabaseDiagnostic } from '../../../sql/src/diagnostics.js';
-import type { DatabaseDriver } from '../../../sql/src/drivers/driver.js';
-import { DatabaseUnavailableError } from '../../../sql/src/errors.js';
-import { Transactions } from '../../../sql/src/transaction/transactions.js';
+import { DatabaseUnavailableError, type DatabaseDiagnostic } from 'nestjs-rookery/sql';
+import { queries, SqlConnection, Transactions, type DatabaseDriver } from '#sql';
+import type { ConnectionSettings } from '../database.settings.js';
 import { ambientClient, type Router } from './ambient-client.js';
-import { ConnectionSql } from './connection-sql.js';
 import { assertCriteria } from './criteria.js';
 import type { Endpoint } from './endpoint.js';
 import {
@@ -30,7 +27,7 @@ export class Connection implements Router {
   readonly cache: QueryCache;
   readonly driver: DatabaseDriver;
   readonly transactions: Transactions;
-  readonly sql: ConnectionSql;
+  readonly sql: SqlConnection;
   #avoidReplicas = false;
 
   constructor(
@@ -41,14 +38,13 @@ export class Connection implements Router {
     cache: TaggedCache | undefined,
   ) {
     const { driver, client } = writer;
-    const defaults = { isolation: settings.isolation, timeoutMs: settings.transactionTimeoutMs };
     this.driver = driver;
     this.client = ambientClient(client, this);
     this.cache = new QueryCache(settings.name, settings.cachedModels, cache);
-    this.transactions = new Transactions(driver, defaults, runtime, (error, model) =>
-      translateError(error, driver.label, model, client),
-    );
-    this.sql = new ConnectionSql(this.transactions, runtime, () => replicas?.noteWrite());
+    this.transactions = new Transactions(driver, settings, runtime);
+    this.transactions.translate = (error) => writer.translate(error);
+    this.transactions.noteWrite = () => replicas?.noteWrite();
+    this.sql = new SqlConnection(this.transactions, runtime);
     writer.bridge.lane = () => this.transactions.lane();
     const interceptor = new UnitInterceptor(writer, this.transactions, runtime, (write) =>
       this.#written(write),
@@ -82,7 +78,7 @@ export class Connection implements Router {
       // It may have written by raw SQL.
       (value) => this.#written(operation).then(() => value),
       (error: unknown) => {
-        throw this.transactions.translate(error, operation.model);
+        throw this.writer.translate(error, operation.model);
       },
     );
   }
@@ -170,7 +166,7 @@ export class Connection implements Router {
       try {
         return await invoke(this.writer.client, operation);
       } catch (cause) {
-        const error = this.transactions.translate(cause, operation.model);
+        const error = this.writer.translate(cause, operation.model);
         // PostgreSQL gives up a transaction at its first error, and answers COMMIT with a rollback.
         const foundNothing = errorCode(cause) === 'P2025' && !isModelWrite(operation);
         if (!foundNothing) level?.fail(error);

@@ -1,5 +1,5 @@
 import { isPlainObject } from '#core';
-import { InvalidQueryError } from '../../../sql/src/errors.js';
+import { InvalidQueryError } from 'nestjs-rookery/sql';
 import { partsOf, type Operation } from './operation.js';
 
 // The nested writes that choose their rows.

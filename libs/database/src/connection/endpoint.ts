@@ -1,19 +1,22 @@
 import type { SqlDriverAdapterFactory } from '@prisma/driver-adapter-utils';
 import { OptionsError } from 'nestjs-rookery/core';
 import { checkPeerVersion, errorMessage, type Runtime } from '#core';
-import type { PrismaClientClass, ConnectionSettings } from '../database.options.js';
-import { adapterDriver } from '../../../sql/src/drivers/adapter.driver.js';
-import type { DatabaseDriver } from '../../../sql/src/drivers/driver.js';
-import { openDriver } from '../../../sql/src/drivers/open-driver.js';
-import { DatabaseError } from '../../../sql/src/errors.js';
+import { DatabaseError } from 'nestjs-rookery/sql';
+import type { DatabaseDriver, SealedTransaction } from '#sql';
+import { adapterDriver } from '../adapters/adapter.driver.js';
+import { openPrismaDriver } from '../adapters/open-prisma-driver.js';
+import type { PrismaDriver } from '../adapters/prisma-adapter.js';
+import type { PrismaClientClass } from '../database.options.js';
+import type { ConnectionSettings } from '../database.settings.js';
 import type { PrismaLike, PrismaTransactionOptions } from './operation.js';
-import { PrismaBridge, type Attached, type OpenTransaction } from './prisma-bridge.js';
+import { PrismaBridge, type Attached } from './prisma-bridge.js';
 import {
   interceptRequests,
   schemaTextOf,
   unsupportedPrisma,
   type PrismaRequest,
 } from './prisma-internals.js';
+import { translateError } from './translate-error.js';
 
 const PASS_OPTIONS =
   "Remove its constructor, or pass its one argument on to super(). Set 'url', 'adapter' and " +
@@ -32,6 +35,7 @@ export interface Interceptor {
 
 /** One server, or the embedded database, with a Prisma client of its own. */
 export class Endpoint {
+  readonly driver: DatabaseDriver;
   /** With the app's extensions. */
   readonly client: PrismaLike;
   /** Without one, the client works as Prisma's own does. */
@@ -42,12 +46,13 @@ export class Endpoint {
   readonly #plain: PrismaLike;
 
   private constructor(
-    readonly driver: DatabaseDriver,
+    database: PrismaDriver,
     private readonly Client: PrismaClientClass,
     private readonly settings: ConnectionSettings,
     runtime: Runtime,
   ) {
-    this.bridge = new PrismaBridge(driver, runtime);
+    this.driver = database.driver;
+    this.bridge = new PrismaBridge(database, runtime);
     const plain = (this.#plain = construct(Client, this.bridge, settings) as PrismaLike);
     const start = Reflect.get<PrismaLike, '$transaction'>(plain, '$transaction');
     const interceptor = (): Interceptor | undefined =>
@@ -70,16 +75,21 @@ export class Endpoint {
     replicaUrl?: string,
   ): Promise<Endpoint> {
     checkPeerVersion(settings.owner, '@prisma/client');
-    const driver =
+    const database =
       settings.adapter && !replicaUrl
         ? adapterDriver(settings.adapter as SqlDriverAdapterFactory)
-        : await openDriver(replicaUrl ?? settings.url, settings);
+        : await openPrismaDriver(replicaUrl ?? settings.url, settings);
     try {
-      return new Endpoint(driver, Client, settings, runtime);
+      return new Endpoint(database, Client, settings, runtime);
     } catch (error) {
-      await driver.close();
+      await database.driver.close();
       throw error;
     }
+  }
+
+  /** One of Rookery's errors where there is one, in the names of the client's schema. */
+  translate(error: unknown, model?: string): unknown {
+    return this.driver.translate(translateError(error, this.driver.label, model, this.client));
   }
 
   async ping(): Promise<void> {
@@ -87,8 +97,9 @@ export class Endpoint {
   }
 
   /** Gives a client whose queries go to `transaction` until it has `ended`. */
-  attach(transaction: OpenTransaction, ended: Promise<boolean>): Attached {
-    return this.bridge.attach(this.client.$transaction.bind(this.client), transaction, ended);
+  attach(transaction: SealedTransaction, ended: Promise<boolean>): Attached {
+    const { bridge, client } = this;
+    return bridge.attach(client.$transaction.bind(client), bridge.open(transaction), ended);
   }
 
   /** Stops the boot unless the client's queries reach our driver, and can be sent to a transaction. */

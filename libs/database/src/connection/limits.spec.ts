@@ -12,7 +12,7 @@ import {
 } from '../../../../test/support/database.js';
 import { afterExactly, outcomeOf } from '../../../../test/support/limits.js';
 import { describeWithServer } from '../../../../test/support/servers.js';
-import { readConnectionOptions } from '../database.options.js';
+import { readConnectionOptions } from '../database.settings.js';
 import { SingleConnection } from '../../../sql/src/drivers/embedded/single-connection.js';
 import { ReplicaSet } from './replica-set.js';
 

@@ -1,15 +1,8 @@
-import { Logger } from '@nestjs/common';
 import { OptionsError, type TaggedCache } from 'nestjs-rookery/core';
 import type { Runtime } from '#core';
-import {
-  DEFAULT_CONNECTION,
-  readConnectionOptions,
-  type ConnectionSettings,
-  type DatabaseOptions,
-  type NamedConnection,
-} from '../database.options.js';
-import { DatabaseUnavailableError } from '../../../sql/src/errors.js';
-import { migrateAtBoot } from '../../../sql/src/migrations/migrate.js';
+import { assertReachable, healthCheckName, migrateAtBoot, registerConnection } from '#sql';
+import type { DatabaseOptions, NamedConnection } from '../database.options.js';
+import { readConnectionOptions, type ConnectionSettings } from '../database.settings.js';
 import { isModel } from './ambient-client.js';
 import { Connection } from './connection.js';
 import { Endpoint } from './endpoint.js';
@@ -28,10 +21,7 @@ export async function openConnection(
   const close = (): Promise<unknown> => Promise.all([writer.close(), replicas?.close()]);
   try {
     assertCachedModels(settings, writer);
-    await writer.ping().catch((error: unknown) => {
-      if (error instanceof DatabaseUnavailableError) throw error;
-      throw new DatabaseUnavailableError(writer.driver.label, error);
-    });
+    await assertReachable(writer.driver);
     await writer.verify();
     await migrateAtBoot(writer.driver, settings);
     if (settings.replicas.length > 0) {
@@ -46,27 +36,15 @@ export async function openConnection(
     throw error;
   }
 
-  const check = name === DEFAULT_CONNECTION ? 'database' : `database:${name}`;
-  runtime.health.add({ name: check, driver: writer.driver.label, check: () => writer.ping() });
+  registerConnection(writer.driver, settings, runtime, close);
   replicas?.replicas.forEach((replica, index) =>
     runtime.health.add({
-      name: `${check}:replica-${index + 1}`,
+      name: `${healthCheckName(settings)}:replica-${index + 1}`,
       driver: replica.driver.label,
       required: false,
       check: () => replica.ping(),
     }),
   );
-  runtime.shutdown.on('stop', () => writer.driver.announceClose?.());
-  runtime.shutdown.on('close', close);
-  const { isDevelopment, isTesting } = runtime.environment;
-  if (settings.isEmbeddedByDefault && !isDevelopment && !isTesting) {
-    const missing =
-      name === DEFAULT_CONNECTION ? 'DATABASE_URL is not set' : `'${name}' has no url`;
-    new Logger('Database').warn(
-      `${missing}, so the data is kept by the ${writer.driver.label}. It is lost with that folder, ` +
-        'as when a container is replaced. Name a PostgreSQL server, or this folder with a file: URL.',
-    );
-  }
   return new Connection(settings, writer, replicas, runtime, cache);
 }
 

@@ -1,11 +1,10 @@
-import type { SqlDriverAdapterFactory, Transaction } from '@prisma/driver-adapter-utils';
+import type { SqlDriverAdapterFactory, SqlQuery, Transaction } from '@prisma/driver-adapter-utils';
 import { RookeryError } from 'nestjs-rookery/core';
-import { isPeerBelow, type Runtime } from '#core';
-import type { DatabaseDriver, Statements } from '../../../sql/src/drivers/driver.js';
-import type { Lane } from '../../../sql/src/pool/lanes.js';
-import { SealedTransaction } from '../../../sql/src/transaction/sealed-transaction.js';
+import type { Runtime } from '#core';
+import { SealedTransaction, type Lane, type Send, type SqlIsolation } from '#sql';
+import type { PrismaDriver, Statements } from '../adapters/prisma-adapter.js';
 import type { PrismaLike, PrismaTransactionOptions } from './operation.js';
-import { CarriedError, serverAnswer, translateError } from './translate-error.js';
+import { CarriedError, serverAnswer } from './translate-error.js';
 
 /** A unit's transaction keeps its own deadlines, so Prisma's are set as far off as a timer allows. */
 const NO_DEADLINES: PrismaTransactionOptions = { maxWait: 2 ** 31 - 1, timeout: 2 ** 31 - 1 };
@@ -35,23 +34,23 @@ export class PrismaBridge implements SqlDriverAdapterFactory {
   lane: () => Lane;
 
   constructor(
-    private readonly driver: DatabaseDriver,
+    private readonly database: PrismaDriver,
     private readonly runtime: Runtime,
   ) {
-    this.provider = driver.provider;
-    this.adapterName = driver.adapterName;
+    this.provider = database.adapter.provider;
+    this.adapterName = database.adapter.adapterName;
     this.lane = () => (runtime.isJob ? 'job' : 'app');
   }
 
   async connect(): ReturnType<SqlDriverAdapterFactory['connect']> {
     this.isUsed = true;
-    const { driver, provider, adapterName } = this;
-    const info = await driver.describe();
+    const { provider, adapterName } = this;
+    const { driver, adapter } = this.database;
+    const info = await adapter.describe();
     return {
       provider,
       adapterName,
-      queryRaw: (query) => carry(driver.alone(this.lane(), (it) => it.queryRaw(query))),
-      executeRaw: (query) => carry(driver.alone(this.lane(), (it) => it.executeRaw(query))),
+      ...this.#statements((send) => driver.alone(this.lane(), send)),
       executeScript: () => Promise.reject(new TypeError('The client runs no scripts.')),
       startTransaction: async (isolation) => {
         const { task } = this.runtime;
@@ -61,12 +60,23 @@ export class PrismaBridge implements SqlDriverAdapterFactory {
         }
         // Prisma's own, for a write of several statements outside any unit.
         const own = new SealedTransaction(
-          await carry(driver.begin({ lane: this.lane(), isolation })),
+          await this.#carry(
+            driver.begin({ lane: this.lane(), isolation: isolation as SqlIsolation | undefined }),
+          ),
         );
-        return this.#forPrisma(own, () => carry(own.commit()));
+        return this.#forPrisma(this.open(own), () => this.#carry(own.commit()));
       },
       ...(info && { getConnectionInfo: () => info }),
       dispose: () => Promise.resolve(),
+    };
+  }
+
+  /** A transaction in the form that Prisma's statements take. */
+  open(transaction: SealedTransaction): OpenTransaction {
+    // An app's own rollback to a savepoint makes the transaction usable again.
+    return {
+      ...this.#statements((send, { sql }) => transaction.run(send, sql.startsWith('ROLLBACK'))),
+      rollback: () => transaction.rollback(),
     };
   }
 
@@ -104,20 +114,26 @@ export class PrismaBridge implements SqlDriverAdapterFactory {
       provider: this.provider,
       adapterName: this.adapterName,
       options: { usePhantomQuery: true },
-      queryRaw: (query) => carry(transaction.queryRaw(query)),
-      executeRaw: (query) => carry(transaction.executeRaw(query)),
+      ...transaction,
       commit,
-      rollback: () => transaction.rollback(),
     };
   }
-}
 
-function carry<T>(work: Promise<T>): Promise<T> {
-  return work.catch((error: unknown) => {
-    // PGlite's adapter has this kind, which an older Prisma turns into "Unknown error".
-    const isUnknownToPrisma =
-      serverAnswer(error)?.kind === 'InvalidInputValue' && isPeerBelow('@prisma/client', '7.2.0');
-    const cause = isUnknownToPrisma ? translateError(error, 'PostgreSQL') : error;
-    throw cause instanceof RookeryError ? new CarriedError(cause) : cause;
-  });
+  #statements(run: <T>(send: Send<T>, query: SqlQuery) => Promise<T>): Statements {
+    const { adapter } = this.database;
+    return {
+      queryRaw: (query) =>
+        this.#carry(run((it) => adapter.statementsOf(it).queryRaw(query), query)),
+      executeRaw: (query) =>
+        this.#carry(run((it) => adapter.statementsOf(it).executeRaw(query), query)),
+    };
+  }
+
+  /** The server's own errors come from what no adapter has sent, such as a commit. */
+  #carry<T>(work: Promise<T>): Promise<T> {
+    return work.catch((error: unknown) => {
+      const isServers = !serverAnswer(error) && this.database.driver.isRefusal(error);
+      throw error instanceof RookeryError || isServers ? new CarriedError(error as Error) : error;
+    });
+  }
 }

@@ -1,5 +1,5 @@
 // All that Rookery uses of @prisma/client beyond its documented API.
-import { DatabaseError } from '../../../sql/src/errors.js';
+import { DatabaseError } from 'nestjs-rookery/sql';
 import type { Operation, PrismaLike } from './operation.js';
 
 /** A query on its way to the database, after every extension has seen it. */

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { Logger } from '@nestjs/common';
 import type { Duration, TaggedCache } from 'nestjs-rookery/core';
 import { errorMessage, isPlainObject } from '#core';
-import { InvalidQueryError } from '../../../sql/src/errors.js';
+import { InvalidQueryError } from 'nestjs-rookery/sql';
 import { hasNestedWrite, type Operation } from './operation.js';
 
 /** Caches query results under a tag for each model, and drops the tag when the model is written. */

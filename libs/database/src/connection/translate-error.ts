@@ -1,6 +1,5 @@
 import { RookeryError } from 'nestjs-rookery/core';
 import { errorCode, errorMessage } from '#core';
-import { isLostPgConnection } from '../../../sql/src/drivers/postgres/pg-internals.js';
 import {
   DatabaseUnavailableError,
   ForeignKeyViolationError,
@@ -9,9 +8,16 @@ import {
   TransactionTimeoutError,
   UniqueViolationError,
   UnstorableValueError,
-} from '../../../sql/src/errors.js';
+} from 'nestjs-rookery/sql';
+import {
+  isLostPgConnection,
+  isPostgresError,
+  translatePostgresError,
+  UNIQUE_VIOLATION,
+  violatedColumns,
+} from '#sql';
 import { modelsOf } from '../schema/prisma-client-schema.js';
-import { violatedFields } from '../schema/violated-fields.js';
+import { violatedFields, type Violation } from '../schema/violated-fields.js';
 
 /** What the server said, as driver adapters report it. */
 interface ServerAnswer {
@@ -36,9 +42,9 @@ const UNAVAILABLE_CODES = [
   /^(1969|3024)$/, // MariaDB's and MySQL's for a statement that took too long
 ];
 
-/** Takes one of our errors through Prisma, which would replace an error that has a code. */
+/** Takes an error through Prisma, which would replace an error that has a code. */
 export class CarriedError extends Error {
-  constructor(readonly carried: RookeryError) {
+  constructor(readonly carried: Error) {
     super(carried.message);
   }
 }
@@ -54,7 +60,16 @@ export function translateError(
   client?: object,
 ): unknown {
   if (error instanceof RookeryError) return error;
-  if (error instanceof CarriedError) return error.carried;
+  if (error instanceof CarriedError) return translateError(error.carried, database, model, client);
+  const unique = (violation: Omit<Violation, 'model'>): UniqueViolationError => {
+    const fields = violatedFields(client ? modelsOf(client) : [], { ...violation, model });
+    return new UniqueViolationError({ model, constraint: violation.index, fields }, error);
+  };
+  // What no adapter has sent, such as a commit.
+  if (isPostgresError(error)) {
+    if (error.code !== UNIQUE_VIOLATION) return translatePostgresError(error, database);
+    return unique({ table: error.table, index: error.constraint, columns: violatedColumns(error) });
+  }
   const code = errorCode(error) ?? '';
   const answer = serverAnswer(error) ?? {};
   const { kind = '', originalCode = '', originalMessage = '' } = answer;
@@ -63,9 +78,7 @@ export function translateError(
   if (kind === 'UniqueConstraintViolation') {
     // The adapter's first: the message may be in another language, and MariaDB's quotes the value.
     const { index = constraint, columns = answer.constraint?.fields } = answer.constraint ?? {};
-    const violation = { model, table: answer.table, index, columns };
-    const fields = violatedFields(client ? modelsOf(client) : [], violation);
-    return new UniqueViolationError({ model, constraint: index, fields }, error);
+    return unique({ table: answer.table, index, columns });
   }
   if (
     kind === 'ForeignKeyConstraintViolation' ||

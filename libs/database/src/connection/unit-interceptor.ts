@@ -1,10 +1,8 @@
 import { UnitOfWorkEndedError } from 'nestjs-rookery/core';
 import { errorCode, type Runtime, type Unit } from '#core';
-import { LaneTicks } from '../../../sql/src/pool/lane-ticks.js';
-import type { SealedTransaction } from '../../../sql/src/transaction/sealed-transaction.js';
-import type { Transactions } from '../../../sql/src/transaction/transactions.js';
-import type { FinishWrapper } from '../../../sql/src/transaction/unit-transaction.js';
+import type { FinishWrapper, SealedTransaction, Transactions } from '#sql';
 import type { Endpoint, Interceptor } from './endpoint.js';
+import { LaneTicks } from './lane-ticks.js';
 import {
   hasNestedWrite,
   isModelWrite,
@@ -84,7 +82,7 @@ export class UnitInterceptor implements Interceptor {
         // Its first statements may have been made, and an extension may hide the error.
         const { operation } = request;
         if (isModelWrite(operation) && hasNestedWrite(operation)) {
-          level.fail(this.transactions.translate(error, operation.model));
+          level.fail(this.writer.translate(error, operation.model));
         }
         throw error;
       }

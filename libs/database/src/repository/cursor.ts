@@ -1,4 +1,4 @@
-import { DatabaseError, InvalidQueryError } from '../../../sql/src/errors.js';
+import { DatabaseError, InvalidQueryError } from 'nestjs-rookery/sql';
 import type { AnyDelegate, Values } from './model-types.js';
 
 export type Sorting = readonly (readonly [column: string, direction: 'asc' | 'desc'])[];

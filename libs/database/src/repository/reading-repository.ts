@@ -4,7 +4,7 @@ import { Runtime } from '#core';
 import { ROUTER } from '../connection/ambient-client.js';
 import type { Connection } from '../connection/connection.js';
 import { assertDefined } from '../connection/criteria.js';
-import { DatabaseError, InvalidQueryError, RecordNotFoundError } from '../../../sql/src/errors.js';
+import { DatabaseError, InvalidQueryError, RecordNotFoundError } from 'nestjs-rookery/sql';
 import { modelsOf } from '../schema/prisma-client-schema.js';
 import { Cursor, type Sorting } from './cursor.js';
 import type { AnyDelegate, CriteriaOf, RowOf, Values } from './model-types.js';

@@ -1,5 +1,5 @@
 import { assertDefined } from '../connection/criteria.js';
-import { StaleRecordError } from '../../../sql/src/errors.js';
+import { StaleRecordError } from 'nestjs-rookery/sql';
 import { keepJsonEmpty } from './empty-json.js';
 import type { AnyDelegate, Values } from './model-types.js';
 import { columnEquals, type Binding } from './reading-repository.js';

@@ -2,7 +2,7 @@ import { Inject, Optional } from '@nestjs/common';
 import type { Issue } from 'nestjs-rookery/core';
 import { checkSchema, EventPublisher } from '#core';
 import { assertDefined, isEmpty } from '../connection/criteria.js';
-import { DatabaseError, InvalidQueryError, RecordNotFoundError } from '../../../sql/src/errors.js';
+import { DatabaseError, InvalidQueryError, RecordNotFoundError } from 'nestjs-rookery/sql';
 import { watchRow, withChanges } from './changes.js';
 import type { AnyDelegate, ChangesOf, CriteriaOf, RowChangesOf, Values } from './model-types.js';
 import { BINDING, ReadingRepository, RUNTIME, UPDATED_AT } from './reading-repository.js';

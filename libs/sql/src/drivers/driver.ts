@@ -1,10 +1,32 @@
 import type { ConnectionOptions } from 'node:tls';
-import type {
-  ConnectionInfo,
-  IsolationLevel as SqlIsolation,
-  SqlQueryable,
-} from '@prisma/driver-adapter-utils';
 import type { Lane } from '../pool/lanes.js';
+
+export type SqlDialect = 'postgresql' | 'mysql';
+
+export type SqlIsolation =
+  'READ UNCOMMITTED' | 'READ COMMITTED' | 'REPEATABLE READ' | 'SERIALIZABLE';
+
+/** One statement, with `$1` placeholders on every dialect. Dates go and come as UTC. */
+export interface SqlStatement {
+  readonly text: string;
+  readonly values?: readonly unknown[];
+  /** Asks for a prepared statement, where no pooler forbids it. One name stands for one text. */
+  readonly name?: string;
+}
+
+export interface SqlResult<Row> {
+  readonly rows: Row[];
+  /** The rows that the statement has matched for a change, else those that it returns. */
+  readonly rowCount: number;
+}
+
+/** A connection while it is lent. Each driver's has more, for the bindings of its dialect. */
+export interface DriverConnection {
+  query<Row>(statement: SqlStatement): Promise<SqlResult<Row>>;
+}
+
+/** Sends one statement on the connection that it is lent. */
+export type Send<T> = (connection: DriverConnection) => Promise<T>;
 
 export type Query = <Row>(text: string, values?: readonly unknown[]) => Promise<Row[]>;
 
@@ -17,25 +39,15 @@ export interface SqlSession {
   isPooled(): Promise<boolean>;
 }
 
-/** Plain SQL beside Prisma, for Rookery's own tables and for migrations. */
+/** What migrations need of PostgreSQL. */
 export interface PostgresAccess {
   /** The schema that the URL names, quoted. */
   readonly schema?: string;
-  /** Commits by itself. `holdsConnection` says that the caller has a transaction open. */
-  query<Row>(
-    text: string,
-    values: readonly unknown[],
-    holdsConnection: boolean,
-    lane?: Lane,
-  ): Promise<Row[]>;
+  /** Commits by itself. */
+  query: Query;
   /** Its statements have no deadline. */
   session<T>(work: (session: SqlSession) => Promise<T>): Promise<T>;
-  /** Hears other processes' NOTIFY until the driver closes. Some may be missed. */
-  listen?(channel: string, heard: () => void): void;
 }
-
-/** Statements in the form that Prisma sends them. */
-export type Statements = Pick<SqlQueryable, 'queryRaw' | 'executeRaw'>;
 
 export type SavepointStep = 'create' | 'release' | 'rollback';
 
@@ -46,7 +58,8 @@ export const SAVEPOINT_SQL: Record<SavepointStep, string> = {
 };
 
 /** An open transaction. It gets one call at a time, `interrupt` aside, and none after its end. */
-export interface DriverTransaction extends Statements {
+export interface DriverTransaction {
+  run<T>(send: Send<T>): Promise<T>;
   savepoint(step: SavepointStep, name: string): Promise<unknown>;
   /** This and `rollback` give the connection back, also when they fail. */
   commit(): Promise<unknown>;
@@ -58,22 +71,41 @@ export interface DriverTransaction extends Statements {
 export interface BeginOptions {
   readonly lane: Lane;
   readonly isolation: SqlIsolation | undefined;
+  readonly isReadOnly?: boolean;
   /** The longest that the transaction may come to stay open, if it has a limit. */
   readonly timeoutMs?: number;
 }
 
-export interface DatabaseDriver {
+/** Lends connections, for a statement or for a transaction. */
+export interface Lender {
+  /** Runs one statement outside any transaction. */
+  alone<T>(lane: Lane, send: Send<T>): Promise<T>;
+  begin(options: BeginOptions): Promise<DriverTransaction>;
+}
+
+/** Lends the same connection each time, to one caller at a time, so its session's state stays. */
+export interface Reservation extends Lender {
+  /** Without `isClean` the connection is closed. */
+  release(isClean: boolean): void;
+}
+
+export interface DatabaseDriver extends Lender {
   /** For people; never a secret. */
   readonly label: string;
   readonly isEmbedded: boolean;
-  readonly provider: SqlQueryable['provider'];
-  readonly adapterName: string;
+  /** Undefined where only an ORM can query, as through a Prisma adapter of the app's own. */
+  readonly dialect: SqlDialect | undefined;
   readonly postgres?: PostgresAccess;
-  /** What Prisma must know of the database. */
-  describe(): Promise<ConnectionInfo | undefined>;
-  /** Runs one statement outside any transaction. */
-  alone<T>(lane: Lane, statement: (statements: Statements) => Promise<T>): Promise<T>;
-  begin(options: BeginOptions): Promise<DriverTransaction>;
+  /** One of Rookery's errors where there is one; else the error as it came. */
+  translate(error: unknown): unknown;
+  /** Whether the server itself has answered with this error, so the statement had no effect. */
+  isRefusal(error: unknown): boolean;
+  /** Keeps a connection for one caller. With `isPatient` its statements have no deadline. */
+  reserve?(lane: Lane, isPatient: boolean): Promise<Reservation>;
+  /** For a database of one connection: a statement that outlives the transaction which holds it. */
+  lasting?<Row>(statement: SqlStatement, lane: Lane): Promise<SqlResult<Row>>;
+  /** Hears other processes' NOTIFY until the driver closes. Some may be missed. */
+  listen?(channel: string, heard: () => void): void;
   /** Rejects when the database cannot do work. It never waits for the app's connections. */
   ping(): Promise<unknown>;
   /** The embedded database as pg_dump writes it. The driver is fit only for closing afterwards. */
@@ -84,19 +116,17 @@ export interface DatabaseDriver {
 }
 
 export interface DriverSettings {
+  /** The module's name, for messages. */
+  readonly owner: string;
   readonly poolSize: number;
   readonly connectTimeoutMs: number;
   readonly queryTimeoutMs: number;
   readonly ssl: boolean | ConnectionOptions | undefined;
   readonly password: string | (() => string | Promise<string>) | undefined;
+  /** Whether a server's sessions are set to UTC, for an ORM that takes that for granted. */
+  readonly needsUtc: boolean;
   /** The migrations' folder, which tells the embedded database what extensions to load. */
   readonly migrations: string | undefined;
   /** Whether a new embedded database may start from a cached empty one. */
   readonly reuseTemplate: boolean;
-}
-
-/** A statement whose values are all text. */
-export function textStatement(sql: string, args: readonly string[] = []) {
-  const argTypes = args.map(() => ({ scalarType: 'string', arity: 'scalar' }) as const);
-  return { sql, args: [...args], argTypes };
 }

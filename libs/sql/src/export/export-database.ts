@@ -48,7 +48,7 @@ export async function exportDatabase(options: MigrationOptions = {}): Promise<st
 
 async function write(driver: DatabaseDriver): Promise<string> {
   if (!driver.postgres || !driver.dump) throw exportError(`${driver.label} cannot be exported.`);
-  const roles = await driver.postgres.query<{ statement: string }>(ROLES, [], false);
+  const roles = await driver.postgres.query<{ statement: string }>(ROLES);
   const dump = await driver.dump().catch((error: unknown) => {
     if (error instanceof UnsupportedVersionError) throw error;
     if (errorCode(error) === 'core.missing_package') throw error;

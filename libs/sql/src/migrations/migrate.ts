@@ -1,8 +1,7 @@
 import { Logger } from '@nestjs/common';
-import { translateError } from '../../../database/src/connection/translate-error.js';
-import type { ConnectionSettings } from '../../../database/src/database.options.js';
-import type { DatabaseDriver, Query } from '../drivers/driver.js';
+import type { DatabaseDriver } from '../drivers/driver.js';
 import { MigrationError } from '../errors.js';
+import type { ConnectionSettings } from '../sql.settings.js';
 import { History } from './history.js';
 import { readMigrations, type Migration } from './migration-files.js';
 import { applyMigrations } from './migration-runner.js';
@@ -71,7 +70,7 @@ export async function migrateAtBoot(
     const applied = await apply(database, migrations);
     if (applied.length > 0) new Logger('Database').log(`Applied migrations: ${applied.join(', ')}`);
   } catch (error) {
-    throw translateError(error, driver.label);
+    throw driver.translate(error);
   }
 }
 
@@ -92,8 +91,7 @@ async function readStatus(
   migrations: readonly Migration[],
 ): Promise<MigrationStatus[]> {
   // Not in a session, whose statements have no deadline.
-  const query: Query = (text, values = []) => postgres.query(text, values, false);
-  return statusOf(migrations, await new History(query, postgres.schema).read());
+  return statusOf(migrations, await new History(postgres.query, postgres.schema).read());
 }
 
 async function assertApplied(driver: MigratableDriver, migrations: Migration[]): Promise<void> {

@@ -1,25 +1,36 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Environment } from 'nestjs-rookery/core';
-import { translateError } from '../../../database/src/connection/translate-error.js';
-import {
-  DEFAULT_CONNECTION,
-  readConnectionOptions,
-  type ConnectionSettings,
-  type DatabaseConnectionOptions,
-} from '../../../database/src/database.options.js';
 import { readableUrl } from '../drivers/database-url.js';
 import type { DatabaseDriver } from '../drivers/driver.js';
 import { embeddedFolder, openDriver } from '../drivers/open-driver.js';
+import type { SqlConnectionOptions } from '../sql.options.js';
+import {
+  DEFAULT_CONNECTION,
+  PRISMA_MIGRATIONS,
+  readConnectionSettings,
+  type ConnectionSettings,
+} from '../sql.settings.js';
+
+const MODULE_KEYS =
+  /^(outbox|createTables|adapter|replicas|cachedModels|allowUndefinedInWhere|clientOptions|extend)$/;
 
 /** Which database to work on without an app. The defaults are those of `DatabaseModule`. */
 export type MigrationOptions = Pick<
-  DatabaseConnectionOptions,
+  SqlConnectionOptions,
   'url' | 'ssl' | 'password' | 'migrations' | 'connectTimeout'
 >;
 
 export function readSettings(options: MigrationOptions): ConnectionSettings {
-  return readConnectionOptions(DEFAULT_CONNECTION, options, new Environment());
+  const kind = {
+    owner: 'DatabaseModule',
+    name: DEFAULT_CONNECTION,
+    // An app may pass all the options of its module.
+    keys: Object.keys(options).filter((key) => MODULE_KEYS.test(key)),
+    migrations: PRISMA_MIGRATIONS,
+    needsUtc: true,
+  };
+  return readConnectionSettings(kind, options, new Environment());
 }
 
 /** Whether opening the URL would create an embedded database. */
@@ -37,7 +48,7 @@ export async function withDriver<T>(
   try {
     return await work(driver);
   } catch (error) {
-    throw translateError(error, driver.label);
+    throw driver.translate(error);
   } finally {
     await driver.close();
   }

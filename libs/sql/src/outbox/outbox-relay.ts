@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { Logger, type OnApplicationBootstrap } from '@nestjs/common';
 import { errorMessage, type Runtime } from '#core';
-import type { OutboxSettings } from '../../../database/src/database.options.js';
 import type { DatabaseDriver } from '../drivers/driver.js';
 import { OutboxCourier, type Topic } from './outbox-courier.js';
 import type { OutboxMonitor } from './outbox-monitor.js';
 import { WAKE_CHANNEL, type ClaimedRow, type OutboxTable } from './outbox-table.js';
+import type { OutboxSettings } from './outbox.options.js';
 import { Quarantine } from './quarantine.js';
 import { RepeatedTask } from './repeated-task.js';
 
@@ -42,7 +42,7 @@ export class OutboxRelay implements OnApplicationBootstrap {
 
   onApplicationBootstrap(): void {
     const { shutdown } = this.runtime;
-    if (!this.driver.postgres) return;
+    if (!this.driver.dialect) return;
     this.#notify.start();
     shutdown.on('stop', () => Promise.all([this.#poll.stop(), this.#prune.stop()]));
     shutdown.on('flush', () => Promise.all([this.#renew.stop(), this.#notify.stop()]));
@@ -51,7 +51,7 @@ export class OutboxRelay implements OnApplicationBootstrap {
     this.#renew.start(this.settings.leaseMs / 6);
     this.#prune.start(PRUNE_INTERVAL_MS);
     this.#prune.trigger();
-    this.driver.postgres.listen?.(WAKE_CHANNEL, () => this.wake());
+    this.driver.listen?.(WAKE_CHANNEL, () => this.wake());
     this.wake();
   }
 

@@ -1,7 +1,6 @@
 import type { ContextValues } from 'nestjs-rookery/core';
-import type { Runtime } from '#core';
-import type { Connection } from '../../../database/src/connection/connection.js';
-import { serverAnswer } from '../../../database/src/connection/translate-error.js';
+import { errorCode, type Runtime } from '#core';
+import type { SqlConnection } from '../connection/sql-connection.js';
 import { DatabaseError } from '../errors.js';
 
 /** The format of a row's payload and context. A relay leaves newer rows to newer relays. */
@@ -57,12 +56,12 @@ export const timestamp = (ms: number): string => new Date(ms).toISOString();
  */
 export class OutboxTable {
   constructor(
-    private readonly connection: Connection,
+    private readonly connection: SqlConnection,
     private readonly runtime: Runtime,
   ) {}
 
   async exists(): Promise<boolean> {
-    if (!this.connection.driver.postgres) return false;
+    if (!this.connection.isSupported) return false;
     const found = await this.#apart("SELECT 1 WHERE to_regclass('rookery_outbox') IS NOT NULL", []);
     return found.length > 0;
   }
@@ -136,8 +135,7 @@ export class OutboxTable {
 
   /** Whether the calling code's unit has a transaction in which `complete` can take part. */
   get isInTransaction(): boolean {
-    const { unit } = this.runtime;
-    return unit !== undefined && this.connection.transactions.isUsedBy(unit);
+    return this.connection.hasTransaction;
   }
 
   /** In the caller's transaction. False when another relay has taken the row over. */
@@ -189,19 +187,19 @@ export class OutboxTable {
     return added > 0;
   }
 
-  #apart<Row>(text: string, values: readonly unknown[]): Promise<Row[]> {
-    return this.connection.sql.queryApart(text, values, 'relay');
+  async #apart<Row>(text: string, values: readonly unknown[]): Promise<Row[]> {
+    return (await this.connection.queryApart<Row>({ text, values }, 'relay')).rows;
   }
 
   async #inTransaction(text: string, values: readonly string[]): Promise<number> {
-    const { postgres, label } = this.connection.driver;
-    if (!postgres) {
+    const { label } = this.connection.driver;
+    if (!this.connection.isSupported) {
       throw missingOutbox(`The default connection is ${label}; give it a PostgreSQL 'url'.`);
     }
     try {
-      return await this.connection.sql.execute(text, values);
+      return (await this.connection.query({ text, values })).rowCount;
     } catch (error) {
-      if (serverAnswer(error)?.originalCode !== UNDEFINED_TABLE) throw error;
+      if (errorCode(error) !== UNDEFINED_TABLE) throw error;
       throw missingOutbox(
         'Add the models in node_modules/nestjs-rookery/libs/database/prisma/outbox.prisma to your ' +
           'schema, and migrate.',

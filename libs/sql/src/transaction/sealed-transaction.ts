@@ -1,6 +1,5 @@
-import type { SqlQuery, SqlResultSet } from '@prisma/driver-adapter-utils';
 import { UnitOfWorkEndedError } from 'nestjs-rookery/core';
-import type { DriverTransaction, SavepointStep, Statements } from '../drivers/driver.js';
+import type { DriverTransaction, SavepointStep, Send } from '../drivers/driver.js';
 
 /**
  * Sends a transaction's statements one at a time, and none once it has ended or failed.
@@ -9,7 +8,7 @@ import type { DriverTransaction, SavepointStep, Statements } from '../drivers/dr
  * - MariaDB leaves the transaction at a deadlock, and commits the statements queued behind it.
  * - PostgreSQL answers the COMMIT of a failed transaction with a rollback, and no error.
  */
-export class SealedTransaction implements Statements {
+export class SealedTransaction {
   #last: Promise<unknown> = Promise.resolve();
   #failure: { error: unknown } | undefined;
   #stoppedBy: Error | undefined;
@@ -24,12 +23,9 @@ export class SealedTransaction implements Statements {
     return this.#failure;
   }
 
-  queryRaw(query: SqlQuery): Promise<SqlResultSet> {
-    return this.#send(() => this.transaction.queryRaw(query), isRecovery(query));
-  }
-
-  executeRaw(query: SqlQuery): Promise<number> {
-    return this.#send(() => this.transaction.executeRaw(query), isRecovery(query));
+  /** A statement that `recovers` is an app's own rollback to a savepoint. */
+  run<T>(send: Send<T>, recovers = false): Promise<T> {
+    return this.#send(() => this.transaction.run(send), recovers);
   }
 
   async savepoint(step: SavepointStep, name: string): Promise<void> {
@@ -93,9 +89,4 @@ export class SealedTransaction implements Statements {
     this.#last = result.catch(() => undefined);
     return result;
   }
-}
-
-/** An app's own rollback to a savepoint makes the transaction usable again. */
-function isRecovery({ sql }: SqlQuery): boolean {
-  return sql.startsWith('ROLLBACK');
 }

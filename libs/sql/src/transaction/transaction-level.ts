@@ -1,4 +1,5 @@
 import type { Participant, Unit } from '#core';
+import { LastWrites, type LastWriter } from './last-writes.js';
 import type { SealedTransaction } from './sealed-transaction.js';
 import type { UnitTransaction } from './unit-transaction.js';
 
@@ -6,7 +7,8 @@ import type { UnitTransaction } from './unit-transaction.js';
 export interface Boundary {
   /** Resolves when queries may be sent. It is called for each one. */
   open(): Promise<SealedTransaction>;
-  commit(): Promise<void>;
+  /** `lastWrites` are those of the outermost level. */
+  commit(lastWrites?: LastWrites): Promise<void>;
   rollback(): Promise<void>;
 }
 
@@ -20,6 +22,7 @@ export class TransactionLevel implements Participant {
   readonly #queries = new Set<Promise<unknown>>();
   readonly #watched = new Set<Promise<unknown>>();
   readonly #inner = new Set<TransactionLevel>();
+  #lastWrites: LastWrites | undefined;
   #failure: { error: unknown } | undefined;
   #isOver = false;
 
@@ -49,6 +52,10 @@ export class TransactionLevel implements Participant {
     track(this.#watched, work);
   }
 
+  writeAtCommit<Item>(writer: LastWriter<Item>, item: Item): void {
+    this.#gathered().add(writer, item);
+  }
+
   /** Rolls this level back, even if its unit is already ending. */
   fail(error: unknown): void {
     this.#failure ??= { error };
@@ -71,9 +78,13 @@ export class TransactionLevel implements Participant {
       await Promise.race([running, this.transaction.ended]);
     }
     this.#isOver = true;
-    if (!this.#failure) return this.boundary.commit().finally(() => this.#leave());
-    await this.rollback();
-    throw this.#failure.error;
+    if (this.#failure) {
+      await this.rollback();
+      throw this.#failure.error;
+    }
+    if (!this.outer) return this.boundary.commit(this.#lastWrites);
+    await this.boundary.commit().finally(() => this.#leave());
+    this.#lastWrites?.handTo(this.outer.#gathered());
   }
 
   async rollback(): Promise<void> {
@@ -85,6 +96,10 @@ export class TransactionLevel implements Participant {
     }
     await this.boundary.rollback();
     this.#leave();
+  }
+
+  #gathered(): LastWrites {
+    return (this.#lastWrites ??= new LastWrites());
   }
 
   #leave(): void {

@@ -1,21 +1,31 @@
 import { UnitOfWorkRolledBackError } from 'nestjs-rookery/core';
 import { errorMessage, type Runtime, type TransactionDefaults, type Unit } from '#core';
-import type { DatabaseDriver } from '../drivers/driver.js';
+import type { DatabaseDriver, Send } from '../drivers/driver.js';
 import type { Lane } from '../pool/lanes.js';
+import type { ConnectionSettings } from '../sql.settings.js';
 import { Savepoint } from './savepoint.js';
 import { TransactionLevel } from './transaction-level.js';
 import { UnitTransaction, type TransactionSource } from './unit-transaction.js';
 
 /** Finds the transaction of each unit of work on one connection. */
 export class Transactions implements TransactionSource {
+  readonly defaults: TransactionDefaults;
+  /** The connection's name. */
+  readonly name: string;
   wrap: TransactionSource['wrap'];
+  /** A binding puts its own in place, which knows its ORM's errors too. */
+  translate = (error: unknown): unknown => this.driver.translate(error);
+  /** Tells a binding that has replicas of a statement which it does not see. */
+  noteWrite = (): void => undefined;
 
   constructor(
     readonly driver: DatabaseDriver,
-    readonly defaults: TransactionDefaults,
+    settings: Pick<ConnectionSettings, 'name' | 'isolation' | 'transactionTimeoutMs'>,
     private readonly runtime: Runtime,
-    readonly translate: (error: unknown, model?: string) => unknown,
-  ) {}
+  ) {
+    this.name = settings.name;
+    this.defaults = { isolation: settings.isolation, timeoutMs: settings.transactionTimeoutMs };
+  }
 
   /** Throws when the unit has ended or failed. Nothing is sent before the level's first query. */
   levelOf(unit: Unit): TransactionLevel {
@@ -28,6 +38,19 @@ export class Transactions implements TransactionSource {
       throw new UnitOfWorkRolledBackError(reason, error);
     }
     return known ?? unit.state(this, () => this.#enlist(unit));
+  }
+
+  /** Runs one statement at `level`, which fails with it. */
+  send<T>(level: TransactionLevel, send: Send<T>): Promise<T> {
+    const result = level
+      .run((transaction) => transaction.run(send))
+      .catch((cause: unknown) => {
+        const error = this.translate(cause);
+        level.fail(error);
+        throw error;
+      });
+    level.watch(result);
+    return result;
   }
 
   /** Whether `unit` has made a query on this connection, or is about to. */

@@ -1,8 +1,6 @@
-import type { IsolationLevel as SqlIsolation } from '@prisma/driver-adapter-utils';
 import { CommitUncertainError, UnitOfWorkEndedError } from 'nestjs-rookery/core';
 import type { TransactionDefaults, Unit } from '#core';
-import { serverAnswer } from '../../../database/src/connection/translate-error.js';
-import type { DatabaseDriver } from '../drivers/driver.js';
+import type { DatabaseDriver, SqlIsolation } from '../drivers/driver.js';
 import {
   DatabaseError,
   DatabaseUnavailableError,
@@ -10,6 +8,7 @@ import {
   TransactionTimeoutError,
 } from '../errors.js';
 import type { Lane } from '../pool/lanes.js';
+import type { LastWrite, LastWrites } from './last-writes.js';
 import { SealedTransaction } from './sealed-transaction.js';
 
 const SQL_ISOLATION: Partial<Record<string, SqlIsolation>> = {
@@ -77,7 +76,18 @@ export class UnitTransaction {
     return (this.#opening ??= this.#begin());
   }
 
-  async commit(): Promise<void> {
+  async commit(lastWrites?: LastWrites): Promise<void> {
+    if (lastWrites) {
+      try {
+        const [first, ...others] = lastWrites.list();
+        const needsNone = others.length === 0 && !this.#opening && !this.source.wrap;
+        if (first && needsNone) return await this.#commitAlone(first);
+        for (const write of first ? [first, ...others] : []) await this.#write(write);
+      } catch (error) {
+        await this.rollback();
+        throw error;
+      }
+    }
     this.#isEnding = true;
     const sealed = await this.#opening?.catch((error: unknown) => {
       this.#finish(false);
@@ -95,11 +105,7 @@ export class UnitTransaction {
     try {
       await sealed?.commit();
     } catch (cause) {
-      const error = this.source.translate(cause);
-      const wasRefused = error instanceof DatabaseError || serverAnswer(cause)?.originalCode;
-      throw wasRefused && !(error instanceof DatabaseUnavailableError)
-        ? error
-        : new CommitUncertainError(error);
+      throw commitError(this.source, cause);
     }
   }
 
@@ -109,6 +115,32 @@ export class UnitTransaction {
     // The deadline still holds for a statement that nobody awaited.
     await sealed?.rollback();
     this.#finish(false);
+  }
+
+  /** One statement is a transaction by itself, and saves two round trips. */
+  async #commitAlone({ statement, writer }: LastWrite): Promise<void> {
+    const { source } = this;
+    let wasSent = false;
+    this.#isEnding = true;
+    this.#finish(true);
+    try {
+      await source.driver.alone(source.lane(), (connection) => {
+        wasSent = true;
+        return connection.query(statement);
+      });
+    } catch (cause) {
+      const error = (wasSent as boolean) ? commitError(source, cause) : source.translate(cause);
+      throw writer.explain?.(error) ?? error;
+    }
+  }
+
+  async #write({ statement, writer }: LastWrite): Promise<void> {
+    try {
+      await (await this.open()).run((connection) => connection.query(statement));
+    } catch (cause) {
+      const error = this.source.translate(cause);
+      throw writer.explain?.(error) ?? error;
+    }
   }
 
   async #begin(): Promise<SealedTransaction> {
@@ -153,7 +185,16 @@ export class UnitTransaction {
   }
 }
 
-function toSql(level: string | undefined): SqlIsolation | undefined {
+/** Only a commit that the server has refused is known to have left nothing. */
+export function commitError(source: TransactionSource, cause: unknown): unknown {
+  const error = source.translate(cause);
+  const wasRefused = error instanceof DatabaseError || source.driver.isRefusal(cause);
+  return wasRefused && !(error instanceof DatabaseUnavailableError)
+    ? error
+    : new CommitUncertainError(error);
+}
+
+export function toSql(level: string | undefined): SqlIsolation | undefined {
   if (level === undefined) return undefined;
   if (Object.hasOwn(SQL_ISOLATION, level)) return SQL_ISOLATION[level];
   const known = Object.keys(SQL_ISOLATION).join(', ');

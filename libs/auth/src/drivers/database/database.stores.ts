@@ -1,6 +1,6 @@
 import type { ModuleRef } from '@nestjs/core';
 import { OptionsError } from 'nestjs-rookery/core';
-import { IndependentSql, TransactionalSql } from 'nestjs-rookery/database';
+import { IndependentSql, TransactionalSql } from 'nestjs-rookery/sql';
 import { errorCode, findProvider, type Runtime } from '#core';
 import type { Backend } from '../backend.js';
 import { ExpiredRows } from './expired-rows.js';

@@ -1,15 +1,8 @@
-import type { PGlite } from '@electric-sql/pglite';
-import type { SqlQuery } from '@prisma/driver-adapter-utils';
 import { loadPeer } from '#core';
-import {
-  textStatement,
-  type DatabaseDriver,
-  type DriverSettings,
-  type Query,
-  type Statements,
-} from '../driver.js';
-import { datesAsUtc } from '../utc-dates.js';
+import type { DatabaseDriver, DriverSettings, Query } from '../driver.js';
+import { isPostgresError, translatePostgresError } from '../postgres/postgres-errors.js';
 import { explainBundledPglite } from './bundled-pglite.js';
+import { EmbeddedConnection } from './embedded-connection.js';
 import { EmbeddedEngine } from './embedded-engine.js';
 import { openPglite } from './open-pglite.js';
 import { importPglite } from './pglite-packages.js';
@@ -20,9 +13,9 @@ export async function openEmbedded(
   folder: string | undefined,
   settings: DriverSettings,
 ): Promise<DatabaseDriver> {
-  const [{ PGlite }, { PrismaPGlite }] = await loadPeer(
+  const { PGlite } = await loadPeer(
     'The embedded database',
-    ['@electric-sql/pglite@0.4', 'pglite-prisma-adapter'],
+    ['@electric-sql/pglite@0.4'],
     importPglite,
   );
   const label = `embedded PostgreSQL in ${folder ?? 'memory'}`;
@@ -30,56 +23,47 @@ export async function openEmbedded(
     explainBundledPglite,
   );
   const engine = new EmbeddedEngine(pglite, storage);
-  const query: Query = async <Row>(text: string, values: readonly unknown[] = []) =>
-    (await engine.run(text, values.length, (it) => it.query<Row>(text, datesAsUtc(values)))).rows;
+  const connection = new EmbeddedConnection(engine);
+  const query: Query = async <Row>(text: string, values?: readonly unknown[]) =>
+    (await connection.query<Row>({ text, values })).rows;
   const script = (text: string): Promise<unknown> => engine.run(text, 0, (it) => it.exec(text));
   const revive = (): Promise<void> => engine.revive();
-  const connection = new SingleConnection({ query, revive }, settings.connectTimeoutMs);
-
-  // Only its conversion of values and errors is used. Its own transactions swallow a failed
-  // commit, ignore the isolation level and wait for the connection without a deadline.
-  const converter = (current: PGlite) => new PrismaPGlite(current).connect();
-  const convert = <T>(statement: SqlQuery, send: (statements: Statements) => Promise<T>) =>
-    engine.run(statement.sql, statement.args.length, (it) => converter(it).then(send));
-  const statements: Statements = {
-    queryRaw: (statement) => convert(statement, (it) => it.queryRaw(statement)),
-    executeRaw: (statement) => convert(statement, (it) => it.executeRaw(statement)),
-  };
+  const line = new SingleConnection({ query, revive }, settings.connectTimeoutMs);
 
   return {
     label,
     isEmbedded: true,
-    provider: 'postgres',
-    adapterName: 'pglite-prisma-adapter',
-    describe: () => Promise.resolve({ supportsRelationJoins: true }),
-    alone: (lane, statement) => connection.alone(lane, () => statement(statements)),
-    async begin({ lane, isolation }) {
-      const transaction = await connection.begin(lane, isolation);
+    dialect: 'postgresql',
+    translate: (error) => translatePostgresError(error, label),
+    isRefusal: isPostgresError,
+    alone: (lane, send) => line.alone(lane, () => send(connection)),
+    async begin({ lane, isolation, isReadOnly }) {
+      const transaction = await line.begin(lane, isolation, isReadOnly);
       return {
-        queryRaw: (statement) => transaction.run(() => statements.queryRaw(statement)),
-        executeRaw: (statement) => transaction.run(() => statements.executeRaw(statement)),
+        run: (send) => transaction.run(() => send(connection)),
         savepoint: (step, name) => transaction.savepoint(step, name),
-        commit: () => transaction.commit(() => statements.executeRaw(textStatement('COMMIT'))),
+        commit: () => transaction.commit(() => query('COMMIT')),
         rollback: () => transaction.rollback(),
       };
     },
+    lasting: (statement, lane) =>
+      line.lasting(lane, () => connection.query(statement), !/^\s*SELECT\b/i.test(statement.text)),
     async ping() {
       // A transaction's own statements show whether the session lives.
-      if (!connection.hasTransaction) await connection.alone('health', () => query('SELECT 1'));
+      if (!line.hasTransaction) await line.alone('health', () => query('SELECT 1'));
       if (engine.death) throw engine.death;
     },
     postgres: {
-      query: (text, values, holdsConnection, lane = 'independent') =>
-        connection.lasting(text, values, holdsConnection, lane),
+      query: (text, values) => line.alone('independent', () => query(text, values)),
       session: (work) =>
-        connection.alone('app', async () => {
+        line.alone('app', async () => {
           const result = await work({ query, script, isPooled: () => Promise.resolve(false) });
           await engine.run('', 0, (it) => it.refreshArrayTypes());
           return result;
         }),
     },
-    dump: () => connection.alone('app', () => engine.dump()),
+    dump: () => line.alone('app', () => engine.dump()),
     announceClose: () => storage.announceClose(),
-    close: () => connection.close(() => engine.close()),
+    close: () => line.close(() => engine.close()),
   };
 }

@@ -10,8 +10,10 @@ const PARAMETERS = ['module', 'exports', 'require', '__filename', '__dirname', '
 
 const loaded = new Map<string, unknown>();
 
-export const importPglite: typeof Packages.importPglite = () =>
-  Promise.all([importPackage(PGLITE), importPackage('pglite-prisma-adapter')]);
+export const importPglite: typeof Packages.importPglite = () => importPackage(PGLITE);
+
+export const importPgliteAdapter: typeof Packages.importPgliteAdapter = () =>
+  importPackage('pglite-prisma-adapter');
 
 export const importPgDump: typeof Packages.importPgDump = () =>
   importPackage('@electric-sql/pglite-tools/pg_dump');

@@ -1,8 +1,10 @@
 // The CommonJS build has pglite-packages.commonjs.ts in this file's place.
 import type { Extension } from '@electric-sql/pglite';
 
-export const importPglite = () =>
-  Promise.all([import('@electric-sql/pglite'), import('pglite-prisma-adapter')]);
+export const importPglite = () => import('@electric-sql/pglite');
+
+/** For the Prisma binding, whose adapter must get the same copy of PGlite. */
+export const importPgliteAdapter = () => import('pglite-prisma-adapter');
 
 export const importPgDump = () => import('@electric-sql/pglite-tools/pg_dump');
 

@@ -39,10 +39,11 @@ export class SingleConnection {
     return work().finally(release);
   }
 
-  async begin(lane: Lane, isolation?: string): Promise<EmbeddedTransaction> {
+  async begin(lane: Lane, isolation?: string, isReadOnly = false): Promise<EmbeddedTransaction> {
     const release = await this.#take(lane);
     try {
-      await this.engine.query(isolation ? `BEGIN ISOLATION LEVEL ${isolation}` : 'BEGIN');
+      const level = isolation ? ` ISOLATION LEVEL ${isolation}` : '';
+      await this.engine.query(`BEGIN${level}${isReadOnly ? ' READ ONLY' : ''}`);
     } catch (error) {
       release();
       throw error;
@@ -54,15 +55,9 @@ export class SingleConnection {
   }
 
   /** A statement that outlives the caller's transaction, for which it therefore cannot wait. */
-  lasting<Row>(
-    text: string,
-    values: readonly unknown[],
-    holdsConnection: boolean,
-    lane: Lane,
-  ): Promise<Row[]> {
-    const run = (): Promise<Row[]> => this.engine.query<Row>(text, values);
-    const own = holdsConnection && this.#transaction?.isOpen ? this.#transaction : undefined;
-    return own ? own.lasting(run, !/^\s*SELECT\b/i.test(text)) : this.alone(lane, run);
+  lasting<T>(lane: Lane, statement: () => Promise<T>, writes: boolean): Promise<T> {
+    const own = this.#transaction;
+    return own?.isOpen ? own.lasting(statement, writes) : this.alone(lane, statement);
   }
 
   /** Runs `last` after those who wait, or when they have taken too long. */

@@ -5,7 +5,7 @@ import type { DriverSettings } from '../driver.js';
 export interface PostgresConfig {
   readonly label: string;
   readonly schema: string | undefined;
-  /** False when the URL's own `options` set a time zone. */
+  /** False when no ORM needs it, or the URL's own `options` set a time zone. */
   readonly setsUtc: boolean;
   readonly connectTimeoutMs: number;
   readonly queryTimeoutMs: number;
@@ -27,7 +27,7 @@ export async function readPostgresConfig(
   return {
     label: `PostgreSQL at ${host}${port && `:${port}`}${url.pathname}`,
     schema: searchParams.get('schema') || undefined,
-    setsUtc: !/timezone=/i.test(searchParams.get('options') ?? ''),
+    setsUtc: settings.needsUtc && !/timezone=/i.test(searchParams.get('options') ?? ''),
     connectTimeoutMs: settings.connectTimeoutMs,
     queryTimeoutMs: Number(searchParams.get('query_timeout')) || settings.queryTimeoutMs,
     // Parsed here, since pg lets a `connectionString` replace the options beside it.

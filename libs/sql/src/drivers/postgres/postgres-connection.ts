@@ -1,6 +1,9 @@
 import { Socket, type NetConnectOpts } from 'node:net';
-import type { Client, QueryConfig, QueryResult } from 'pg';
+import type { Client, CustomTypesConfig, QueryConfig, QueryResult } from 'pg';
+import { errorCode } from '#core';
 import { DatabaseUnavailableError } from '../../errors.js';
+import type { DriverConnection, SqlResult, SqlStatement } from '../driver.js';
+import { datesAsUtc } from '../utc-dates.js';
 import { requestCancel } from './cancel-request.js';
 import { backendKeyOf, type BackendKey } from './pg-internals.js';
 import type { PostgresConfig } from './postgres-config.js';
@@ -12,9 +15,13 @@ const GRACE_MS = 1000;
 const CANCEL_INTERVAL_MS = 250;
 
 /** One session on the server. Its statements end at their deadline, on the server too. */
-export class PostgresConnection {
+export class PostgresConnection implements DriverConnection {
   readonly client: Client;
   facts!: SessionFacts;
+  /** While it is set, statements have no deadline. */
+  isPatient = false;
+  /** The code of the last statement's error, if it has failed. */
+  refusedWith: string | undefined;
   readonly #socket = new Socket();
   #key!: BackendKey;
   #isLost = false;
@@ -24,14 +31,19 @@ export class PostgresConnection {
   private constructor(
     Base: typeof Client,
     private readonly config: PostgresConfig,
+    private readonly types: CustomTypesConfig,
   ) {
     this.client = new Base({ ...config.client(), stream: () => this.#socket });
     const lose = (): void => void (this.#isLost = true);
     this.client.on('error', lose).on('end', lose);
   }
 
-  static async open(Base: typeof Client, config: PostgresConfig): Promise<PostgresConnection> {
-    const connection = new PostgresConnection(Base, config);
+  static async open(
+    Base: typeof Client,
+    config: PostgresConfig,
+    types: CustomTypesConfig,
+  ): Promise<PostgresConnection> {
+    const connection = new PostgresConnection(Base, config, types);
     const { client } = connection;
     const late = `it did not accept a connection in ${config.connectTimeoutMs} ms.`;
     const timer = setTimeout(
@@ -56,8 +68,18 @@ export class PostgresConnection {
     return !this.#isLost && !this.#wasCancelled;
   }
 
+  async query<Row>({ text, values = [], name }: SqlStatement): Promise<SqlResult<Row>> {
+    const { rows, rowCount } = await this.send({
+      text,
+      values: datesAsUtc(values),
+      types: this.types,
+      name: this.facts.isPooled ? undefined : name,
+    });
+    return { rows: rows as Row[], rowCount: rowCount ?? 0 };
+  }
+
   /** Settles only when the statement has ended on the server, or the server is given up. */
-  async query(query: QueryConfig | string): Promise<QueryResult> {
+  async send(query: QueryConfig | string): Promise<QueryResult> {
     const { queryTimeoutMs, label } = this.config;
     const timers: NodeJS.Timeout[] = [];
     let stoppedFor: string | undefined;
@@ -71,13 +93,15 @@ export class PostgresConnection {
       );
     });
     const late = `a statement took longer than ${queryTimeoutMs} ms, and was stopped.`;
-    timers.push(setTimeout(stop, queryTimeoutMs, late));
+    if (!this.isPatient) timers.push(setTimeout(stop, queryTimeoutMs, late));
+    this.refusedWith = undefined;
     try {
       return await this.client.query(query);
     } catch (error) {
       if (stoppedFor) throw new DatabaseUnavailableError(label, new Error(stoppedFor));
+      this.refusedWith = errorCode(error);
       // The server closes the session after a fatal error.
-      if (/^(57P|08|25P03)/.test(String(Reflect.get(error as object, 'code')))) this.#isLost = true;
+      if (/^(57P|08|25P03)/.test(this.refusedWith ?? '')) this.#isLost = true;
       throw this.#isLost ? new DatabaseUnavailableError(label, error) : error;
     } finally {
       this.#stopStatement = undefined;

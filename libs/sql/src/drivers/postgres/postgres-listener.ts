@@ -24,7 +24,7 @@ export function keepListening(
     const { client, facts } = connection;
     if (facts.isPooled && !(await hears(connection, server, signal))) return 'never';
     client.on('notification', heard);
-    await connection.query(`LISTEN ${client.escapeIdentifier(channel)}`);
+    await connection.send(`LISTEN ${client.escapeIdentifier(channel)}`);
     heard();
     await once(client, 'end', { signal });
     return 'again';
@@ -57,7 +57,7 @@ async function hears(
   const channel = `rookery_${randomBytes(8).toString('hex')}`;
   let isHeard = false;
   connection.client.once('notification', () => (isHeard = true));
-  await connection.query(`LISTEN ${channel}`);
+  await connection.send(`LISTEN ${channel}`);
   await server.notify(channel);
   await setTimeout(PROBE_MS, undefined, { signal });
   return isHeard;

@@ -1,86 +1,59 @@
-import type { CustomTypesConfig, QueryConfig } from 'pg';
 import { loadPeer } from '#core';
 import { Lanes, type Lane } from '../../pool/lanes.js';
-import {
-  textStatement,
-  type DatabaseDriver,
-  type DriverSettings,
-  type Query,
-  type Statements,
-} from '../driver.js';
-import { datesAsUtc, parseAsUtc, ZONELESS_TYPES } from '../utc-dates.js';
+import type { DatabaseDriver, DriverSettings, Query } from '../driver.js';
+import { datesAsUtc } from '../utc-dates.js';
 import { readPostgresConfig } from './postgres-config.js';
 import { PostgresConnection } from './postgres-connection.js';
+import { isPostgresError, translatePostgresError } from './postgres-errors.js';
 import { keepListening } from './postgres-listener.js';
 import { PostgresPool } from './postgres-pool.js';
-import { beginTransaction, runAlone } from './postgres-transaction.js';
-import { prismaStatements } from './prisma-statements.js';
-
-const TEXT_ARRAY = 1009;
+import { beginTransaction, reservationOf, runAlone } from './postgres-transaction.js';
+import { utcTypes } from './utc-types.js';
 
 export async function openPostgres(
   text: string,
   url: URL,
   settings: DriverSettings,
 ): Promise<DatabaseDriver> {
-  const [{ default: pg }, { PrismaPg }] = await loadPeer(
-    'A postgresql:// database',
-    ['pg', '@prisma/adapter-pg'],
-    () => Promise.all([import('pg'), import('@prisma/adapter-pg')]),
-  );
+  const { default: pg } = await loadPeer('A postgresql:// database', ['pg'], () => import('pg'));
   const config = await readPostgresConfig(text, url, settings);
   const { label, schema } = config;
-  const converters = new WeakMap<PostgresConnection, Statements>();
-  const open = (): Promise<PostgresConnection> => PostgresConnection.open(pg.Client, config);
+  const types = utcTypes(pg.types);
+  const open = (): Promise<PostgresConnection> => PostgresConnection.open(pg.Client, config, types);
   const lanes = new Lanes(label, settings.poolSize, settings.connectTimeoutMs);
-  const pool = new PostgresPool(label, lanes, async () => {
-    const connection = await open();
-    converters.set(connection, await prismaStatements(PrismaPg, connection));
-    return connection;
-  });
-  const statementsOf = (connection: PostgresConnection) => converters.get(connection) as Statements;
-  const alone = async <T>(lane: Lane, work: (connection: PostgresConnection) => Promise<T>) =>
-    runAlone(await pool.lease(lane), work);
-  const types = inUtc(pg.types);
-  const rowsOf =
-    (source: { query(query: QueryConfig): Promise<{ rows: unknown[] }> }): Query =>
-    async <Row>(text: string, values: readonly unknown[] = []) =>
-      (await source.query({ text, values: datesAsUtc(values), types })).rows as Row[];
+  const pool = new PostgresPool(label, lanes, open);
+  const alone = async <T>(lane: Lane, send: (connection: PostgresConnection) => Promise<T>) =>
+    runAlone(await pool.lease(lane), send);
   const closing = new AbortController();
 
   return {
     label,
     isEmbedded: false,
-    provider: 'postgres',
-    adapterName: '@prisma/adapter-pg',
-    describe: () => Promise.resolve({ schemaName: schema, supportsRelationJoins: true }),
-    async alone(lane, statement) {
-      const lease = await pool.lease(lane);
-      const statements = statementsOf(lease.connection);
-      const commit = () => statements.executeRaw(textStatement('COMMIT'));
-      return runAlone(lease, () => statement(statements), commit);
+    dialect: 'postgresql',
+    translate: (error) => translatePostgresError(error, label),
+    isRefusal: isPostgresError,
+    alone,
+    begin: async (options) => beginTransaction(await pool.lease(options.lane), options),
+    reserve: async (lane, isPatient) => reservationOf(await pool.lease(lane), isPatient),
+    ping: () => alone('health', (connection) => connection.send('SELECT 1')),
+    listen(channel, heard) {
+      const notify = (name: string) => alone('relay', (it) => it.send(`NOTIFY ${name}`));
+      keepListening({ open, notify }, channel, heard, closing.signal);
     },
-    async begin(options) {
-      const lease = await pool.lease(options.lane);
-      return beginTransaction(lease, statementsOf(lease.connection), options);
-    },
-    ping: () => alone('health', (connection) => connection.query('SELECT 1')),
     postgres: {
       schema: schema && pg.escapeIdentifier(schema),
-      query: (text, values, _holdsConnection, lane = 'independent') =>
-        alone(lane, (connection) => rowsOf(connection)(text, values)),
+      query: async <Row>(text: string, values?: readonly unknown[]) =>
+        (await alone('independent', (it) => it.query<Row>({ text, values }))).rows,
       async session(work) {
         const connection = await open();
         const { client, facts } = connection;
+        const query: Query = async <Row>(text: string, values: readonly unknown[] = []) =>
+          (await client.query({ text, values: datesAsUtc(values), types })).rows as Row[];
         return work({
-          query: rowsOf(client),
+          query,
           script: (text) => client.query(text),
           isPooled: () => Promise.resolve(facts.isPooled),
         }).finally(() => connection.close());
-      },
-      listen(channel, heard) {
-        const notify = (name: string) => alone('relay', (it) => it.query(`NOTIFY ${name}`));
-        keepListening({ open, notify }, channel, heard, closing.signal);
       },
     },
     close() {
@@ -88,16 +61,4 @@ export async function openPostgres(
       return pool.close();
     },
   };
-}
-
-function inUtc(base: CustomTypesConfig): CustomTypesConfig {
-  type Parser = (text: string) => unknown;
-  const parserOf = base.getTypeParser as (type: number) => Parser;
-  const each = (value: unknown): unknown =>
-    Array.isArray(value) ? value.map(each) : value && parseAsUtc(value as string);
-  const own = new Map<number, Parser>();
-  for (const { type, array } of ZONELESS_TYPES) {
-    own.set(type, parseAsUtc).set(array, (text) => each(parserOf(TEXT_ARRAY)(text)));
-  }
-  return { getTypeParser: (type: number) => own.get(type) ?? parserOf(type) };
 }

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Lane } from './lanes.js';
+import type { Lane } from '#sql';
 
 /**
  * Prisma joins the `findUnique` calls of one tick into one statement, which waits in the lane of the

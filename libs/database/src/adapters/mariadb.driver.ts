@@ -1,18 +1,25 @@
 import { loadPeer } from '#core';
-import { Lanes, RESERVED_CONNECTIONS } from '../pool/lanes.js';
-import type { Release } from '../pool/semaphore.js';
-import { adapterDriver } from './adapter.driver.js';
 import {
-  textStatement,
+  Lanes,
+  RESERVED_CONNECTIONS,
   type DatabaseDriver,
+  type DriverConnection,
   type DriverSettings,
   type DriverTransaction,
-} from './driver.js';
+  type Release,
+} from '#sql';
+import { adapterDriver, statementsOf } from './adapter.driver.js';
+import { textStatement, type PrismaDriver } from './prisma-adapter.js';
+
+const command = (sql: string) => (connection: DriverConnection) =>
+  statementsOf(connection).executeRaw(textStatement(sql));
+const question = (sql: string) => (connection: DriverConnection) =>
+  statementsOf(connection).queryRaw(textStatement(sql));
 
 /** The server stops a late statement itself. The socket's timeout is for a server that is silent. */
 const SOCKET_MARGIN_MS = 1000;
 
-export async function openMariaDb(url: URL, settings: DriverSettings): Promise<DatabaseDriver> {
+export async function openMariaDb(url: URL, settings: DriverSettings): Promise<PrismaDriver> {
   const { PrismaMariaDb } = await loadPeer(
     'A mysql:// database',
     ['@prisma/adapter-mariadb'],
@@ -23,27 +30,25 @@ export async function openMariaDb(url: URL, settings: DriverSettings): Promise<D
   const address = withDefaults(url, settings);
   address.searchParams.set('connectionLimit', String(poolSize + RESERVED_CONNECTIONS));
   const keepAliveMs = Number(address.searchParams.get('socketTimeout')) / 3;
-  const driver = adapterDriver(new PrismaMariaDb(address.href));
+  const { driver, adapter } = adapterDriver(new PrismaMariaDb(address.href), label);
   const lanes = new Lanes(label, poolSize, settings.connectTimeoutMs);
 
   const alone: DatabaseDriver['alone'] = async (lane, statement) => {
     const release = await lanes.take(lane);
     return driver.alone(lane, statement).finally(release);
   };
-  const kill = (id: string): Promise<unknown> =>
-    alone('relay', (statements) => statements.executeRaw(textStatement(`KILL QUERY ${id}`)));
+  const kill = (id: string): Promise<unknown> => alone('relay', command(`KILL QUERY ${id}`));
 
-  return {
+  const supervised: DatabaseDriver = {
     ...driver,
-    label,
     alone,
-    ping: () => alone('health', (statements) => statements.queryRaw(textStatement('SELECT 1'))),
+    ping: () => alone('health', question('SELECT 1')),
     async begin(options) {
       const release = await lanes.take(options.lane);
       let transaction: DriverTransaction | undefined;
       try {
         transaction = await driver.begin(options);
-        const { rows } = await transaction.queryRaw(textStatement('SELECT CONNECTION_ID()'));
+        const { rows } = await transaction.run(question('SELECT CONNECTION_ID()'));
         return supervise(transaction, keepAliveMs, () => kill(String(rows[0]?.[0])), release);
       } catch (error) {
         await transaction?.rollback().catch(() => undefined);
@@ -52,6 +57,7 @@ export async function openMariaDb(url: URL, settings: DriverSettings): Promise<D
       }
     },
   };
+  return { driver: supervised, adapter };
 }
 
 function withDefaults(url: URL, { connectTimeoutMs, queryTimeoutMs }: DriverSettings): URL {
@@ -88,7 +94,7 @@ function supervise(
   kill: () => Promise<unknown>,
   release: Release,
 ): DriverTransaction {
-  const touch = (): unknown => transaction.executeRaw(textStatement('DO 0')).catch(() => undefined);
+  const touch = (): unknown => transaction.run(command('DO 0')).catch(() => undefined);
   const keepAlive = keepAliveMs > 0 ? setInterval(touch, keepAliveMs).unref() : undefined;
   let killing: Promise<unknown> | undefined;
   const end = async (step: 'commit' | 'rollback'): Promise<unknown> => {

@@ -1,0 +1,45 @@
+import type { ModuleMetadata, Provider } from '@nestjs/common';
+import { Outbox } from 'nestjs-rookery/core';
+import { Inbox } from '#core';
+import { SqlConnection } from './connection/sql-connection.js';
+import { OutboxMonitor } from './outbox/outbox-monitor.js';
+import { OUTBOX_SETTINGS, readOutboxOptions, type OutboxOptions } from './outbox/outbox.options.js';
+import { outboxProviders } from './outbox/outbox.providers.js';
+import { Seeders } from './seeders/seeders.js';
+import { IndependentSql, TransactionalSql } from './sql.js';
+
+/**
+ * All that stands on the default connection. The module that opens it adds `SqlConnection` and
+ * `TransactionalSql`.
+ */
+export function sqlProviders(owner: string, optionsToken: symbol): Provider[] {
+  return [
+    // First, so that Nest's error for an import without forRoot() names that, and no inner class.
+    { provide: Symbol(owner), useExisting: optionsToken },
+    {
+      provide: OUTBOX_SETTINGS,
+      inject: [optionsToken],
+      useFactory: (options: { outbox?: OutboxOptions }) => readOutboxOptions(owner, options),
+    },
+    ...outboxProviders(),
+    Seeders,
+    {
+      provide: IndependentSql,
+      inject: [SqlConnection],
+      useFactory: (connection: SqlConnection): IndependentSql => ({
+        query: async <Row>(text: string, values?: readonly unknown[]) =>
+          (await connection.queryApart<Row>({ text, values }, 'independent')).rows,
+      }),
+    },
+  ];
+}
+
+export const SQL_EXPORTS: NonNullable<ModuleMetadata['exports']> = [
+  Inbox,
+  IndependentSql,
+  Outbox,
+  OutboxMonitor,
+  Seeders,
+  SqlConnection,
+  TransactionalSql,
+];
