@@ -58,6 +58,12 @@ export class Transactions implements TransactionSource {
     return this.#of(unit) !== undefined;
   }
 
+  /** Ends `unit` from outside, as its deadline does. */
+  abort(unit: Unit, reason: Error): void {
+    unit.abort(reason);
+    this.#of(unit)?.abort(reason);
+  }
+
   lane(): Lane {
     const holders = this.runtime.suspendedUnits.filter((unit) => this.#of(unit)?.isOpen);
     if (holders.length > 0) return holders.length === 1 ? 'apart' : 'nested';

@@ -42,7 +42,7 @@ export class UnitTransaction {
   #finishWrapper: FinishWrapper | undefined;
   #startedAt = 0;
   #timer: NodeJS.Timeout | undefined;
-  #timeout: TransactionTimeoutError | undefined;
+  #stoppedBy: Error | undefined;
   #isEnding = false;
   #isOver = false;
 
@@ -80,7 +80,8 @@ export class UnitTransaction {
     if (lastWrites) {
       try {
         const [first, ...others] = lastWrites.list();
-        const needsNone = others.length === 0 && !this.#opening && !this.source.wrap;
+        const needsNone =
+          others.length === 0 && !this.#opening && !this.#stoppedBy && !this.source.wrap;
         if (first && needsNone) return await this.#commitAlone(first);
         for (const write of first ? [first, ...others] : []) await this.#write(write);
       } catch (error) {
@@ -96,7 +97,7 @@ export class UnitTransaction {
     const refusal = this.#finishWrapper && (await this.#finishWrapper());
     // A busy process may get here before the timer does.
     this.#checkDeadline();
-    const unfit = this.#timeout ? { error: this.#timeout } : (sealed?.failure ?? refusal);
+    const unfit = this.#stoppedBy ? { error: this.#stoppedBy } : (sealed?.failure ?? refusal);
     if (unfit) {
       await this.rollback();
       throw this.source.translate(unfit.error);
@@ -114,6 +115,16 @@ export class UnitTransaction {
     const sealed = await this.#opening?.catch(() => undefined);
     // The deadline still holds for a statement that nobody awaited.
     await sealed?.rollback();
+    this.#finish(false);
+  }
+
+  /** Fails the unit, stops the statement under way and rolls back, unless the commit has begun. */
+  abort(reason: Error): void {
+    if (this.#isOver) return;
+    this.#stoppedBy = reason;
+    this.unit.abort(reason);
+    this.#isEnding = true;
+    void this.#sealed?.abort(reason);
     this.#finish(false);
   }
 
@@ -152,7 +163,8 @@ export class UnitTransaction {
       isolation: toSql(terms.askedIsolation ?? defaults.isolation),
       timeoutMs: terms.maxTimeoutMs(defaults.timeoutMs),
     });
-    this.#sealed = new SealedTransaction(transaction);
+    const sealed = (this.#sealed = new SealedTransaction(transaction));
+    if (this.#stoppedBy) return this.#sealed.abort(this.#stoppedBy).then(() => sealed);
     this.#startedAt = performance.now();
     this.#watch();
     if (this.source.wrap) this.#finishWrapper = await this.source.wrap(this.#sealed, this.ended);
@@ -171,10 +183,7 @@ export class UnitTransaction {
     const timeoutMs = this.unit.terms.timeoutMs(this.source.defaults.timeoutMs);
     const leftMs = this.#startedAt + timeoutMs - performance.now();
     if (leftMs > 0) return leftMs;
-    this.#timeout = new TransactionTimeoutError();
-    this.unit.abort(this.#timeout);
-    void this.#sealed.abort(this.#timeout);
-    this.#finish(false);
+    this.abort(new TransactionTimeoutError());
     return 0;
   }
 
