@@ -17,6 +17,7 @@ import { TokenGuard } from './guards/token.guard.js';
 import { AuthStage } from './http/auth-stage.js';
 import { AuthDocumentation } from './openapi/auth-documentation.js';
 import { Password } from './password/password.js';
+import { policyProviders } from './policies/policy.providers.js';
 import { SessionCookie } from './session/session-cookie.js';
 import { SessionRecords } from './session/session-records.js';
 import { SessionService } from './session/session.service.js';
@@ -61,6 +62,7 @@ const services = [
   imports: [CoreModule, CrossSiteModule],
   providers: [
     ...services,
+    ...policyProviders,
     {
       provide: Password,
       // The settings have checked that `password` is an object.

@@ -74,3 +74,4 @@ export {
   type TokenPurpose,
 } from './tokens/one-time-tokens.js';
 export { UserProvider, type User } from './users/user.js';
+export * from './policies/index.js';

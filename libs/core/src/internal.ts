@@ -123,3 +123,4 @@ export { GRAPHQL_OPERATION, infoOf } from './transports/graphql/resolver-info.js
 export { SocketExchange, type SocketConnection } from './transports/socket-exchange.js';
 export { TransportGuards, type TransportPolicy } from './transports/transport-guards.js';
 export { Gateways } from './transports/websockets/gateways.js';
+export { isAwaitRequired, mustBeAwaited } from './ports/awaited-helper.js';

@@ -2,6 +2,7 @@ import type { RuleNode } from '../guards/guard.js';
 import { RecentSignInGuard } from '../guards/recent-sign-in.guard.js';
 import { RoleGuard } from '../guards/role.guard.js';
 import { SessionGuard } from '../guards/session.guard.js';
+import { isPolicyForUsers } from '../policies/policy-security.js';
 import { classOf, schemeOf } from './guard-schemes.js';
 
 /** Sets of schemes, any one of which lets a request in. */
@@ -35,7 +36,8 @@ function extend(before: Alternatives, node: RuleNode, hasSessions: boolean): Alt
   const type: object = classOf(node.guard);
   // It goes by the user whom an earlier guard accepted, and only else by the session.
   const isA = (base: object) => type === base || Object.prototype.isPrototypeOf.call(base, type);
-  const usesSession = hasSessions && (isA(RoleGuard) || isA(RecentSignInGuard));
+  const usesSession =
+    hasSessions && (isA(RoleGuard) || isA(RecentSignInGuard) || isPolicyForUsers(node));
   return before.map((schemes) => {
     const scheme = usesSession && schemes.length === 0 ? SessionGuard.scheme : schemeOf(node.guard);
     return scheme === undefined || schemes.includes(scheme) ? schemes : [...schemes, scheme];

@@ -6,7 +6,12 @@ import type { AuthEvent } from '../events.js';
 /** What the `rookery:auth` diagnostics channel carries. */
 export interface AuthDiagnostic {
   readonly type:
-    'login' | 'login-failed' | 'logout' | 'password-changed' | 'second-factor-required';
+    | 'login'
+    | 'login-failed'
+    | 'logout'
+    | 'password-changed'
+    | 'second-factor-required'
+    | 'access-refused';
   readonly event: AuthEvent;
 }
 

@@ -47,6 +47,7 @@ it('info:paths: shows each folder of the architecture, and whether it exists', a
       { name: 'root', path: root, exists: true },
       { name: 'gateways', path: 'src/domains/*/gateways', exists: true },
       { name: 'guards', path: 'src/domains/*/guards', exists: false },
+      { name: 'policies', path: 'src/domains/*/policies', exists: false },
       { name: 'translations', path: 'translations', exists: true },
       { name: 'storage', path: 'var/files', exists: false },
     ]),

@@ -4,6 +4,7 @@ import { Eta, type TemplateFunction } from 'eta/core';
 import { errorMessage } from '#core';
 import type { ViewTemplate, TemplateScope, ViewData, ViewEngine } from '../engine.js';
 import { blame, TemplateError } from '../errors.js';
+import { requireAwaits } from './eta-awaits.js';
 
 /** What Eta hands from a template to its includes and its layout. */
 interface Call {
@@ -46,7 +47,10 @@ class EtaHost {
       filterFunction: toText,
       // In a block of its own, a template may declare a variable that has a helper's name.
       functionHeader: `const { ${names.join(', ')} } = this.scope.helpers; {`,
-      plugins: [{ processFnString: (code) => `${mendLineMarkers(code)}}` }],
+      plugins: [
+        requireAwaits(scope.helpers),
+        { processFnString: (code) => `${mendLineMarkers(code)}}` },
+      ],
     });
     this.config = this.#eta.config;
   }

@@ -7,6 +7,7 @@ import { settlements, shipments } from './entities/queues.js';
 import { ConfirmationMail } from './listeners/confirmation-mail.js';
 import { Fulfilment } from './listeners/fulfilment.js';
 import { Settlement } from './listeners/settlement.js';
+import { OrderPolicy } from './policies/order.policy.js';
 import {
   AttachmentRepository,
   SaleRepository,
@@ -31,6 +32,7 @@ export function orderingModule(payments: DynamicModule): DynamicModule {
     providers: [
       AttachmentRepository,
       OrderRepository,
+      OrderPolicy,
       SaleRepository,
       ShipmentRepository,
       ConfirmationMail,

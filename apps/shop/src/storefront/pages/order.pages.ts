@@ -58,19 +58,15 @@ export class OrderPages {
 
   @Get('orders/:id')
   @Route('order')
-  async show(@CurrentUser('id') accountId: string, @Param('id', idPipe) id: string) {
-    const order = await this.domain.runOrFail(FindOrder, { id, accountId });
+  async show(@Param('id', idPipe) id: string) {
+    const order = await this.domain.runOrFail(FindOrder, { id });
     return new Page('orders/show', { order });
   }
 
   @Post('orders/:id/attachments')
   @Route('attach')
-  async attach(
-    @CurrentUser('id') accountId: string,
-    @Param('id', idPipe) id: string,
-    @Upload('file', ATTACHMENT) file: IncomingFile,
-  ) {
-    await this.domain.runOrFail(AttachFile, { orderId: id, accountId, file });
+  async attach(@Param('id', idPipe) id: string, @Upload('file', ATTACHMENT) file: IncomingFile) {
+    await this.domain.runOrFail(AttachFile, { orderId: id, file });
     return HttpResponse.redirectTo('order', { id }).withFlash('notice', 'store.files.done');
   }
 }

@@ -61,6 +61,12 @@ const KINDS: readonly ClassKind[] = [
     suffix: 'Guard',
   },
   {
+    layer: 'policies',
+    noun: 'a policy',
+    fitsShell: true,
+    isMarked: (type) => isA(type, 'nestjs-rookery/auth', 'Policy'),
+  },
+  {
     layer: 'entities',
     noun: 'an entity, value or event',
     fitsShell: false,

@@ -1,11 +1,12 @@
 import { Controller, Get, Param, Post } from '@nestjs/common';
 import { ApiOperation, ApiTags } from '@nestjs/swagger';
-import { CurrentUser, Protect, SessionGuard } from 'nestjs-rookery/auth';
+import { Authorize, Protect, SessionGuard } from 'nestjs-rookery/auth';
 import { ApiProblems } from 'nestjs-rookery/core';
 import { ApiDomainResponse, DomainKernel } from 'nestjs-rookery/domain';
 import { FileResponse, Upload, type IncomingFile } from 'nestjs-rookery/file';
 import { idPipe } from '../../../id.pipe.js';
 import { AttachmentDto } from '../dto/order.dto.js';
+import { OrderPolicy } from '../policies/order.policy.js';
 import { ATTACHMENT, AttachFile } from '../use-cases/attach-file.js';
 import { FindAttachment } from '../use-cases/find-attachment.js';
 
@@ -17,24 +18,18 @@ export class AttachmentsController {
   constructor(private readonly domain: DomainKernel) {}
 
   @Post()
+  // The use case asks too. Here a stranger is refused before the upload is read.
+  @Authorize(OrderPolicy, 'attach', 'id')
   @ApiOperation({ summary: 'Attach a file to one of your orders' })
   @ApiDomainResponse(AttachmentDto, { status: 'created' })
-  attach(
-    @CurrentUser('id') accountId: string,
-    @Param('id', idPipe) orderId: string,
-    @Upload('file', ATTACHMENT) file: IncomingFile,
-  ) {
-    return this.domain.run(AttachFile, { orderId, accountId, file });
+  attach(@Param('id', idPipe) orderId: string, @Upload('file', ATTACHMENT) file: IncomingFile) {
+    return this.domain.run(AttachFile, { orderId, file });
   }
 
   @Get(':attachmentId')
   @ApiOperation({ summary: 'Download an attachment' })
-  async download(
-    @CurrentUser('id') accountId: string,
-    @Param('id', idPipe) orderId: string,
-    @Param('attachmentId', idPipe) id: string,
-  ) {
-    const { path, name } = await this.domain.runOrFail(FindAttachment, { id, orderId, accountId });
+  async download(@Param('id', idPipe) orderId: string, @Param('attachmentId', idPipe) id: string) {
+    const { path, name } = await this.domain.runOrFail(FindAttachment, { id, orderId });
     return FileResponse.download(path, name);
   }
 }

@@ -56,7 +56,7 @@ export class OrdersController {
   @Get(':id')
   @ApiOperation({ summary: 'Show one of your orders' })
   @ApiDomainResponse(OrderDto, { failures: { 'not-found': 'You have no such order.' } })
-  find(@CurrentUser('id') accountId: string, @Param('id', idPipe) id: string) {
-    return this.domain.run(FindOrder, { id, accountId });
+  find(@Param('id', idPipe) id: string) {
+    return this.domain.run(FindOrder, { id });
   }
 }

@@ -51,8 +51,8 @@ export class OrderRepository extends Repository(PrismaClient, 'order') {
     return (await this.updateBy({ id, status }, { status: to.id, chargeId })) > 0;
   }
 
-  /** Another person's order is not found, like one that does not exist. */
-  load(where: { id: string; accountId?: string }) {
+  /** With its items and attachments. Throws when there is no such order. */
+  load(where: { id: string }) {
     return this.model.findFirstOrThrow({ where, include });
   }
 

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { UseCase, type BoundedContext } from 'nestjs-rookery/domain';
+import { UseCase } from 'nestjs-rookery/domain';
 import { FileStorage, type IncomingFile, type UploadConstraint } from 'nestjs-rookery/file';
 import type { AttachmentDto } from '../dto/order.dto.js';
+import { OrderPolicy } from '../policies/order.policy.js';
 import { AttachmentRepository } from '../repositories/records.repository.js';
-import { FindOrder } from './find-order.js';
 
 export const ATTACHMENT: UploadConstraint = {
   allowedExtensions: ['pdf', 'png', 'jpg', 'csv'],
@@ -15,16 +15,20 @@ export class AttachFile {
   constructor(
     private readonly attachments: AttachmentRepository,
     private readonly storage: FileStorage,
+    private readonly policy: OrderPolicy,
   ) {}
 
-  async execute(
-    { orderId, accountId, file }: { orderId: string; accountId: string; file: IncomingFile },
-    context: BoundedContext,
-  ): Promise<AttachmentDto> {
+  async execute({
+    orderId,
+    file,
+  }: {
+    orderId: string;
+    file: IncomingFile;
+  }): Promise<AttachmentDto> {
     // First, so that no transaction waits for the storage. A rollback removes the file.
     // The name is random, since not every S3 server can refuse one that another process just took.
     const path = await this.storage.store(file, 'attachments', `${randomUUID()}.${file.extension}`);
-    await context.handle(FindOrder, { id: orderId, accountId });
+    await this.policy.authorize('attach', await this.policy.find(orderId));
     const { id, name } = await this.attachments.insert({ orderId, path, name: file.originalName });
     return { id, name };
   }
