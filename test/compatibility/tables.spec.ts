@@ -7,6 +7,12 @@ import { root, shippedModels, shippedMysql, shippedSql } from './shipped-tables.
 
 // Users' migrations hold these files and their checksums. Add a version; never edit a line here.
 const RELEASED = {
+  'auth-passkeys.mysql.prisma': '19bc13b3f299c02e4f5c42cc9047a124c83d6db2a20750001dae4b53f16fead1',
+  'auth-passkeys.v1.mysql.sql': 'a62b4bafd8a3df62f9805b7bf3c7142f727666b7956e25c5d14d8b05bec53d37',
+  'auth-passkeys.v1.sql': 'ca3e385e5923344d092ecfc6c4641ed986a29fc2a4def173870cf6064ecd0c0a',
+  'auth-totp.mysql.prisma': 'f93dfc0aaf8717380059dd4e2f10e4d9581c45f4b213baf97419be2cd59e99f3',
+  'auth-totp.v1.mysql.sql': 'c9c3d543e033e04d5a68a3c64a640c77a8575c5d6dd19628ce5024c4993f4beb',
+  'auth-totp.v1.sql': '8e44e5ea266ebc58bb38c8caf7ae769902e9ab28183b7b2785c131b876d5e9f1',
   'auth.v1.mysql.sql': '966ce56f14094186ec2bea7caa128f74afa50727b0d65ce8e632a95f9f06d39d',
   'auth.v1.sql': '95549f5deaf2fa31526873d29fe81c5cc247aee389c6ea44dc5aacd6c4a74f94',
   'outbox.v1.mysql.sql': 'ba3dbf5c4fce893169b3edc51588e7b571f903a9b577fcbc91dc8b24b5d33f0a',

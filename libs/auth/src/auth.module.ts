@@ -16,8 +16,13 @@ import { SessionGuard } from './guards/session.guard.js';
 import { TokenGuard } from './guards/token.guard.js';
 import { AuthStage } from './http/auth-stage.js';
 import { AuthDocumentation } from './openapi/auth-documentation.js';
+import { passkeyProviders, passkeyServices } from './passkeys/passkeys.providers.js';
 import { Password } from './password/password.js';
 import { policyProviders } from './policies/policy.providers.js';
+import {
+  secondFactorProviders,
+  secondFactorServices,
+} from './second-factor/second-factor.providers.js';
 import { SessionCookie } from './session/session-cookie.js';
 import { SessionRecords } from './session/session-records.js';
 import { SessionService } from './session/session.service.js';
@@ -36,6 +41,7 @@ import { ApiTokens } from './tokens/api-tokens.js';
 import { OneTimeTokens } from './tokens/one-time-tokens.js';
 import { PasswordHistory } from './tokens/password-history.js';
 import { TokenRecords } from './tokens/token-records.js';
+import { totpProviders, totpServices } from './totp/totp.providers.js';
 import { AccessWatch } from './transports/access-watch.js';
 import { FeedAccess } from './transports/feed-access.js';
 import { FieldIdentities } from './transports/field-identities.js';
@@ -55,6 +61,9 @@ const services = [
   SessionGuard,
   SessionService,
   TokenGuard,
+  ...passkeyServices,
+  ...secondFactorServices,
+  ...totpServices,
 ];
 
 /** Sign-in, sessions, cookies, guards and tokens. */
@@ -113,6 +122,9 @@ const services = [
     Users,
     UserSessions,
     Visits,
+    ...passkeyProviders,
+    ...secondFactorProviders,
+    ...totpProviders,
   ],
   exports: [...services, FlashStore, Password, ProxyTrust],
 })

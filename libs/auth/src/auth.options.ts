@@ -2,7 +2,10 @@ import type { Type } from '@nestjs/common';
 import type { Duration, Secret, Size } from 'nestjs-rookery/core';
 import type { AuthStores } from './drivers/stores.js';
 import type { GuardEntry } from './guards/guard.js';
+import type { PasskeyOptions } from './passkeys/passkeys.settings.js';
 import type { PasswordOptions } from './password/password.js';
+import type { SecondFactorOptions } from './second-factor/second-factor.settings.js';
+import type { TotpOptions } from './totp/totp.settings.js';
 import type { UserProvider } from './users/user.js';
 
 export interface AuthOptions {
@@ -10,7 +13,7 @@ export interface AuthOptions {
   userProvider?: Type<UserProvider> | UserProvider;
   /** Signs cookies; 32 or more characters. Default: `APP_SECRET`. */
   secret?: string | Secret;
-  /** Earlier secrets, whose signatures are still accepted. Default: none. */
+  /** Earlier secrets, whose signatures are accepted and whose TOTP secrets are read. Default: none. */
   previousSecrets?: readonly (string | Secret)[];
   /**
    * Where sessions and failed logins are kept. Default: Redis with `RedisModule`, else the database
@@ -37,6 +40,12 @@ export interface AuthOptions {
   password?: PasswordOptions;
   /** The limits on failed logins. */
   throttle?: ThrottleOptions;
+  /** Turns on codes from an authenticator app as a second factor; `{}` will do. Default: off. */
+  totp?: TotpOptions;
+  /** Turns on passkeys. Default: off. */
+  passkeys?: PasskeyOptions;
+  /** The time and the attempts that the second step of a sign-in may take. */
+  secondFactor?: SecondFactorOptions;
   /** Guards for every route, which run before its own. Default: none. */
   global?: readonly GuardEntry[];
   /** Routes that skip the `global` guards: those declared at or below one of these paths. */

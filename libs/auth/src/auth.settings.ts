@@ -6,6 +6,9 @@ import { readCookieSettings } from './cookies/cookie-settings.js';
 import { readOwnStores } from './drivers/own-stores.js';
 import { isGuardEntry } from './guards/guard.js';
 import { readCsrfSettings } from './http/cross-site.js';
+import { readPasskeySettings } from './passkeys/passkeys.settings.js';
+import { readSecondFactorSettings } from './second-factor/second-factor.settings.js';
+import { readTotpSettings } from './totp/totp.settings.js';
 
 export const AUTH_OPTIONS = Symbol('the options of AuthModule.forRoot()');
 
@@ -24,6 +27,9 @@ const KEYS = [
   'cookies',
   'password',
   'throttle',
+  'totp',
+  'passkeys',
+  'secondFactor',
   'global',
   'exclude',
   'signInPath',
@@ -46,6 +52,9 @@ export class AuthSettings {
   readonly session;
   readonly cookies;
   readonly throttle;
+  readonly totp;
+  readonly passkeys;
+  readonly secondFactor;
   readonly global;
   readonly exclude: readonly string[];
   readonly signInPath;
@@ -93,6 +102,9 @@ export class AuthSettings {
       perAddress: throttle.integer('perAddress', { min: 1 }) ?? 50,
       windowMs: throttle.period('window', TEN_YEARS) ?? 15 * MINUTE,
     };
+    this.totp = readTotpSettings(read, environment.appName);
+    this.passkeys = readPasskeySettings(read, environment);
+    this.secondFactor = readSecondFactorSettings(read);
 
     this.global =
       read.parse('global', 'a list of guards, such as [SessionGuard]', (value) =>

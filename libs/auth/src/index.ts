@@ -59,7 +59,9 @@ export { RoleGuard, type RoleGuardOptions } from './guards/role.guard.js';
 export { SessionGuard } from './guards/session.guard.js';
 export { TokenGuard, type TokenGuardOptions } from './guards/token.guard.js';
 export { AuthDocumentation } from './openapi/auth-documentation.js';
+export * from './passkeys/index.js';
 export { Password, type PasswordOptions } from './password/password.js';
+export * from './second-factor/index.js';
 export { SessionService } from './session/session.service.js';
 export type { SessionInfo } from './session/user-sessions.js';
 export type { AuthDiagnostic } from './sign-in/announcer.js';
@@ -73,5 +75,6 @@ export {
   type TokenHolder,
   type TokenPurpose,
 } from './tokens/one-time-tokens.js';
+export * from './totp/index.js';
 export { UserProvider, type User } from './users/user.js';
 export * from './policies/index.js';

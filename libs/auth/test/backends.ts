@@ -5,6 +5,7 @@ import { createRedis, RedisModule } from 'nestjs-rookery/redis';
 import { createPostgresDatabase, testDatabase } from '../../../test/support/database.js';
 import { temporaryFolder } from '../../../test/support/folders.js';
 import { describeWithServer } from '../../../test/support/servers.js';
+import { tableScripts } from '../../cli/src/tables/shipped-tables.js';
 
 export const AUTH_SQL = readFileSync(join(import.meta.dirname, '../prisma/auth.v1.sql'), 'utf8');
 
@@ -20,9 +21,10 @@ afterAll(async () => {
   }
 });
 
-/** Options for `startSite` that put the stores in a database with the shipped tables. */
-export function onDatabase(url) {
-  const migrations = temporaryFolder({ '0001_auth/migration.sql': AUTH_SQL });
+/** Options for `startSite` that put the stores in a database with auth's and `features`' tables. */
+export function onDatabase(url, features = []) {
+  const scripts = tableScripts('postgresql', ['auth', ...features]).map(({ text }) => text);
+  const migrations = temporaryFolder({ '0001_auth/migration.sql': scripts.join('\n') });
   return { imports: [testDatabase({ url, migrations, outbox: { relay: false } })] };
 }
 
@@ -33,13 +35,16 @@ export function onRedis(url, via = url) {
   return { imports: [RedisModule.forRoot({ url: via })], auth: { redis: { prefix } } };
 }
 
-/** Runs a suite on each backend. `await options()` gives an empty one, for `startSite`. */
+/** Runs a suite on each backend. `await options(features)` gives an empty one, for `startSite`. */
 export function describeOnEachBackend(name, suite) {
   describe(`${name} in memory`, () => suite(async () => ({}), 'memory'));
   describe(`${name} on the embedded database`, () =>
-    suite(async () => onDatabase('memory:'), 'embedded'));
+    suite(async (features) => onDatabase('memory:', features), 'embedded'));
   describeWithServer('TEST_POSTGRES_URL', `${name} on PostgreSQL`, (server) =>
-    suite(async () => onDatabase(await createPostgresDatabase(server)), 'postgres'),
+    suite(
+      async (features) => onDatabase(await createPostgresDatabase(server), features),
+      'postgres',
+    ),
   );
   describeWithServer('TEST_REDIS_URL', `${name} on Redis`, (url) =>
     suite(async () => onRedis(url), 'redis'),

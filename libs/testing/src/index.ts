@@ -1,7 +1,10 @@
 export { actingAs, type ActingAsOptions } from './auth/acting-as.js';
+export { passkeyStoreContract } from './auth/passkey-store-contract.js';
 export { sessionStoreContract } from './auth/session-store-contract.js';
 export { throttleStoreContract } from './auth/throttle-store-contract.js';
 export { tokenStoreContract } from './auth/token-store-contract.js';
+export { totpCode } from './auth/totp-code.js';
+export { totpStoreContract } from './auth/totp-store-contract.js';
 export { cacheContract } from './cache/cache-contract.js';
 export type { CacheContractTarget } from './cache/contract-target.js';
 export { cacheOutageContract, type CacheOutageTarget } from './cache/outage-contract.js';

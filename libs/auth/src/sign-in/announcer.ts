@@ -11,6 +11,10 @@ export interface AuthDiagnostic {
     | 'logout'
     | 'password-changed'
     | 'second-factor-required'
+    | 'second-factor-failed'
+    | 'second-factor-changed'
+    | 'recovery-code-used'
+    | 'passkey-refused'
     | 'access-refused';
   readonly event: AuthEvent;
 }

@@ -64,9 +64,9 @@ export class Visits {
     return http && this.of(http);
   }
 
-  required(method: string): Visit {
+  required(method: string, owner = 'Authenticator'): Visit {
     const visit = this.current();
     if (visit) return visit;
-    throw new AuthUsageError(`Authenticator.${method}() works only inside an HTTP request.`);
+    throw new AuthUsageError(`${owner}.${method}() works only inside an HTTP request.`);
   }
 }

@@ -20,6 +20,8 @@ export interface NewToken {
   lifetimeMs: number | undefined;
   /** Put before the random part. */
   prefix?: string;
+  /** In place of the usual random part. It must be as hard to guess. */
+  random?: string;
 }
 
 /** The rules for stored tokens of either kind. Adding and deleting follow the unit of work. */
@@ -31,12 +33,11 @@ export class TokenRecords {
   ) {}
 
   async create(given: NewToken): Promise<{ secret: Secret; token: StoredToken }> {
-    const { purpose, lifetimeMs, prefix = '' } = given;
+    const { purpose, lifetimeMs, prefix = '', random = createOpaqueToken() } = given;
     const data = toJson(given.data, "The token's data");
     if (Buffer.byteLength(data) > LARGEST_DATA) {
       throw new AuthUsageError(`A token can hold ${LARGEST_DATA} bytes. Store the rest elsewhere.`);
     }
-    const random = createOpaqueToken();
     const now = this.runtime.clock.now();
     const token = {
       key: digest(random),

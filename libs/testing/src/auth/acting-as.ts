@@ -5,12 +5,15 @@ import type { TestApp } from '../test-app.js';
 export interface ActingAsOptions {
   /** Sends an API token with these abilities, in place of a session cookie. */
   abilities?: readonly string[];
+  /** Stops after the password, so that the second step is still due. Default: it is passed. */
+  secondFactor?: 'pending';
   /** Sent with each request. */
   headers?: Readonly<Record<string, string>>;
 }
 
 interface TestSignIn {
   session(user: { id: string }): Promise<{ name: string; value: string }>;
+  pendingSession(user: { id: string }): Promise<{ name: string; value: string }>;
   token(user: { id: string }, abilities: readonly string[]): Promise<string>;
 }
 
@@ -18,14 +21,14 @@ interface TestSignIn {
 export async function actingAs(
   app: Pick<TestApp, 'resolve' | 'visitor'>,
   user: { id: string },
-  { abilities, headers }: ActingAsOptions = {},
+  { abilities, secondFactor, headers }: ActingAsOptions = {},
 ): Promise<TestClient> {
   const signIn = findSignIn(app);
   if (abilities) {
     const authorization = `Bearer ${await signIn.token(user, abilities)}`;
     return app.visitor({ ...headers, authorization });
   }
-  const { name, value } = await signIn.session(user);
+  const { name, value } = await (secondFactor ? signIn.pendingSession(user) : signIn.session(user));
   const visitor = app.visitor(headers);
   visitor.cookies.set(name, value);
   return visitor;

@@ -1,0 +1,41 @@
+import type { StoredPasskey } from './passkey-store.js';
+
+/** What a user may see of a passkey. */
+export interface Passkey {
+  /** For `Passkeys.rename` and `Passkeys.remove`. */
+  readonly id: string;
+  readonly name: string;
+  /** Whether a password manager can copy it to the user's other devices. */
+  readonly isSynced: boolean;
+  /** False for a key without a PIN or fingerprint, which is good only as a second factor. */
+  readonly canSignIn: boolean;
+  readonly createdAt: Date;
+  readonly lastUsedAt: Date | undefined;
+}
+
+/** A stored passkey's `data`. Bytes are in base64url. */
+export interface Credential {
+  readonly id: string;
+  readonly publicKey: string;
+  readonly userHandle: string;
+  readonly transports: readonly string[];
+  readonly isSynced: boolean;
+  /** Whether the authenticator verified its user when the passkey was made. */
+  readonly isUserVerified: boolean;
+}
+
+export function credentialOf({ data }: StoredPasskey): Credential {
+  return JSON.parse(data) as Credential;
+}
+
+export function describePasskey(stored: StoredPasskey): Passkey {
+  const { isSynced, isUserVerified } = credentialOf(stored);
+  return {
+    id: stored.key,
+    name: stored.name,
+    isSynced,
+    canSignIn: isUserVerified,
+    createdAt: new Date(stored.createdAt),
+    lastUsedAt: stored.lastUsedAt === undefined ? undefined : new Date(stored.lastUsedAt),
+  };
+}

@@ -1,0 +1,56 @@
+import { isIP } from 'node:net';
+import type { Environment } from 'nestjs-rookery/core';
+import { parseOrigin, showValue, type OptionReader } from '#core';
+import { readOwnStore } from '../drivers/own-stores.js';
+import type { PasskeyStore } from './passkey-store.js';
+
+export interface PasskeyOptions {
+  /** Where your pages are served. Default in development and testing: `http://localhost`, on any port. */
+  origins?: readonly string[];
+  /** The domain that passkeys are bound to for ever. Default: the host of the first origin. */
+  rpId?: string;
+  /** The site's name in the browser's dialog. Default: `APP_NAME`. */
+  rpName?: string;
+  /** With `'optional'`, a passkey alone does not make a second step due. Default: `'required'`. */
+  secondFactor?: 'required' | 'optional';
+  /** A store of your own. Default: the database, else Redis, else memory. */
+  store?: PasskeyStore;
+}
+
+export type PasskeySettings = NonNullable<ReturnType<typeof readPasskeySettings>>;
+
+const LOCALHOST = 'http://localhost';
+const EXAMPLE = "such as ['https://shop.example']";
+
+/** Undefined when passkeys are off. */
+export function readPasskeySettings(
+  options: OptionReader<{ passkeys?: PasskeyOptions }>,
+  { appName, isDevelopment, isTesting }: Environment,
+) {
+  if (options.parse('passkeys', 'an object', () => true) === undefined) return undefined;
+  const read = options.child('passkeys', ['origins', 'rpId', 'rpName', 'secondFactor', 'store']);
+  const given = read.strings('origins') ?? (isDevelopment || isTesting ? [LOCALHOST] : []);
+  const sites = given.map((text) => readSite(read, text));
+  if (!sites[0]) return read.fail('origins', `must list where your pages are served, ${EXAMPLE}.`);
+  const rpId = read.string('rpId') ?? sites[0].hostname;
+  const stray = sites.find(({ hostname }) => !`.${hostname}`.endsWith(`.${rpId}`));
+  if (stray) read.fail('rpId', `must be a domain that ${stray.origin} is in, but is '${rpId}'.`);
+  const origins = new Set(sites.map((site) => site.origin));
+  return {
+    rpId,
+    rpName: read.string('rpName') ?? appName,
+    isOptional: read.oneOf('secondFactor', ['required', 'optional']) === 'optional',
+    store: readOwnStore(read, 'store', ['find', 'add', 'use', 'rename', 'delete', 'list']),
+    allows: (origin: string): boolean =>
+      origins.has(origin) || (origins.has(LOCALHOST) && /^http:\/\/localhost:\d+$/.test(origin)),
+  };
+}
+
+function readSite(read: OptionReader<PasskeyOptions>, text: string): URL {
+  const origin = parseOrigin(text);
+  const url = origin === undefined ? undefined : new URL(origin);
+  const isDomain = url && !isIP(url.hostname) && !url.hostname.startsWith('[');
+  if (isDomain && (url.protocol === 'https:' || /(^|\.)localhost$/.test(url.hostname))) return url;
+  const fix = `Browsers offer passkeys only on localhost, or on a domain with HTTPS, ${EXAMPLE}.`;
+  return read.fail('origins', `cannot have ${showValue(text)}. ${fix}`);
+}

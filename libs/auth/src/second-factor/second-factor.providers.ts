@@ -1,0 +1,8 @@
+import { CodeThrottle } from './code-throttle.js';
+import { Factors } from './factors.js';
+import { RecoveryCodes } from './recovery-codes.js';
+import { SecondFactor } from './second-factor.js';
+import { SingleUse } from './single-use.js';
+
+export const secondFactorServices = [SecondFactor];
+export const secondFactorProviders = [CodeThrottle, Factors, RecoveryCodes, SingleUse];
