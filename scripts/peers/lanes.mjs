@@ -23,6 +23,7 @@ const WITH_NEST_11 = {
   '@nestjs/graphql': '13',
   '@nestjs/jwt': '11',
   '@nestjs/passport': '11',
+  '@nestjs/typeorm': '11',
 };
 
 const nest = (version) => Object.fromEntries(NEST.map((name) => [name, version]));

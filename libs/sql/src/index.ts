@@ -1,5 +1,11 @@
 export { SqlModule } from './sql.module.js';
 export type { SqlConnectionOptions, SqlOptions } from './sql.options.js';
+export {
+  SqlPool,
+  type SqlPoolClient,
+  type SqlPoolQuery,
+  type SqlPoolResult,
+} from './sql-pool/sql-pool.js';
 export type { DatabaseDiagnostic, OutboxDiagnostic } from './diagnostics.js';
 export {
   DatabaseError,

@@ -31,6 +31,8 @@ export interface SqlConnectionOptions {
 export interface SqlOptions extends SqlConnectionOptions {
   /** Whether the boot creates Rookery's missing tables. Default: if embedded without `migrations`. */
   createTables?: boolean;
+  /** Extensions for the embedded database, beside `uuid-ossp`, `pgcrypto` and `citext`. */
+  extensions?: readonly string[];
   /** How events, jobs and queued mail are delivered. */
   outbox?: OutboxOptions;
 }

@@ -6,6 +6,9 @@ import { OutboxMonitor } from './outbox/outbox-monitor.js';
 import { OUTBOX_SETTINGS, readOutboxOptions, type OutboxOptions } from './outbox/outbox.options.js';
 import { outboxProviders } from './outbox/outbox.providers.js';
 import { Seeders } from './seeders/seeders.js';
+import { createSqlPool } from './sql-pool/create-sql-pool.js';
+import { PoolSessions } from './sql-pool/pool-sessions.js';
+import { SqlPool } from './sql-pool/sql-pool.js';
 import { IndependentSql, TransactionalSql } from './sql.js';
 
 /**
@@ -24,6 +27,11 @@ export function sqlProviders(owner: string, optionsToken: symbol): Provider[] {
     ...outboxProviders(),
     Seeders,
     {
+      provide: SqlPool,
+      inject: [SqlConnection],
+      useFactory: (connection: SqlConnection) => createSqlPool(new PoolSessions(connection)),
+    },
+    {
       provide: IndependentSql,
       inject: [SqlConnection],
       useFactory: (connection: SqlConnection): IndependentSql => ({
@@ -41,5 +49,6 @@ export const SQL_EXPORTS: NonNullable<ModuleMetadata['exports']> = [
   OutboxMonitor,
   Seeders,
   SqlConnection,
+  SqlPool,
   TransactionalSql,
 ];

@@ -10,6 +10,9 @@ export const DEFAULT_CONNECTION = 'default';
 export const PRISMA_MIGRATIONS = 'prisma/migrations';
 export const SERVER_PROTOCOLS = ['postgresql:', 'postgres:', 'mysql:', 'mariadb:'];
 
+/** An ORM creates these for its ids and text, in migrations that the embedded database never sees. */
+const USUAL_EXTENSIONS = ['uuid-ossp', 'pgcrypto', 'citext'];
+
 const CONNECTION_KEYS = [
   'url',
   'ssl',
@@ -36,11 +39,19 @@ export interface ConnectionKind {
 }
 
 export function readSqlSettings(options: SqlOptions, environment: Environment): ConnectionSettings {
-  const kind = { owner: 'SqlModule', name: DEFAULT_CONNECTION, keys: ['createTables', 'outbox'] };
+  const kind = {
+    owner: 'SqlModule',
+    name: DEFAULT_CONNECTION,
+    keys: ['createTables', 'extensions', 'outbox'],
+  };
   const settings = readConnectionSettings(kind, options, environment);
   const isEmbedded = /^(file|memory):/i.test(settings.url);
-  const createTables = new OptionReader(kind.owner, options).boolean('createTables');
-  return { ...settings, createTables: createTables ?? (isEmbedded && !settings.migrations) };
+  const read = new OptionReader(kind.owner, options);
+  return {
+    ...settings,
+    createTables: read.boolean('createTables') ?? (isEmbedded && !settings.migrations),
+    extensions: [...USUAL_EXTENSIONS, ...(read.strings('extensions') ?? [])],
+  };
 }
 
 export function readConnectionSettings(
@@ -69,6 +80,7 @@ export function readConnectionSettings(
     migrationsRequired: migrations !== undefined,
     migrate: read.oneOf('migrate', ['apply', 'check', 'ignore']),
     createTables: false,
+    extensions: [] as readonly string[],
     poolSize: read.integer('poolSize', { min: 1 }) ?? 10,
     connectTimeoutMs: read.period('connectTimeout', TIMER_RANGE) ?? 10_000,
     queryTimeoutMs: read.period('queryTimeout', TIMER_RANGE) ?? 30_000,

@@ -10,6 +10,7 @@ import {
 } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import { errorMessage, errorStack } from '../errors/describe-error.js';
+import { unwrapQueryError, WrappedQueryError } from '../errors/drizzle-errors.js';
 import { RookeryError } from '../errors/rookery-error.js';
 import { ErrorPages } from '../ports/error-pages.js';
 import { ClientErrors } from '../transports/client-errors.js';
@@ -46,7 +47,8 @@ export class ProblemFilter implements ExceptionFilter {
       this.clientErrors.takesAll = true;
   }
 
-  catch(error: unknown, host: ArgumentsHost): void {
+  catch(caught: unknown, host: ArgumentsHost): void {
+    const error = unwrapQueryError(caught);
     // Nest reads what a filter returns there, though its interface does not say so.
     if (host.getType() !== 'http')
       return handleOutsideHttp(error, host, this.clientErrors) as never;
@@ -117,6 +119,6 @@ function prepareHeaders(error: unknown, response: ServerResponse): void {
 }
 
 /** Always present, so that a module used alone answers rightly and leaves other errors be. */
-@Catch(RookeryError)
+@Catch(RookeryError, WrappedQueryError)
 @Injectable()
 export class RookeryErrorFilter extends ProblemFilter {}

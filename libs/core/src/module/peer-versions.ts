@@ -32,6 +32,7 @@ export const PEER_RANGES: Readonly<Record<string, Range>> = {
   otpauth: ['9.3.0', '10'],
   pg: ['8.16.0', '9'],
   'pglite-prisma-adapter': ['0.7.2', '0.8'],
+  typeorm: ['0.3.20', '2'],
   typescript: ['5.7.2', '7'],
 };
 

@@ -2,6 +2,7 @@ import { Injectable, Logger } from '@nestjs/common';
 import { FrameStore, suspendedUnits } from '../context/frame-store.js';
 import { UnitOfWorkRolledBackError } from '../errors.js';
 import { errorCode, errorMessage, errorStack } from '../errors/describe-error.js';
+import { unwrapQueryError } from '../errors/drizzle-errors.js';
 import { Shutdown } from '../lifecycle/shutdown.js';
 import { OptionReader } from '../module/option-reader.js';
 import { backoff } from '../time/backoff.js';
@@ -100,7 +101,8 @@ export class UnitOfWork {
     unit.joined++;
     try {
       return await work();
-    } catch (error) {
+    } catch (thrown) {
+      const error = unwrapQueryError(thrown);
       unit.fail(error);
       throw error;
     } finally {
@@ -132,7 +134,8 @@ export class UnitOfWork {
       // Awaited inside the frame: a Prisma query that is merely returned starts only then.
       value = await this.frames.run({ ...this.frames.getStore(), unit }, async () => await work());
       assertCommittable(unit);
-    } catch (error) {
+    } catch (thrown) {
+      const error = unwrapQueryError(thrown);
       unit.fail(error);
       await end().catch(() => undefined);
       throw error;

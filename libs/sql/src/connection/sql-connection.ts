@@ -45,7 +45,7 @@ export class SqlConnection {
     const { unit } = this.runtime;
     const send = (connection: DriverConnection) => connection.query<Row>(statement);
     transactions.noteWrite();
-    if (unit) return transactions.send(transactions.levelOf(unit), send);
+    if (unit) return transactions.sendPlain(transactions.levelOf(unit), send, statement.text);
     return this.#translated(this.driver.alone(transactions.lane(), send));
   }
 

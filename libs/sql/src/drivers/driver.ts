@@ -127,6 +127,8 @@ export interface DriverSettings {
   readonly needsUtc: boolean;
   /** The migrations' folder, which tells the embedded database what extensions to load. */
   readonly migrations: string | undefined;
+  /** Further extensions for the embedded database to load. */
+  readonly extensions: readonly string[];
   /** Whether a new embedded database may start from a cached empty one. */
   readonly reuseTemplate: boolean;
 }

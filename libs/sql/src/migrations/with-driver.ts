@@ -13,7 +13,7 @@ import {
 } from '../sql.settings.js';
 
 const MODULE_KEYS =
-  /^(outbox|createTables|adapter|replicas|cachedModels|allowUndefinedInWhere|clientOptions|extend)$/;
+  /^(outbox|createTables|extensions|adapter|replicas|cachedModels|allowUndefinedInWhere|clientOptions|extend)$/;
 
 /** Which database to work on without an app. The defaults are those of `DatabaseModule`. */
 export type MigrationOptions = Pick<

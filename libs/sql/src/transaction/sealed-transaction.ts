@@ -23,6 +23,11 @@ export class SealedTransaction {
     return this.#failure;
   }
 
+  /** Resolves when the statements so far have ended. */
+  get settled(): Promise<unknown> {
+    return this.#last;
+  }
+
   /** A statement that `recovers` is an app's own rollback to a savepoint. */
   run<T>(send: Send<T>, recovers = false): Promise<T> {
     return this.#send(() => this.transaction.run(send), recovers);

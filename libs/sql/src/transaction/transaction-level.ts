@@ -1,6 +1,8 @@
+import { UnitOfWorkEndedError } from 'nestjs-rookery/core';
 import type { Participant, Unit } from '#core';
 import { LastWrites, type LastWriter } from './last-writes.js';
 import type { SealedTransaction } from './sealed-transaction.js';
+import { SharedSavepoints, type Sender, type SharedSavepoint } from './shared-savepoints.js';
 import type { UnitTransaction } from './unit-transaction.js';
 
 /** Where a level's queries go, and how it ends. */
@@ -22,6 +24,7 @@ export class TransactionLevel implements Participant {
   readonly #queries = new Set<Promise<unknown>>();
   readonly #watched = new Set<Promise<unknown>>();
   readonly #inner = new Set<TransactionLevel>();
+  #savepoints: SharedSavepoints | undefined;
   #lastWrites: LastWrites | undefined;
   #failure: { error: unknown } | undefined;
   #isOver = false;
@@ -40,11 +43,34 @@ export class TransactionLevel implements Participant {
     return !this.#isOver;
   }
 
-  run<T>(query: (transaction: SealedTransaction) => Promise<T>): Promise<T> {
+  run<T>(query: (transaction: SealedTransaction) => Promise<T>, sender?: Sender): Promise<T> {
+    if (!this.isShared) return this.runAtOnce(query);
+    const result = this.savepoints.admit(sender, () => this.runAtOnce(query));
+    this.watch(result);
+    return result;
+  }
+
+  /** `run` that waits for no shared savepoint. */
+  runAtOnce<T>(query: (transaction: SealedTransaction) => Promise<T>): Promise<T> {
+    if (this.#isOver) return Promise.reject(new UnitOfWorkEndedError());
     const open = (): Promise<SealedTransaction> => this.boundary.open();
     const result = (this.#turn ? this.#turn.then(open) : open()).then(query);
     track(this.#queries, result);
     return result;
+  }
+
+  /** Whether a client of the pool has a transaction open at this level. */
+  get isShared(): boolean {
+    return this.#savepoints?.isEmpty === false;
+  }
+
+  get savepoints(): SharedSavepoints {
+    return (this.#savepoints ??= new SharedSavepoints());
+  }
+
+  /** Resolves when `savepoint` may send, after the queries so far. */
+  share(savepoint: SharedSavepoint): Promise<void> {
+    return this.savepoints.open(savepoint, () => Promise.all([this.#turn, ...this.#queries]));
   }
 
   /** Makes the commit wait for `work`, which may make several queries and which nobody may await. */
@@ -64,11 +90,8 @@ export class TransactionLevel implements Participant {
 
   /** Gives an inner level the connection to itself, after the queries so far and until `done`. */
   lend(done: Promise<unknown>): Promise<SealedTransaction> {
-    const earlier = Promise.all([this.#turn, ...this.#queries]);
-    const turn = earlier.then(() => Promise.race([done, this.transaction.ended]));
-    this.#turn = turn;
-    void turn.then(() => this.#turn === turn && (this.#turn = undefined));
-    return earlier.then(() => this.boundary.open());
+    if (!this.isShared) return this.#lend(done);
+    return this.savepoints.admit(undefined, () => this.#lend(done));
   }
 
   async commit(): Promise<void> {
@@ -98,7 +121,16 @@ export class TransactionLevel implements Participant {
     this.#leave();
   }
 
+  #lend(done: Promise<unknown>): Promise<SealedTransaction> {
+    const earlier = Promise.all([this.#turn, ...this.#queries]);
+    const turn = earlier.then(() => Promise.race([done, this.transaction.ended]));
+    this.#turn = turn;
+    void turn.then(() => this.#turn === turn && (this.#turn = undefined));
+    return earlier.then(() => this.boundary.open());
+  }
+
   #gathered(): LastWrites {
+    this.#savepoints?.noteStranger();
     return (this.#lastWrites ??= new LastWrites());
   }
 

@@ -4,6 +4,7 @@ import type { DatabaseDriver, Send } from '../drivers/driver.js';
 import type { Lane } from '../pool/lanes.js';
 import type { ConnectionSettings } from '../sql.settings.js';
 import { Savepoint } from './savepoint.js';
+import { isPlainRead, READER } from './shared-savepoints.js';
 import { TransactionLevel } from './transaction-level.js';
 import { UnitTransaction, type TransactionSource } from './unit-transaction.js';
 
@@ -40,12 +41,13 @@ export class Transactions implements TransactionSource {
     return known ?? unit.state(this, () => this.#enlist(unit));
   }
 
-  /** Runs one statement at `level`, which fails with it. */
-  send<T>(level: TransactionLevel, send: Send<T>): Promise<T> {
+  /** Runs one statement that no ORM's adapter has converted at `level`, which fails with it. */
+  sendPlain<T>(level: TransactionLevel, send: Send<T>, text = ''): Promise<T> {
+    const sender = level.isShared && isPlainRead(text) ? READER : undefined;
     const result = level
-      .run((transaction) => transaction.run(send))
+      .run((transaction) => transaction.run(send), sender)
       .catch((cause: unknown) => {
-        const error = this.translate(cause);
+        const error = this.translate(this.driver.translate(cause));
         level.fail(error);
         throw error;
       });

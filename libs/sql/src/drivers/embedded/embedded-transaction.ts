@@ -31,14 +31,17 @@ export class EmbeddedTransaction {
 
   savepoint(step: SavepointStep, name: string): Promise<void> {
     return this.#inTurn(async () => {
+      // A step on a savepoint ends those inside it too.
+      const index = this.#savepoints.findLastIndex((savepoint) => savepoint.name === name);
       if (step === 'rollback') {
-        if (!this.#undone) await this.#undoInnermost();
+        const hadInner = this.#savepoints.splice(index + 1).length > 0;
+        if (hadInner || !this.#undone) await this.#undoInnermost();
         this.#undone = undefined;
         return;
       }
       await this.#attempt(() => this.query(`${SAVEPOINT_SQL[step]} ${name}`));
       if (step === 'create') this.#savepoints.push({ name, start: this.#replay.length });
-      else this.#savepoints.pop();
+      else this.#savepoints.splice(index);
     });
   }
 

@@ -13,7 +13,7 @@ export async function openEmbedded(
   folder: string | undefined,
   settings: DriverSettings,
 ): Promise<DatabaseDriver> {
-  const { PGlite } = await loadPeer(
+  const { PGlite, protocol } = await loadPeer(
     'The embedded database',
     ['@electric-sql/pglite@0.4'],
     importPglite,
@@ -23,7 +23,7 @@ export async function openEmbedded(
     explainBundledPglite,
   );
   const engine = new EmbeddedEngine(pglite, storage);
-  const connection = new EmbeddedConnection(engine);
+  const connection = new EmbeddedConnection(engine, protocol.serialize);
   const query: Query = async <Row>(text: string, values?: readonly unknown[]) =>
     (await connection.query<Row>({ text, values })).rows;
   const script = (text: string): Promise<unknown> => engine.run(text, 0, (it) => it.exec(text));

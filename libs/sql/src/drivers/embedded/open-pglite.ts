@@ -25,9 +25,9 @@ export async function openPglite(
   Engine: typeof PGlite,
   folder: string | undefined,
   label: string,
-  { migrations, reuseTemplate }: DriverSettings,
+  { migrations, extensions, reuseTemplate }: DriverSettings,
 ): Promise<{ pglite: GuardedPglite; storage: Storage }> {
-  const names = await extensionsOfMigrations(migrations);
+  const names = [...extensions, ...(await extensionsOfMigrations(migrations))];
   const guarded = guardPglite(Engine, label);
   const dataDir = folder && join(folder, 'pgdata');
   const open = async (loadDataDir?: Blob): Promise<GuardedPglite> =>

@@ -6,6 +6,7 @@ import type { DriverConnection, SqlResult, SqlStatement } from '../driver.js';
 import { datesAsUtc } from '../utc-dates.js';
 import { requestCancel } from './cancel-request.js';
 import { backendKeyOf, type BackendKey } from './pg-internals.js';
+import type { PgAnswer, PgQuery, PgWire } from './pg-wire.js';
 import type { PostgresConfig } from './postgres-config.js';
 import { prepareSession, type SessionFacts } from './session-setup.js';
 
@@ -15,7 +16,7 @@ const GRACE_MS = 1000;
 const CANCEL_INTERVAL_MS = 250;
 
 /** One session on the server. Its statements end at their deadline, on the server too. */
-export class PostgresConnection implements DriverConnection {
+export class PostgresConnection implements DriverConnection, PgWire {
   readonly client: Client;
   facts!: SessionFacts;
   /** While it is set, statements have no deadline. */
@@ -76,6 +77,10 @@ export class PostgresConnection implements DriverConnection {
       name: this.facts.isPooled ? undefined : name,
     });
     return { rows: rows as Row[], rowCount: rowCount ?? 0 };
+  }
+
+  queryLikePg(query: PgQuery): Promise<PgAnswer> {
+    return this.send((this.facts.isPooled ? { ...query, name: undefined } : query) as QueryConfig);
   }
 
   /** Settles only when the statement has ended on the server, or the server is given up. */

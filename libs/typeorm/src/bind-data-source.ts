@@ -1,0 +1,46 @@
+import type { DataSource } from 'typeorm';
+import type { SqlPool } from 'nestjs-rookery/sql';
+import type { Runtime } from '#core';
+import { bindManager } from './bind-manager.js';
+import { bindQueryRunner } from './bind-query-runner.js';
+
+export interface Binding {
+  readonly pool: SqlPool;
+  readonly runtime: Runtime;
+  /** Whether a refused value or a violated key stays a `QueryFailedError`. */
+  readonly keepsErrors: boolean;
+}
+
+/** These change the schema, which may take longer than any statement of a request should. */
+const SCHEMA_METHODS = [
+  'initialize',
+  'synchronize',
+  'dropDatabase',
+  'runMigrations',
+  'undoLastMigration',
+] as const;
+
+/** Wraps public methods of this one data source, and of the managers and runners that it makes. */
+export function bindDataSource(dataSource: DataSource, binding: Binding): DataSource {
+  const createRunner = dataSource.createQueryRunner.bind(dataSource);
+  const createManager = dataSource.createEntityManager.bind(dataSource);
+  dataSource.createQueryRunner = (mode) => bindQueryRunner(createRunner(mode), binding);
+  dataSource.createEntityManager = (runner) =>
+    bindManager(createManager(runner), dataSource, binding.runtime);
+  bindManager(dataSource.manager, dataSource, binding.runtime);
+  for (const name of SCHEMA_METHODS) {
+    const method = dataSource[name].bind(dataSource) as (...args: unknown[]) => Promise<never>;
+    dataSource[name] = (...args: unknown[]) => binding.pool.withoutDeadlines(() => method(...args));
+  }
+  destroyLast(dataSource, binding.runtime);
+  return dataSource;
+}
+
+/** Nest may have it destroyed while jobs still run, so a shutdown puts that off until they have ended. */
+function destroyLast(dataSource: DataSource, { shutdown }: Runtime): void {
+  const destroy = dataSource.destroy.bind(dataSource);
+  let isStopping = false;
+  shutdown.on('stop', () => (isStopping = true));
+  shutdown.on('close', () => dataSource.isInitialized && destroy());
+  dataSource.destroy = () => (isStopping ? Promise.resolve() : destroy());
+}
