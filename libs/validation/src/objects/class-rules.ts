@@ -40,6 +40,8 @@ export interface FieldRules<T, Value> extends ClassRules<T> {
   validates(...rules: RuleFor<Value, T>[]): this;
   /** Rules that run first, in turn. The first to fail ends the checks of this field and all in it. */
   breaksOn(...rules: RuleFor<Value, T>[]): this;
+  /** Rules that run before all others of the object. If the field fails, no other is checked. */
+  stopsOn(...rules: RuleFor<Value, T>[]): this;
   /** Rules for each item of an array, Set or Map. */
   each(...rules: RuleFor<ItemOf<NonNullable<Value>>, T>[]): this;
   /** Lets it be absent or `undefined`, but not `null`. */

@@ -46,6 +46,7 @@ export function declareFields<T>(
       field,
       validates: add(own.rules),
       breaksOn: add(own.breaking),
+      stopsOn: (...rules: AnyRule[]) => add((own.stopping ??= []))(...rules),
       each: add(own.itemRules),
       optional: () => set({ optional: true }),
       nullable: () => set({ nullable: true }),

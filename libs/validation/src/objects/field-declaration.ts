@@ -8,6 +8,8 @@ export type Shape = 'object' | 'array' | 'set' | 'map';
 /** What one `field()` call and the calls after it have said. */
 export interface FieldDeclaration {
   readonly name: string;
+  /** Present once `stopsOn()` was called, even with no rule. */
+  stopping?: AnyRule[];
   readonly breaking: AnyRule[];
   readonly rules: AnyRule[];
   readonly itemRules: AnyRule[];

@@ -288,3 +288,86 @@ describe('messages', () => {
     expect(message(long.withMessage('Odd.', 'app.odd'), 'ab', 'en')).toBe('Odd.');
   });
 });
+
+describe('stopsOn()', () => {
+  class Letter {}
+  class Bundle {}
+  const letter = (fields) => make(Letter, fields);
+  const known = { check: (version) => (version === 2 ? undefined : { code: 'unknown' }) };
+  const later = (rule) => ({ check: async (...args) => rule.check(...args) });
+  const lettersBy = (stop) =>
+    new ObjectValidator()
+      .register(Letter, (it) => {
+        it.field('title').validates(rules.email());
+        it.field('version')
+          .stopsOn(stop)
+          .validates({ check: () => ({ code: 'own' }) });
+        it.field('reply').optional().nested(Letter);
+      })
+      .register(Bundle, (it) => it.field('letters').listOf(Letter).field('name'));
+
+  describe.each([
+    ['a rule', known],
+    ['an async rule', later(known)],
+  ])('with %s', (_, stop) => {
+    const validator = lettersBy(stop);
+    const errorsOf = async (object, options) =>
+      brief((await validator.validate(object, options)).errors);
+
+    it.each([
+      [{ version: 1 }, ['version unknown']],
+      [{}, ['version required']],
+      [{ version: null }, ['version not_null']],
+      [{ version: 2 }, ['title required', 'version own', 'reply.version required']],
+    ])('gives %j the errors %j', async (fields, errors) => {
+      expect(await errorsOf(letter({ ...fields, reply: letter({}) }))).toEqual(errors);
+    });
+
+    it("stops only its own object, and keeps the fields' order", async () => {
+      const letters = Array.from({ length: 40 }, (_, index) =>
+        letter({ version: index % 2 ? 2 : 1, title: 'a@example.com' }),
+      );
+      const expected = letters.map(
+        (_, at) => `letters[${at}].version ${at % 2 ? 'own' : 'unknown'}`,
+      );
+      expect(await errorsOf(make(Bundle, { letters }))).toEqual([...expected, 'name required']);
+    });
+
+    it('ends on a cycle', async () => {
+      const circular = letter({ version: 2, title: 'a@example.com' });
+      circular.reply = circular;
+      expect(await errorsOf(circular)).toEqual(['version own']);
+    });
+
+    it('does not stop for a field that is left out of the check', async () => {
+      const wrong = letter({ title: 5 });
+      expect(await errorsOf(wrong, { partial: true })).toEqual(['title string']);
+      expect(await errorsOf(wrong, { excludeFields: ['version'] })).toEqual(['title string']);
+    });
+
+    it('stops parsing too', async () => {
+      const { issues } = await validator.parse(Letter, { version: 1, title: 5 }).catch((it) => it);
+      expect(brief(issues)).toEqual(['version unknown']);
+    });
+  });
+
+  it('runs a rule once, and no other rule after it has failed', async () => {
+    const calls = [];
+    const noting = (name, code) => later({ check: () => (calls.push(name), code && { code }) });
+    const validator = new ObjectValidator().register(Letter, (it) => {
+      it.field('title').validates(noting('title'));
+      it.field('version').stopsOn(noting('first'), { check: (version) => known.check(version) });
+    });
+    await validator.validate(letter({ title: '', version: 1 }));
+    await validator.validate(letter({ title: '', version: 2 }));
+    expect(calls).toEqual(['first', 'first', 'title']);
+  });
+
+  it('lets another field explain why its rule crashed', async () => {
+    const crashing = { check: (_, owner) => void owner.title.length };
+    for (const stop of [crashing, later(crashing)]) {
+      const { errors } = await lettersBy(stop).validate(letter({ version: 2 }));
+      expect(brief(errors)).toContain('title required');
+    }
+  });
+});

@@ -20,6 +20,8 @@ export interface Demand {
   readonly nullable: boolean;
   readonly type: ValueType | undefined;
   readonly steps: readonly Step[];
+  /** How many of the first steps have run already, as stops of the object. */
+  readonly stopCount: number;
   readonly shape: Shape | undefined;
   readonly target: Class | undefined;
   readonly items: Demand | undefined;
@@ -36,6 +38,8 @@ export interface Plan {
   readonly type: Class;
   readonly prototype: object;
   readonly fields: readonly Field[];
+  /** The fields with `stopsOn()`. Undefined when there is none. */
+  readonly stops: readonly Field[] | undefined;
   readonly names: ReadonlySet<string>;
 }
 
@@ -53,6 +57,10 @@ export function compilePlan(
     merged.set(next.name, {
       ...earlier,
       ...next,
+      stopping: (earlier?.stopping ?? next.stopping) && [
+        ...(earlier?.stopping ?? []),
+        ...(next.stopping ?? []),
+      ],
       breaking: [...(earlier?.breaking ?? []), ...next.breaking],
       rules: [...(earlier?.rules ?? []), ...next.rules],
       itemRules: [...(earlier?.itemRules ?? []), ...next.itemRules],
@@ -64,7 +72,15 @@ export function compilePlan(
     demand: compileDemand(`${type.name}.${declaration.name}`, declaration, resolve),
     ...accessorsOf(type, declaration.name),
   }));
-  return { type, prototype: type.prototype as object, fields, names: new Set(merged.keys()) };
+  const stopping = fields.filter(({ name }) => merged.get(name)?.stopping);
+  const stops = stopping.length > 0 ? stopping : undefined;
+  return {
+    type,
+    prototype: type.prototype as object,
+    fields,
+    stops,
+    names: new Set(merged.keys()),
+  };
 }
 
 function compileDemand(
@@ -72,13 +88,13 @@ function compileDemand(
   field: Omit<FieldDeclaration, 'name'>,
   resolve: RuleResolver,
 ): Demand {
-  const { shape, target, itemRules, optional = false, nullable = false } = field;
+  const { shape, target, itemRules, stopping = [], optional = false, nullable = false } = field;
   const toStep = (given: AnyRule, breaks: boolean): Step => {
     const rule = (typeof given === 'function' ? resolve(given) : given) as Rule;
     return { rule, check: rule.check.bind(rule), breaks };
   };
   const steps = [
-    ...field.breaking.map((rule) => toStep(rule, true)),
+    ...[...stopping, ...field.breaking].map((rule) => toStep(rule, true)),
     ...field.rules.map((rule) => toStep(rule, false)),
   ];
   const isObject = shape === 'object';
@@ -109,6 +125,7 @@ function compileDemand(
     nullable,
     type,
     steps,
+    stopCount: stopping.length,
     shape,
     target: isObject ? target : undefined,
     items,

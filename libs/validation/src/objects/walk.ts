@@ -8,6 +8,7 @@ import type { Demand, Field, Plan } from './plan.js';
 import type { Plans } from './registry.js';
 import { Report, type Place } from './report.js';
 import type { Selection } from './selection.js';
+import { passStops, stopsOf, type Stop } from './stops.js';
 import { Visits } from './visits.js';
 
 /** Levels walked in one go. Deeper ones wait until the stack has unwound. */
@@ -51,8 +52,30 @@ export class Walk {
     const plan = isDeclared ? declared : this.plans.find(prototype);
     if (this.#visits.has(object, plan)) return;
     this.#levels++;
-    this.#object(object as Instance, plan, selection, place);
+    if (plan?.stops) this.#stops(object as Instance, plan, selection, place);
+    else this.#object(object as Instance, plan, selection, place);
     this.#levels--;
+  }
+
+  /** Checks the fields with `stopsOn()`, and the object only if they all pass. */
+  #stops(object: Instance, plan: Plan, selection: Selection, place: Place): void {
+    this.hasChecked = true;
+    const stops = (plan.stops ?? []).flatMap((field): Stop[] => {
+      const { name: key, demand } = field;
+      const below = selection.field(key);
+      const value = below && this.#read(object, field, selection.partial);
+      if (!below || value === SKIP) return [];
+      const { label, optional, steps, stopCount } = demand;
+      if (value === undefined && (optional || below.partial)) return [];
+      const found = value === undefined ? REQUIRED : mismatch(value, demand);
+      if (found) return [{ label, key, check: () => found }];
+      return value === null ? [] : stopsOf(label, key, steps.slice(0, stopCount), value, object);
+    });
+    const proceed = (): void => {
+      // Another path may have reached the object while an async rule ran.
+      if (!this.#visits.has(object, plan)) this.#object(object, plan, selection, place);
+    };
+    passStops(stops, { report: this.report, context: this.context, place, proceed });
   }
 
   #object(object: Instance, plan: Plan | null, selection: Selection, place: Place): void {
@@ -121,7 +144,9 @@ export class Walk {
     }
     const found = mismatch(value, demand);
     if (found) this.report.add(found, parent, key);
-    else if (value !== null) this.#rules(0, value, demand, owner, selection, parent, key);
+    else if (value !== null) {
+      this.#rules(demand.stopCount, value, demand, owner, selection, parent, key);
+    }
   }
 
   /** Runs a value's rules from the given one on, then goes into the value. */
