@@ -57,7 +57,7 @@ function readSingle(
   inherited: Pick<CacheSettings, 'prefix' | 'codecs'>,
   environment: Environment,
 ): CacheSettings {
-  const store = readStoreChoice(read, environment);
+  const store = readStoreChoice(read, name, environment);
   const onFiles = store.kind === 'file';
   const size = (key: 'maxSize' | 'maxValueSize'): number | undefined => {
     const bytes = read.size(key);

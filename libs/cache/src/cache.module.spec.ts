@@ -165,3 +165,37 @@ describe('CACHE_MANAGER', () => {
     expect(await cache.has('other')).toBe(false);
   });
 });
+
+describe('the variables', () => {
+  const options = { caches: { pageViews: {}, other: {} } };
+
+  it('name the store of the default cache, and of each further one', async () => {
+    const [main, views] = [temporaryFolder(), temporaryFolder()];
+    const env = { CACHE_URL: `file:${main}`, CACHE_PAGE_VIEWS_URL: `file:${views}` };
+    await boot({ imports: [CacheModule.forRoot(options)], env });
+    expect(drivers()).toEqual({
+      cache: `files in ${main}`,
+      'cache:pageViews': `files in ${views}`,
+      'cache:other': 'memory',
+    });
+  });
+
+  it('yield to an option', async () => {
+    await boot({ imports: [CacheModule.forRoot({ url: 'memory:' })], env: { CACHE_URL: 'wrong' } });
+    expect(drivers()).toEqual({ cache: 'memory' });
+  });
+
+  it('are named when they are wrong, without their password', async () => {
+    app = undefined;
+    const env = { CACHE_URL: 'memcached://ada:hunter2@cache' };
+    const error = await boot({ imports: [CacheModule.forRoot()], env }).catch((it) => it);
+    expect(error.message).toContain("'CACHE_URL' must name one server");
+    expect(inspect(error)).not.toContain('hunter2');
+  });
+
+  it("of the developer's shell do not reach a test", async () => {
+    process.env.CACHE_URL = 'wrong';
+    await boot({ imports: [CacheModule.forRoot()] }).finally(() => delete process.env.CACHE_URL);
+    expect(drivers()).toEqual({ cache: 'memory' });
+  });
+});

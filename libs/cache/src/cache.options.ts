@@ -6,7 +6,7 @@ import type { CacheCodec } from './values/cache-codec.js';
 export const CACHE_OPTIONS = Symbol('the options of CacheModule.forRoot()');
 
 export interface SingleCacheOptions {
-  /** `memory:`, `file:./var/cache`, `redis://…` or `memcached://…`. Default: RedisModule, else memory. */
+  /** `memory:`, `file:./var/cache`, `redis://…` or `memcached://…`. Default: `CACHE_URL`, else RedisModule, else memory. */
   url?: string | Secret | undefined;
   /** The name of one of RedisModule's connections, in place of `url`. */
   connection?: string;

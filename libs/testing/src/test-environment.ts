@@ -3,7 +3,8 @@ import { ConfigSource, Environment } from 'nestjs-rookery/core';
 type Variables = Readonly<Record<string, string | undefined>>;
 
 /** Variables that would point a test at a developer's own servers, mailbox or data. */
-const SERVER_VARIABLE = /^(DATABASE_URL|REDIS_URL|AMQP_URL|STORAGE_URL|DATA_DIR|MAIL_.*)$/;
+const SERVER_VARIABLE =
+  /^(DATABASE_URL|REDIS_URL|AMQP_URL|STORAGE_URL|CACHE_(.*_)?URL|DATA_DIR|MAIL_.*)$/;
 
 /** What a test app sees in place of `process.env`. */
 export function testVariables(given: Variables = {}): Record<string, string | undefined> {
