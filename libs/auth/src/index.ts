@@ -77,4 +77,10 @@ export {
 } from './tokens/one-time-tokens.js';
 export * from './totp/index.js';
 export { UserProvider, type User } from './users/user.js';
-export * from './policies/index.js';
+export { Authorize } from './policies/authorize.decorator.js';
+export { AuthorizedRecord } from './policies/authorized-record.decorator.js';
+export { MissingRecordError } from './policies/errors.js';
+export { AccessRefusedEvent } from './policies/events.js';
+export { AllowGuests } from './policies/policy-rules.js';
+export { Policy } from './policies/policy.js';
+export type { PolicyAction, PolicyAnswer, PolicyChecks } from './policies/policy.types.js';

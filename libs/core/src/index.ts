@@ -44,6 +44,11 @@ export { Clock } from './time/clock.js';
 export { Transactional } from './unit-of-work/transactional.decorator.js';
 export { UnitOfWork } from './unit-of-work/unit-of-work.js';
 export type { IsolationLevel, UnitOfWorkOptions } from './unit-of-work/unit-options.js';
+export {
+  defineTemplate,
+  type FilledTemplate,
+  type TemplateDefinition,
+} from './values/define-template.js';
 export { parseDuration, type Duration } from './values/duration.js';
 export { Secret } from './values/secret.js';
 export { parseSize, type Size } from './values/size.js';

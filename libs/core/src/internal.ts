@@ -124,3 +124,8 @@ export { SocketExchange, type SocketConnection } from './transports/socket-excha
 export { TransportGuards, type TransportPolicy } from './transports/transport-guards.js';
 export { Gateways } from './transports/websockets/gateways.js';
 export { isAwaitRequired, mustBeAwaited } from './ports/awaited-helper.js';
+export { entriesOf, isFolder, matchFolders, splitGlobs } from './folders/match-folders.js';
+export { readPackagePaths, type PackagePath } from './folders/package-paths.js';
+export { AppFolders, foldersToRead } from './ports/app-folders.js';
+export { withData } from './values/define-template.js';
+export { HTTP_CODE_METADATA, METHOD_METADATA } from './nest-internals.js';

@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { defineModule, Runtime } from '#core';
+import { AppFolders, defineModule, Runtime } from '#core';
 import type { DiskDriver } from './drivers/disk-driver.js';
 import { FILE_OPTIONS, type FileOptions } from './file.options.js';
 import { PlatformBinding } from './platform-binding.js';
@@ -18,9 +18,13 @@ import { UploadValidator } from './upload/upload-validator.js';
     { provide: DISK_REPLACEMENTS, useValue: {} },
     {
       provide: Disks,
-      inject: [FILE_OPTIONS, Runtime, DISK_REPLACEMENTS],
-      useFactory: (options: FileOptions, runtime: Runtime, fakes: Record<string, DiskDriver>) =>
-        Disks.open(options, runtime, fakes),
+      inject: [FILE_OPTIONS, Runtime, DISK_REPLACEMENTS, { token: AppFolders, optional: true }],
+      useFactory: (
+        options: FileOptions,
+        runtime: Runtime,
+        fakes: Record<string, DiskDriver>,
+        folders?: AppFolders,
+      ) => Disks.open(options, runtime, fakes, folders?.storage),
     },
     {
       provide: SignedLinks,

@@ -5,7 +5,7 @@ import type { DiskDriver } from './drivers/disk-driver.js';
 export const FILE_OPTIONS = Symbol('the options of FileModule.forRoot()');
 
 export interface FileOptions {
-  /** The default disk: `file:`, `s3://` or `memory:`. Default: `STORAGE_URL`, else `DATA_DIR/files`. */
+  /** The default disk: `file:`, `s3://` or `memory:`. Default: `STORAGE_URL`, else a local folder. */
   url?: string | Secret;
   /** Your own driver for the default disk, in place of `url`. */
   driver?: DiskDriver;

@@ -20,7 +20,7 @@ export interface KernelOptions {
   architecture?: KernelArchitecture;
   /** The folder of the running code, to which the architecture's globs are relative. */
   sourceRoot?: string | URL;
-  /** Whether discovery imports packages that declare a module, or all but some. Default: true. */
+  /** Whether discovery takes the modules and paths that packages declare, or all but some. Default: true. */
   packages?: boolean | { exclude: readonly string[] };
   /** `false` leaves Nest's logger as it is. Default: the kernel's logger. */
   logs?: KernelLogOptions | false;

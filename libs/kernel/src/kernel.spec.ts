@@ -275,3 +275,14 @@ describe('debug information', () => {
     expect(app.get(Pool).asked).toBe(0);
   });
 });
+
+it('knows when its boot began, also outside debug', async () => {
+  const { kernel } = kernelOf(WorkerKernel);
+  expect(kernel.startedAt).toBeUndefined();
+  const before = Date.now();
+  let whileBooting;
+  await kernel.onBooting(({ startedAt }) => (whileBooting = startedAt)).boot();
+  expect(kernel.startedAt).toEqual(whileBooting);
+  expect(kernel.startedAt.getTime()).toBeGreaterThanOrEqual(before);
+  expect(kernel.startedAt.getTime()).toBeLessThanOrEqual(Date.now());
+});

@@ -30,6 +30,7 @@ export abstract class Kernel<App extends INestApplicationContext = INestApplicat
   readonly #definitions: Definitions = new Definitions(this);
   readonly #callbacks: ((kernel: never) => unknown)[] = [];
   #isSealed = false;
+  #startedAt: number | undefined;
   #configuration: Configuration | undefined;
   #timer: PhaseTimer | undefined;
   #booting: Promise<App> | undefined;
@@ -57,6 +58,11 @@ export abstract class Kernel<App extends INestApplicationContext = INestApplicat
   /** True in development unless `APP_DEBUG` is false, and false everywhere else. */
   get debug(): boolean {
     return isDebug(new Environment(this.configuration));
+  }
+
+  /** When the boot began, in every environment. Undefined before that. */
+  get startedAt(): Date | undefined {
+    return this.#startedAt === undefined ? undefined : new Date(this.#startedAt);
   }
 
   /** The Nest application. Throws before the boot has finished. */
@@ -158,6 +164,7 @@ export abstract class Kernel<App extends INestApplicationContext = INestApplicat
   }
 
   async #boot(launcher: Launcher): Promise<App> {
+    this.#startedAt = Date.now();
     const startedAt = performance.now();
     this.#configuration = this.#load(launcher.variables);
     const environment = new Environment(this.#configuration);

@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { TemplateHelpers } from 'nestjs-rookery/core';
-import { defineModule, RequestStages, Runtime } from '#core';
+import { AppFolders, defineModule, RequestStages, Runtime } from '#core';
 import { buildTranslation } from './create-translator.js';
 import { LocaleManager } from './locale-manager.js';
 import { readTranslateOptions, type TranslateOptions } from './translate.options.js';
@@ -15,15 +15,23 @@ const OPTIONS = Symbol('the options of TranslateModule.forRoot()');
   providers: [
     {
       provide: Translator,
-      inject: [OPTIONS, Runtime, RequestStages, TranslatorPort, TemplateHelpers],
+      inject: [
+        OPTIONS,
+        Runtime,
+        RequestStages,
+        TranslatorPort,
+        TemplateHelpers,
+        { token: AppFolders, optional: true },
+      ],
       useFactory: async (
         options: TranslateOptions,
         runtime: Runtime,
         stages: RequestStages,
         port: TranslatorPort,
         helpers: TemplateHelpers,
+        folders?: AppFolders,
       ) => {
-        const settings = readTranslateOptions('TranslateModule', options);
+        const settings = readTranslateOptions('TranslateModule', options, folders);
         const { translator, finder, stage } = await buildTranslation(settings, runtime);
         port.finder = finder;
         stages.add('locale', (exchange) => stage.run(exchange));

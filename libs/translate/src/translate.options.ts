@@ -1,7 +1,6 @@
-import { existsSync } from 'node:fs';
 import type { IncomingMessage } from 'node:http';
 import { resolve } from 'node:path';
-import { OptionReader } from '#core';
+import { foldersToRead, OptionReader, type AppFolders } from '#core';
 import { canonicalLocale } from './locale-tag.js';
 
 /** Names a request's locale, or nothing to leave the choice to the next source. */
@@ -13,7 +12,7 @@ export type LocaleResolver = (
 export type LocaleSource = 'query' | 'cookie' | 'header' | LocaleResolver;
 
 export interface TranslateOptions {
-  /** Folders of `{locale}.json` files; the later wins. Default: `./translations`, if it exists. */
+  /** Folders of `{locale}.json` files; the later wins. Default: `./translations` and the architecture's. */
   directories?: readonly string[];
   /** The locale when no source names an available one, and the last fallback. Default: `'en'`. */
   defaultLocale?: string;
@@ -37,10 +36,13 @@ export type TranslateSettings = Readonly<
   Required<Omit<TranslateOptions, Unset>> & Pick<TranslateOptions, Unset>
 >;
 
-const DEFAULT_DIRECTORY = 'translations';
 const NAMED_SOURCES = ['query', 'cookie', 'header'] as const;
 
-export function readTranslateOptions(owner: string, options: TranslateOptions): TranslateSettings {
+export function readTranslateOptions(
+  owner: string,
+  options: TranslateOptions,
+  folders?: AppFolders,
+): TranslateSettings {
   const read = new OptionReader(owner, options, [
     'directories',
     'defaultLocale',
@@ -55,9 +57,8 @@ export function readTranslateOptions(owner: string, options: TranslateOptions): 
     read.parse(key, "a name of letters, digits, '.', '_' and '-'", (value) =>
       typeof value === 'string' && /^[\w.-]+$/.test(value) ? value : undefined,
     );
-  const directories = read.strings('directories') ?? [DEFAULT_DIRECTORY].filter(existsSync);
   return {
-    directories: directories.map((directory) => resolve(directory)),
+    directories: foldersToRead('translations', read.strings('directories'), folders),
     defaultLocale:
       read.parse('defaultLocale', "a locale such as 'en' or 'pt-BR'", canonicalLocale) ?? 'en',
     rtlLocales: read.parse('rtlLocales', "a list of locales such as ['ar', 'he']", (value) =>

@@ -1,6 +1,6 @@
 import { Module, type OnApplicationBootstrap } from '@nestjs/common';
 import { TaggedCache, TemplateHelpers, TemplateRenderer } from 'nestjs-rookery/core';
-import { defineModule, Replies, Runtime } from '#core';
+import { AppFolders, defineModule, Replies, Runtime } from '#core';
 import { buildViews, type Viewing } from './create-views.js';
 import { ErrorPagesModule, HtmlErrorPages } from './http/html-error-pages.js';
 import { answerWithPage, Page } from './http/page.js';
@@ -16,14 +16,21 @@ const VIEWING = Symbol('Viewing');
   providers: [
     {
       provide: VIEWING,
-      inject: [OPTIONS, Runtime, TemplateHelpers, { token: TaggedCache, optional: true }],
+      inject: [
+        OPTIONS,
+        Runtime,
+        TemplateHelpers,
+        { token: TaggedCache, optional: true },
+        { token: AppFolders, optional: true },
+      ],
       useFactory: async (
         options: ViewOptions,
         runtime: Runtime,
         helpers: TemplateHelpers,
         cache?: TaggedCache,
+        folders?: AppFolders,
       ): Promise<Viewing & OnApplicationBootstrap> => {
-        const settings = readViewOptions('ViewModule', options, runtime.environment);
+        const settings = readViewOptions('ViewModule', options, runtime.environment, folders);
         const viewing = await buildViews(settings, runtime, helpers, cache);
         // By then every module has added its helpers.
         return { ...viewing, onApplicationBootstrap: () => viewing.store.check() };

@@ -1,7 +1,5 @@
-import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
 import type { Environment } from 'nestjs-rookery/core';
-import { isPlainObject, OptionReader } from '#core';
+import { foldersToRead, isPlainObject, OptionReader, type AppFolders } from '#core';
 import { etaEngine } from './drivers/eta-engine.js';
 import type { ViewEngine } from './engine.js';
 
@@ -9,7 +7,7 @@ import type { ViewEngine } from './engine.js';
 export type PageLayout = string | { readonly header?: string; readonly footer?: string } | false;
 
 export interface ViewOptions {
-  /** Folders of templates; the later wins. Default: `./templates`, if it exists. */
+  /** Folders of templates; the later wins. Default: `./templates` and the architecture's. */
   directories?: readonly string[];
   /** What surrounds each page. Default: the templates `header` and `footer`. */
   layout?: PageLayout;
@@ -32,12 +30,12 @@ export function readViewOptions(
   owner: string,
   options: ViewOptions,
   environment: Environment,
+  folders?: AppFolders,
 ): ViewSettings {
   const known = ['directories', 'layout', 'title', 'reload', 'errorPages', 'engine'] as const;
   const read = new OptionReader(owner, options, known);
-  const directories = read.strings('directories') ?? ['templates'].filter(existsSync);
   return {
-    directories: directories.map((directory) => resolve(directory)),
+    directories: foldersToRead('templates', read.strings('directories'), folders),
     layout: read.parse('layout', LAYOUT, asLayout) ?? {},
     title: read.string('title') ?? environment.appName,
     reload: read.boolean('reload') ?? environment.isDevelopment,

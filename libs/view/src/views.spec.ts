@@ -1,5 +1,8 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
-import { createViews, TemplateNotFoundError } from 'nestjs-rookery/view';
+import { defineTemplate } from 'nestjs-rookery/core';
+import { MailerModule, MailMessage } from 'nestjs-rookery/mailer';
+import { createTestApp } from 'nestjs-rookery/testing';
+import { createViews, Page, TemplateNotFoundError, ViewModule, Views } from 'nestjs-rookery/view';
 import { temporaryFolder } from '../../../test/support/folders.js';
 
 const viewsOf = (files, options) =>
@@ -127,3 +130,32 @@ it.each([
 ])('refuses the options %j', (options, problem) =>
   expect(createViews(options)).rejects.toThrow(problem),
 );
+
+describe('a template with typed data', () => {
+  const welcome = defineTemplate('welcome');
+  const directories = [temporaryFolder({ 'welcome.eta': '<%= locale() %>: <%= it.name %>' })];
+
+  it('is rendered alone, as a page and in a mail', async () => {
+    const imports = [
+      ViewModule.forRoot({ directories }),
+      MailerModule.forRoot({ from: 'shop@example.com' }),
+    ];
+    const app = await createTestApp({ imports });
+    const [views, filled] = [app.resolve(Views), welcome({ name: 'Ada' })];
+    expect(await views.render(filled, { name: 'Bob' })).toBe('en: Ada');
+    expect(await views.page(filled)).toMatch(/<body>\s*en: Ada/);
+    const page = new Page(filled, { status: 201 });
+    expect([page.template, page.data, page.options]).toEqual([
+      'welcome',
+      filled.data,
+      { status: 201 },
+    ]);
+    const message = MailMessage.create().withTemplate(filled, { locale: 'de' });
+    expect(message.template).toEqual({ name: 'welcome', data: { name: 'Ada' }, locale: 'de' });
+    await app.close();
+  });
+
+  it('needs a name', () => {
+    expect(() => defineTemplate('')).toThrow("a name looks like 'orders/list'");
+  });
+});

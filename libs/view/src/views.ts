@@ -1,4 +1,10 @@
-import { ContextKey, type RequestContext, type TemplateRenderer } from 'nestjs-rookery/core';
+import {
+  ContextKey,
+  type FilledTemplate,
+  type RequestContext,
+  type TemplateRenderer,
+} from 'nestjs-rookery/core';
+import { withData } from '#core';
 import { observe } from './diagnostics.js';
 import type { ViewData } from './engine.js';
 import type { TemplateStore } from './templates/template-store.js';
@@ -32,25 +38,31 @@ export class Views implements TemplateRenderer {
   }
 
   /** One template in the current locale, with no layout and nothing that the request shares. */
-  async render(template: string, data: object = {}): Promise<string> {
+  async render(template: string | FilledTemplate, data: object = {}): Promise<string> {
     if (this.#settings.reload) await this.#store.load();
-    return this.#render(template, { ...data });
+    const filled = withData(template, data);
+    return this.#render(filled.name, { ...filled.data });
   }
 
   /** A template inside the layout. */
-  async page(template: string, data: object = {}, options: PageOptions = {}): Promise<string> {
+  async page(
+    template: string | FilledTemplate,
+    data: object = {},
+    options: PageOptions = {},
+  ): Promise<string> {
     const context = this.#context;
     if (!context.isActive) {
       return context.run({ locale: context.locale }, () => this.page(template, data, options));
     }
     if (this.#settings.reload) await this.#store.load();
-    const given: ViewData = { ...context.get(PAGE)?.shared, ...data };
+    const filled = withData(template, data);
+    const given: ViewData = { ...context.get(PAGE)?.shared, ...filled.data };
     const titled = (): ViewData => ({
       ...given,
       title: options.title ?? given.title ?? context.get(PAGE)?.title ?? this.#settings.title,
     });
     // The page comes first, so that it can choose its title and layout.
-    const body = await this.#render(template, titled());
+    const body = await this.#render(filled.name, titled());
     const layout = options.layout ?? context.get(PAGE)?.layout ?? this.#settings.layout;
     if (layout === false) return body;
     if (typeof layout === 'string') return this.#render(layout, { ...titled(), body });

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { OptionsError } from 'nestjs-rookery/core';
 import { isPlainObject, OptionReader } from '#core';
+import { withContributions } from '../architecture/contributions.js';
 import { findArchitecture, readFolders } from '../architecture/find-architecture.js';
 import { CommandError } from '../errors.js';
 import { importFile } from './import-file.js';
@@ -39,18 +40,27 @@ export async function loadProject(directory: string): Promise<Project> {
     'sourceRoot',
     'app',
     'folders',
+    'packages',
     'exclude',
     'ignore',
     'validateOnBuild',
   ]);
-  const architecture = await findArchitecture(config.architecture ?? 'layered', root, owner);
-  const folders = { ...architecture.folders, ...readFolders(read.child('folders')) };
+  const chosen = await findArchitecture(config.architecture ?? 'layered', root, owner);
+  const folders = { ...chosen.folders, ...readFolders(read.child('folders')) };
   const path = (given: string) => relativePath(root, resolve(root, given)) || '.';
+  const sourceRoot = path(read.string('sourceRoot') ?? 'src');
+  const { packages = true } = config;
+  const excludedPackages =
+    typeof packages === 'boolean'
+      ? []
+      : (read.child('packages', ['exclude']).strings('exclude') ?? []);
+  const place = { root, sourceRoot: join(root, sourceRoot), excludedPackages };
+  const own = { ...chosen, folders };
   return {
     root,
     configFile,
-    architecture: { ...architecture, folders },
-    sourceRoot: path(read.string('sourceRoot') ?? 'src'),
+    architecture: packages ? await withContributions(own, place) : own,
+    sourceRoot,
     app: path(read.string('app') ?? usualApp(root)),
     exclude: read.strings('exclude') ?? [],
     ignore: readIgnores(owner, read),

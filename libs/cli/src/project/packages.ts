@@ -37,11 +37,12 @@ export function findPackage(root: string, name: string): Package | undefined {
  * Rookery, and then the project's installed dependencies by name. Their own dependencies are left
  * out: the user did not choose those, and each package manager lays them out differently.
  */
-export function installedPackages(root: string): Package[] {
+export function installedPackages(root: string, excluded: readonly string[] = []): Package[] {
   const manifest = existsSync(join(root, 'package.json')) ? readPackage(root).manifest : {};
   const lists = [manifest.dependencies, manifest.devDependencies, manifest.optionalDependencies];
   const names = lists.filter(isPlainObject).flatMap((list) => Object.keys(list));
-  return [...new Set([ROOKERY, ...names.sort()])].flatMap((name) => findPackage(root, name) ?? []);
+  const wanted = [...new Set([ROOKERY, ...names.sort()])].filter((it) => !excluded.includes(it));
+  return wanted.flatMap((name) => findPackage(root, name) ?? []);
 }
 
 /** What a package declares under `"rookery"` in its package.json. */

@@ -11,6 +11,8 @@ export interface RookeryConfig {
   app?: string;
   /** Replaces the architecture's folders of these kinds. Relative to the source root. */
   folders?: ArchitectureFolders;
+  /** Whether dependencies add their validators, advisors and paths, or all but some. Default: true. */
+  packages?: boolean | { exclude: readonly string[] };
   /** Globs of files that are not read. Default: none, beside `generated` folders. */
   exclude?: readonly string[];
   /** Findings to let pass. Default: none. */

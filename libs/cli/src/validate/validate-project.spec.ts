@@ -230,3 +230,54 @@ describe('build', () => {
     (await app('{}').run('build -p missing.json')).assertExitCode(1).assertOutput(/error TS\d+/);
   });
 });
+
+describe('what a package contributes', () => {
+  const rule = (id) =>
+    `{ id: '${id}', *check({ files }) { yield { file: files[0].path, line: 1, message: 'm', fix: 'f' }; } }`;
+  const installed = (rookery, files) => ({
+    'src/main.ts': '',
+    'package.json': '{ "type": "module", "devDependencies": { "acme": "1" } }',
+    'node_modules/acme/package.json': JSON.stringify({ rookery }),
+    'node_modules/acme/rules.mjs': `export default [${rule('acme/a')}, ${rule('acme/b')}];`,
+    'node_modules/acme/advice.mjs': `export default ${rule('acme/advice')};`,
+    'node_modules/acme/views/a.eta': '',
+    ...files,
+  });
+  const rules = { validators: ['./rules.mjs'], advisors: ['./advice.mjs'] };
+
+  it("runs beside the architecture's rules, and can be ignored like them", async () => {
+    const ignore = config(`{ ignore: [{ rule: 'acme/b', reason: 'not here' }] }`);
+    const { found, advised, exitCode } = await validate(
+      installed(rules, { ...ignore, 'src/main.ts': "fetch('/')" }),
+    );
+    expect(found).toEqual(['boundary/http-client src/main.ts:1', 'acme/a src/main.ts:1']);
+    expect([advised, exitCode]).toEqual([['acme/advice src/main.ts:1'], 1]);
+  });
+
+  it.each(['false', "{ exclude: ['acme'] }"])('is left out with packages: %s', async (packages) => {
+    const { found, advised } = await validate(
+      installed(rules, config(`{ packages: ${packages} }`)),
+    );
+    expect([...found, ...advised]).toEqual([]);
+  });
+
+  it('adds paths, in the app and in the package', async () => {
+    const paths = { reports: ['../reports'], templates: ['package:views'] };
+    const shown = (await project(installed({ paths })).run('info:paths --json')).json().paths;
+    expect(shown.filter(({ name }) => name in paths)).toEqual([
+      { name: 'templates', path: 'node_modules/acme/views', exists: true },
+      { name: 'templates', path: 'templates', exists: false },
+      { name: 'reports', path: 'reports', exists: false },
+    ]);
+  });
+
+  it.each([
+    ['export default { id: 1 };', 'the default export of ./rules.mjs must be a rule'],
+    [`export default ${rule('layers/cycle')};`, "another rule has the id 'layers/cycle'"],
+  ])('names the package whose file says %s', async (text, message) => {
+    const result = await project(installed(rules, { 'node_modules/acme/rules.mjs': text })).run(
+      'validate',
+    );
+    result.assertExitCode(1).assertOutput(`The package acme: ${message}`);
+  });
+});

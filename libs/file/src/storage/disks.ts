@@ -4,6 +4,7 @@ import type { Environment } from 'nestjs-rookery/core';
 import { showValue, type Runtime } from '#core';
 import type { DiskDriver } from '../drivers/disk-driver.js';
 import { LocalDriver } from '../drivers/local.driver.js';
+import { MovedLocalDriver } from '../drivers/moved-local.driver.js';
 import { openDriver } from '../drivers/open-driver.js';
 import { FileUsageError } from '../errors.js';
 import { fileOptionReader, uploadSettingsReader, type FileOptions } from '../file.options.js';
@@ -30,6 +31,7 @@ export class Disks {
     options: FileOptions,
     runtime: Runtime,
     replacements: Readonly<Record<string, DiskDriver>> = {},
+    storageFolder?: string,
   ): Promise<Disks> {
     const read = fileOptionReader(options);
     if (options.url !== undefined && options.driver !== undefined) {
@@ -43,9 +45,7 @@ export class Disks {
     const given = givenDefault(options, environment);
     // A test that names no folder must not write among the developer's files.
     const inDataDirectory = !given && (!environment.isTesting || environment.variable('DATA_DIR'));
-    const embedded = inDataDirectory
-      ? new LocalDriver(join(environment.dataDirectory, 'files'), true)
-      : 'memory:';
+    const embedded = inDataDirectory ? localDefault(environment, storageFolder) : 'memory:';
     const chosen = uploadSettingsReader(options).string('temporaryDirectory');
     // On the same file system as the files, an upload is stored without being copied.
     const parent = chosen ?? (inDataDirectory ? join(environment.dataDirectory, 'tmp') : tmpdir());
@@ -82,7 +82,8 @@ export class Disks {
 
   #add(name: string, driver: DiskDriver): void {
     this.#disks.set(name, new Disk(name, driver));
-    this.flushesLocally ||= driver instanceof LocalDriver && driver.fsync;
+    this.flushesLocally ||=
+      driver instanceof MovedLocalDriver || (driver instanceof LocalDriver && driver.fsync);
     this.runtime.shutdown.on('close', () => driver.close?.());
     this.runtime.health.add({
       name: name === DEFAULT_DISK ? 'files' : `files:${name}`,
@@ -90,6 +91,14 @@ export class Disks {
       check: async () => driver.check?.(),
     });
   }
+}
+
+/** The architecture's folder if it names one, except in a test, which has a `DATA_DIR` of its own. */
+function localDefault(environment: Environment, storageFolder: string | undefined): DiskDriver {
+  const usual = join(environment.dataDirectory, 'files');
+  const folder = environment.isTesting ? usual : (storageFolder ?? usual);
+  const driver = new LocalDriver(folder, true);
+  return folder === usual ? driver : new MovedLocalDriver(driver, new LocalDriver(usual, true));
 }
 
 function givenDefault(

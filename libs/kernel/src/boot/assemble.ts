@@ -2,9 +2,11 @@ import { Module, type DynamicModule, type Provider, type ValueProvider } from '@
 import { ApplicationConfig } from '@nestjs/core';
 import { ConfigModule, type Configuration } from 'nestjs-rookery/config';
 import { OptionsError } from 'nestjs-rookery/core';
-import { showValue } from '#core';
+import { AppFolders, showValue } from '#core';
+import { withPackagePaths } from '../discovery/architecture.js';
 import { discoverClasses } from '../discovery/discover-classes.js';
 import { discoverPackages } from '../discovery/discover-packages.js';
+import { findAppFolders } from '../discovery/find-app-folders.js';
 import { declaredIn } from '../discovery/module-graph.js';
 import type { DiscoverySettings } from '../kernel-settings.js';
 import type { KernelOptions, RootModule } from '../kernel.options.js';
@@ -28,8 +30,9 @@ class KernelRootModule {}
 export async function assemble(
   given: KernelOptions['module'],
   discovery: DiscoverySettings | undefined,
-  { configuration, providers, prefix, onDestroy }: KernelParts,
+  { configuration, providers: defined, prefix, onDestroy }: KernelParts,
 ): Promise<DynamicModule> {
+  const providers = [...defined];
   let app = await chooseModule(given, configuration);
   const declared = await declaredIn([app]);
   if (declared.has(ConfigModule)) {
@@ -40,9 +43,12 @@ export async function assemble(
   }
   const packages = discovery?.excludedPackages
     ? await discoverPackages(configuration.directory, discovery.excludedPackages, declared)
-    : [];
+    : { modules: [], paths: [] };
   if (discovery) {
-    const found = await discoverClasses(discovery, declared);
+    const all = { ...discovery, folders: withPackagePaths(discovery.folders, packages.paths) };
+    const folders = await findAppFolders(all, packages.paths, configuration.directory);
+    providers.push({ provide: AppFolders, useValue: folders });
+    const found = await discoverClasses(all, declared);
     // In the app's own module, they can inject whatever its listed classes can.
     const own = typeof app === 'function' ? { module: app } : app;
     app = {
@@ -56,8 +62,8 @@ export async function assemble(
     module: KernelRootModule,
     imports: [
       ConfigModule.forRoot({ configuration }),
-      { module: KernelModule, global: true, providers: [...providers], exports },
-      ...packages,
+      { module: KernelModule, global: true, providers, exports },
+      ...packages.modules,
       app,
     ],
     providers: [

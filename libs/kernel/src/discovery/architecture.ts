@@ -1,30 +1,47 @@
-import type { OptionReader } from '#core';
+import type { OptionReader, PackagePath } from '#core';
 
-/** The part of an architecture that discovery reads. Each glob is relative to the source root. */
+/** The part of an architecture that the kernel reads. Each glob is relative to the source root. */
 export interface KernelArchitecture {
   readonly folders: {
     readonly controllers?: readonly string[];
     readonly useCases?: readonly string[];
     readonly commands?: readonly string[];
+    /** The first is where `FileModule` stores files, unless it is given a disk. */
+    readonly storage?: readonly string[];
+    /** Read by `TranslateModule`, unless it is given `directories`. */
+    readonly translations?: readonly string[];
+    /** Read by `ViewModule`, unless it is given `directories`. */
+    readonly templates?: readonly string[];
   };
 }
 
+/** The kinds of folder in which classes are discovered. */
 export const KINDS = ['controllers', 'useCases', 'commands'] as const;
 
 export type Kind = (typeof KINDS)[number];
 
-export type Folders = Readonly<Record<Kind, readonly string[]>>;
+const ALL_KINDS = [...KINDS, 'storage', 'translations', 'templates'] as const;
+
+export type Folders = Readonly<Record<(typeof ALL_KINDS)[number], readonly string[]>>;
 
 export function readFolders(architecture: OptionReader<KernelArchitecture>): Folders {
   if (!architecture.parse('folders', 'an object', (value) => value)) {
     architecture.fail('folders', "is missing. Give lists of globs, such as controllers: ['http'].");
   }
   const read = architecture.child('folders');
-  const globs = (kind: Kind) =>
-    (read.strings(kind) ?? []).map((glob) => glob.replace(/^\.\/|\/+$/g, ''));
-  return {
-    controllers: globs('controllers'),
-    useCases: globs('useCases'),
-    commands: globs('commands'),
-  };
+  return byKind((kind) => read.strings(kind) ?? []);
+}
+
+/** With the folders of the app that its packages ask for. */
+export function withPackagePaths(folders: Folders, paths: readonly PackagePath[]): Folders {
+  return byKind((kind) => [
+    ...folders[kind],
+    ...paths.flatMap((path) => (path.kind === kind && path.glob) || []),
+  ]);
+}
+
+function byKind(globsOf: (kind: keyof Folders) => readonly string[]): Folders {
+  const tidy = (glob: string) => glob.replace(/^\.\/|\/+$/g, '');
+  const entries = ALL_KINDS.map((kind) => [kind, globsOf(kind).map(tidy)]);
+  return Object.fromEntries(entries) as Folders;
 }

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import type { DynamicModule, Type } from '@nestjs/common';
-import { decodeText, errorMessage } from '#core';
+import { decodeText, errorMessage, readPackagePaths, type PackagePath } from '#core';
 import { KernelDiscoveryError } from '../errors.js';
 import type { RootModule } from '../kernel.options.js';
 import { importFile } from './import-file.js';
@@ -10,36 +10,41 @@ import { importFile } from './import-file.js';
 interface Manifest {
   dependencies?: Record<string, string>;
   optionalDependencies?: Record<string, string>;
-  rookery?: { module?: unknown; file?: unknown };
+  rookery?: { module?: unknown; file?: unknown; paths?: unknown };
 }
 
 type PackageModule = Type & { forRoot?: () => DynamicModule | Promise<DynamicModule> };
 
-/** The modules of the project's direct dependencies, except those that the app imports itself. */
+/** What the project's direct dependencies declare, without the modules that the app imports itself. */
 export async function discoverPackages(
   directory: string,
   excluded: readonly string[],
   declared: ReadonlySet<unknown>,
-): Promise<RootModule[]> {
+): Promise<{ modules: RootModule[]; paths: PackagePath[] }> {
   const project = findUp(directory, 'package.json');
-  if (!project) return [];
+  if (!project) return { modules: [], paths: [] };
   const { dependencies, optionalDependencies } = readManifest(project);
   const names = Object.keys({ ...dependencies, ...optionalDependencies }).sort();
   const modules: RootModule[] = [];
+  const paths: PackagePath[] = [];
   for (const name of names.filter((it) => !excluded.includes(it))) {
-    const manifest = findUp(dirname(project), join('node_modules', name, 'package.json'));
-    const module = manifest && (await moduleOf(name, realpathSync(manifest), project));
+    const found = findUp(dirname(project), join('node_modules', name, 'package.json'));
+    if (!found) continue;
+    const manifest = realpathSync(found);
+    const { rookery } = readManifest(manifest);
+    paths.push(...readPackagePaths(name, dirname(manifest), rookery?.paths));
+    const module = await moduleOf(name, rookery, manifest, project);
     if (module && !declared.has(module)) modules.push((await module.forRoot?.()) ?? module);
   }
-  return modules;
+  return { modules, paths };
 }
 
 async function moduleOf(
   name: string,
+  rookery: Manifest['rookery'],
   manifest: string,
   project: string,
 ): Promise<PackageModule | undefined> {
-  const { rookery } = readManifest(manifest);
   if (rookery?.module === undefined) return undefined;
   const { module, file = entryOf(name, project) } = rookery;
   const fix = `Correct its "rookery" entry, or list it under 'packages.exclude'.`;

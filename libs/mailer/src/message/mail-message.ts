@@ -1,3 +1,4 @@
+import type { FilledTemplate } from 'nestjs-rookery/core';
 import { isPlainObject, showValue } from '#core';
 import { MailMessageError } from '../errors.js';
 import { toAddress, type MailAddress, type MailAddressInput } from './address.js';
@@ -128,8 +129,16 @@ export class MailMessage {
   }
 
   /** Renders the HTML through `ViewModule`, in `locale` or else the current one. */
-  withTemplate(name: string, data?: object, options: { locale?: string } = {}): MailMessage {
-    return this.with({ template: { name, data, locale: options.locale } });
+  withTemplate(template: FilledTemplate, options?: { locale?: string }): MailMessage;
+  withTemplate(name: string, data?: object, options?: { locale?: string }): MailMessage;
+  withTemplate(
+    name: string | FilledTemplate,
+    data?: object,
+    options: { locale?: string } = {},
+  ): MailMessage {
+    if (isPlainObject(name))
+      return this.with({ template: { ...(name as FilledTemplate), ...data } });
+    return this.with({ template: { name: name as string, data, locale: options.locale } });
   }
 
   /** Adds a file. Its type defaults to that of the name's extension. */

@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import { OptionsError } from 'nestjs-rookery/core';
+import { OptionsError, type FilledTemplate } from 'nestjs-rookery/core';
 import { RESULT, type Answer, type ResultParts } from '#core';
 import type { PageOptions, Views } from '../views.js';
 
@@ -11,16 +11,24 @@ export interface PageResponseOptions extends PageOptions {
 
 /** What a handler returns to answer with a template inside the layout. */
 export class Page {
+  /** Its path below its folder, such as `orders/list`. */
+  readonly template: string;
+  readonly options: PageResponseOptions;
   // Private, so that no serializer turns a page into JSON with all its data.
   readonly #data: object;
 
+  /** From what `defineTemplate()` made, so that the compiler checks the data. */
+  constructor(template: FilledTemplate, options?: PageResponseOptions);
+  constructor(template: string, data?: object, options?: PageResponseOptions);
   constructor(
-    /** Its path below its folder, such as `orders/list`. */
-    readonly template: string,
-    data: object = {},
-    readonly options: PageResponseOptions = {},
+    template: string | FilledTemplate,
+    second: object = {},
+    options: PageResponseOptions = {},
   ) {
-    this.#data = data;
+    const isFilled = typeof template === 'object';
+    this.template = isFilled ? template.name : template;
+    this.options = isFilled ? second : options;
+    this.#data = isFilled ? template.data : second;
   }
 
   /** What the template gets as `it`. */

@@ -24,6 +24,23 @@ describe('advice/missing-test', () => {
     expect(exitCode).toBe(0);
   });
 
+  it.each([
+    ["export default { http: { port: 80, prefix: 'shop' } };", '/shop/api/orders/1', true],
+    [
+      "export default { http: { prefix: process.env.PREFIX ?? '/shop/' } };",
+      '/shop/api/orders',
+      true,
+    ],
+    ["const START = 'a/b'; export default { http: { prefix: START } };", '/a/b/api/orders', true],
+    ["const prefix = 'shop'; export default { http: { prefix } };", '/shop/api/orders', true],
+    ["declare const app: any; app.setGlobalPrefix('shop');", '/shop/v1/api/orders?a', true],
+    ["export default { http: { prefix: 'shop' } };", '/shopping/api/orders', false],
+    ['export default {};', '/shop/api/orders', false],
+  ])('with %s, takes a request of %s for a test: %s', async (app, path, counts) => {
+    const files = { ...code, 'src/app.ts': app, 'test/a.spec.ts': `get('${path}');` };
+    expect((await validate(files)).advised.join().includes('controllers/')).toBe(!counts);
+  });
+
   it('accepts a test beside the file', async () => {
     const tests = [
       'controllers/orders.e2e-spec.ts',

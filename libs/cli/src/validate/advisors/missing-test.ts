@@ -2,6 +2,7 @@ import type { ArchitectureRule } from '../../architecture/architecture.js';
 import type { SourceClass } from '../../source/source.types.js';
 import { kindOf } from '../rules/class-kinds.js';
 import { exportOf } from '../rules/references.js';
+import { globalPrefixes, withoutPrefixes } from './global-prefixes.js';
 
 const TESTED_LAYERS = ['controllers', 'useCases', 'commands'];
 
@@ -12,7 +13,10 @@ export const missingTest: ArchitectureRule = {
     const names = new Set(
       tests.flatMap(({ references }) => references.map((one) => `${one.module}#${exportOf(one)}`)),
     );
-    const addresses = new Set(tests.flatMap(({ strings }) => strings.flatMap(addressesIn)));
+    const prefixes = globalPrefixes(files);
+    const addresses = new Set(
+      tests.flatMap(({ strings }) => strings.flatMap(({ text }) => addressesIn(text, prefixes))),
+    );
     for (const { path, classes } of files) {
       const stem = path.replace(/\.\w+$/, '');
       for (const type of stems.has(stem) ? [] : classes) {
@@ -41,9 +45,11 @@ function addressOf({ decorators, memberDecorators }: SourceClass, layer: string)
 }
 
 /** `/a` and `/a/b` for `/a/b?c`; `name` for `name --option`. */
-function addressesIn({ text }: { text: string }): string[] {
+function addressesIn(text: string, prefixes: readonly string[]): string[] {
   const [word = ''] = text.slice(0, 500).split(/[\s?]/, 1);
   if (!word.startsWith('/')) return word ? [word] : [];
-  const steps = word.split('/');
-  return steps.slice(1).map((_, index) => steps.slice(0, index + 2).join('/'));
+  return withoutPrefixes(word, prefixes).flatMap((path) => {
+    const steps = path.split('/');
+    return steps.slice(1).map((_, index) => steps.slice(0, index + 2).join('/'));
+  });
 }

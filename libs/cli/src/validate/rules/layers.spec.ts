@@ -173,6 +173,7 @@ describe('layers/class-folder', () => {
       'guards',
       `import type { CanActivate } from '@nestjs/common'; class A implements CanActivate {}`,
     ],
+    ['policies', `import { Policy } from 'nestjs-rookery/auth'; class A extends Policy {}`],
     ['seeders', `import { Seeder } from 'nestjs-rookery/database'; @Seeder() class A {}`],
     [
       'entities',
