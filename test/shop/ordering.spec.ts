@@ -267,6 +267,20 @@ describeOnEachDatabase('ordering', (newUrl) => {
     });
   });
 
+  it("answers another's order exactly as one that does not exist", async () => {
+    const [mine, eve] = [await order(ada, await product(1)).json('id'), await customer(shop)];
+    const answers = async (id) => {
+      const path = `/api/orders/${id}`;
+      const all = [
+        await eve.get(path),
+        await eve.get(`${path}/attachments/${crypto.randomUUID()}`),
+        await eve.post(`${path}/attachments`, form('plan.png', PNG)),
+      ];
+      return all.map((it) => ({ ...it.json(), requestId: undefined }));
+    };
+    expect(await answers(mine)).toEqual(await answers(crypto.randomUUID()));
+  });
+
   it("keeps one user from another's order and attachment", async () => {
     const id = await product(5);
     const [mine, eve] = [await order(ada, id).json('id'), await customer(shop)];

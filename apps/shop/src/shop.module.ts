@@ -27,7 +27,9 @@ import { StorefrontModule } from './storefront/storefront.module.js';
     DatabaseModule.forRoot({ client: PrismaClient }),
     DomainKernelModule.forRoot(),
     FileModule.forRoot(),
-    HttpModule.forRoot(),
+    HttpModule.forRoot({
+      static: { directory: 'apps/shop/public', path: '/assets', maxAge: '5m' },
+    }),
     MailerModule.forRoot({ mailboxPage: '/dev/mail' }),
     QueueModule.forRoot(),
     RedisModule.forRoot(),

@@ -3,6 +3,7 @@ import { Environment } from 'nestjs-rookery/core';
 import { isDebug, OptionReader, ProxyTrust, readProxyTrust } from '#core';
 import { HTTP_OPTIONS, type HttpOptions } from './http.options.js';
 import { checkMiddleware } from './middleware/middleware.js';
+import { readStaticOptions, type StaticSettings } from './static/static.options.js';
 
 @Injectable()
 export class HttpSettings {
@@ -11,6 +12,7 @@ export class HttpSettings {
   readonly url: URL | undefined;
   readonly proxies: ProxyTrust;
   readonly rawBodyLimit: number;
+  readonly static: StaticSettings | undefined;
   readonly profile: boolean;
   readonly sharePrototypes: boolean;
 
@@ -26,6 +28,7 @@ export class HttpSettings {
       'url',
       'trustProxy',
       'rawBodyLimit',
+      'static',
       'profile',
       'sharePrototypes',
     ]);
@@ -42,6 +45,7 @@ export class HttpSettings {
     this.url = read.url('url', ['http:', 'https:']);
     this.proxies = (options.trustProxy === undefined && authProxies) || readProxyTrust(read);
     this.rawBodyLimit = read.size('rawBodyLimit') ?? 1024 ** 2;
+    this.static = readStaticOptions(read, environment);
     this.profile = (read.boolean('profile') ?? true) && isDebug(environment);
     this.sharePrototypes = read.boolean('sharePrototypes') ?? true;
   }

@@ -15,13 +15,18 @@ import { Flash } from './responses/flash.js';
 import { ResponseSender } from './responses/response-sender.js';
 import { AllowedMethods } from './routing/allowed-methods.js';
 import { Links } from './routing/links.js';
+import { MethodTwins } from './routing/method-twins.js';
 import { RouteBinding } from './routing/route-binding.js';
+import { Assets } from './static/assets.js';
+import { StaticFiles } from './static/static-files.js';
+import { StaticSource } from './static/static-source.js';
 
 /** Middleware, events, named routes, responses, the request profile and the front router. */
 @Module({
   imports: [CoreModule],
   providers: [
     AllowedMethods,
+    Assets,
     ErrorHandling,
     FastifyBodies,
     Flash,
@@ -30,14 +35,17 @@ import { RouteBinding } from './routing/route-binding.js';
     HttpModuleMark,
     HttpSettings,
     Links,
+    MethodTwins,
     ProblemFilter,
     Profiler,
     RequestEvents,
     Requests,
     ResponseSender,
     RouteBinding,
+    StaticFiles,
+    StaticSource,
   ],
-  exports: [Flash, Links, Requests],
+  exports: [Assets, Flash, Links, Requests],
 })
 export class HttpModule extends defineModule<HttpOptions>({
   name: 'HttpModule',
@@ -49,6 +57,7 @@ export class HttpModule extends defineModule<HttpOptions>({
     private readonly middleware: GlobalMiddleware,
     private readonly routes: RouteBinding,
     private readonly profiler: Profiler,
+    private readonly files: StaticFiles,
   ) {
     super();
   }
@@ -57,6 +66,6 @@ export class HttpModule extends defineModule<HttpOptions>({
   async configure(): Promise<void> {
     const installing = this.middleware.install();
     this.profiler.servePages();
-    await Promise.all([installing, this.routes.prepare()]);
+    await Promise.all([installing, this.files.install(), this.routes.prepare()]);
   }
 }

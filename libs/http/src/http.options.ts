@@ -4,6 +4,7 @@ import type { MiddlewareEntry } from './middleware/middleware.js';
 import type { HttpRequest } from './request/http-request.js';
 import type { HttpResponse } from './responses/http-response.js';
 import type { Redirect } from './responses/redirect.js';
+import type { StaticOptions } from './static/static.options.js';
 
 export const HTTP_OPTIONS = Symbol('the options of HttpModule.forRoot()');
 
@@ -18,6 +19,8 @@ export interface HttpOptions {
   trustProxy?: number | readonly string[];
   /** The most that `rawBody()` reads of a body that no parser took. Default: `'1MB'`. */
   rawBodyLimit?: Size;
+  /** Serves a folder of files, `./public` with `true`, and gives templates `asset()`. Default: off. */
+  static?: StaticOptions | boolean;
   /** Whether requests are profiled in debug. Default: true. */
   profile?: boolean;
   /** Whether the server builds requests with Express's prototypes, which is faster. Default: true. */

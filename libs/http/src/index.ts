@@ -23,8 +23,14 @@ export { HttpRequest } from './request/http-request.js';
 export { Flash } from './responses/flash.js';
 export { HttpResponse } from './responses/http-response.js';
 export type { Redirect, ResponseHeaders } from './responses/redirect.js';
+export {
+  defineController,
+  type ControllerDefinition,
+  type RouteBuilder,
+} from './routing/define-controller.js';
 export type { LinkOptions } from './routing/link-options.js';
 export { Links } from './routing/links.js';
+export { Methods, type HttpMethod } from './routing/methods.decorator.js';
 export {
   defineRoute,
   Route,
@@ -33,3 +39,5 @@ export {
   type RouteDefinition,
   type RouteParams,
 } from './routing/route-definition.js';
+export { Assets } from './static/assets.js';
+export type { StaticOptions } from './static/static.options.js';

@@ -25,7 +25,10 @@ class ModuleCheck implements ExceptionFilter, OnModuleInit {
     const servesHttp = Boolean(this.host.httpAdapter);
     if (!servesHttp || findProvider(this.module, HttpModuleMark)) return;
     const problem = 'they would not run without HttpModule. Import HttpModule.forRoot().';
-    throw new OptionsError("@UseMiddleware() and @Route()'s parameter rules", problem);
+    throw new OptionsError(
+      "@UseMiddleware(), @Methods(), defineController() and @Route()'s parameter rules",
+      problem,
+    );
   }
 
   catch(error: unknown): never {

@@ -4,13 +4,12 @@ import { AccountPages } from './pages/account.pages.js';
 import { CatalogPages } from './pages/catalog.pages.js';
 import { LinkPages } from './pages/link.pages.js';
 import { OrderPages } from './pages/order.pages.js';
-import { AssetsController } from './assets.controller.js';
 import { ViewHelpers } from './view-helpers.js';
 
 /** The shop for browsers: pages and forms over the same use cases as the API. */
 @Module({
   imports: [accountsModule],
-  controllers: [AccountPages, AssetsController, CatalogPages, LinkPages, OrderPages],
+  controllers: [AccountPages, CatalogPages, LinkPages, OrderPages],
   providers: [ViewHelpers],
 })
 export class StorefrontModule {}

@@ -1,4 +1,5 @@
 import type { AppRoute } from '#core';
+import { isTwin } from '../routing/method-twins.js';
 
 const FAST_ROUTE = Symbol('FastRoute');
 
@@ -9,5 +10,5 @@ export function FastRoute(): MethodDecorator {
 }
 
 export function isFast({ handler }: AppRoute): boolean {
-  return Reflect.hasMetadata(FAST_ROUTE, handler);
+  return Reflect.hasMetadata(FAST_ROUTE, handler) && !isTwin(handler);
 }

@@ -1,17 +1,27 @@
 import { Inject, Injectable, Optional } from '@nestjs/common';
-import { ContextKey, FlashStore, RequestContext, TemplateHelpers } from 'nestjs-rookery/core';
+import {
+  ContextKey,
+  FlashStore,
+  OptionsError,
+  RequestContext,
+  TemplateHelpers,
+} from 'nestjs-rookery/core';
+import { messagesOf, own, withMessages } from './flash-messages.js';
 
-export const FLASH_KEY = 'rookery:redirect';
-export const FLASH_VERSION = 1;
+const FLASH_KEY = 'rookery:redirect';
+const FLASH_VERSION = 1;
 
 export interface Flashed {
   readonly version?: number;
   readonly messages?: Readonly<Record<string, unknown>>;
+  readonly earlier?: Readonly<Record<string, readonly unknown[]>>;
   readonly errors?: readonly { readonly path: string; readonly message: string }[];
   readonly input?: object;
 }
 
 const FLASHED = new ContextKey<Promise<Flashed>>('flash data');
+/** The latest write of this request. Each waits for the one before it. */
+const WRITING = new ContextKey<Promise<unknown>>('flash write');
 
 /** What a redirect left for this page. The first read takes it, for the whole of this request. */
 @Injectable()
@@ -22,14 +32,30 @@ export class Flash {
     helpers: TemplateHelpers,
     @Optional() @Inject(FlashStore) private readonly store?: FlashStore,
   ) {
-    helpers.add('flash', this.get.bind(this));
+    helpers.add('flash', Object.assign(this.get.bind(this), { all: this.all.bind(this) }));
     helpers.add('errors', this.errors.bind(this));
     helpers.add('old', this.old.bind(this));
   }
 
-  /** What `withFlash(key, …)` was given. */
+  /** The latest that `withFlash(key, …)` or `add` was given. */
   async get<T = string>(key: string): Promise<T | undefined> {
     return own((await this.#read()).messages, key) as T | undefined;
+  }
+
+  /** Everything under this key, the oldest first. */
+  async all<T = string>(key: string): Promise<T[]> {
+    return messagesOf(await this.#read(), key) as T[];
+  }
+
+  /** Adds a message for the visitor's next page, from any code that runs in the request. */
+  async add(key: string, value: unknown): Promise<void> {
+    if (!this.context.http) return;
+    await this.#write(true, (stored) => withMessages(stored, [[key, value]]));
+  }
+
+  /** @internal A redirect's data. It replaces what was left unread, unless this request has added. */
+  leave(change: (stored: Flashed) => Flashed): Promise<void> {
+    return this.#write(this.context.get(WRITING) !== undefined, change);
   }
 
   /** The messages for one field, or for all. */
@@ -48,17 +74,32 @@ export class Flash {
   async #read(): Promise<Flashed> {
     const { context, store } = this;
     if (!store || !context.http) return {};
-    const take = async (): Promise<Flashed> => {
-      const stored = (await store.getFlash(FLASH_KEY)) as Flashed | undefined;
-      return stored?.version === FLASH_VERSION ? stored : {};
-    };
-    const flashed = context.get(FLASHED) ?? take();
+    const flashed = context.get(FLASHED) ?? this.#lastWrite().then(() => take(store));
     context.set(FLASHED, flashed);
     return flashed;
   }
+
+  #write(keepsStored: boolean, change: (stored: Flashed) => Flashed): Promise<void> {
+    const { context, store } = this;
+    if (!store) {
+      const problem = 'flash data needs a session. Import AuthModule.forRoot().';
+      throw new OptionsError('HttpModule', problem);
+    }
+    const earlier = Promise.allSettled([context.get(WRITING), context.get(FLASHED)]);
+    const writing = earlier.then(async () => {
+      const changed = change(keepsStored ? await take(store) : {});
+      await store.flash(FLASH_KEY, { ...changed, version: FLASH_VERSION });
+    });
+    context.set(WRITING, writing);
+    return writing;
+  }
+
+  #lastWrite(): Promise<unknown> {
+    return Promise.allSettled([this.context.get(WRITING)]);
+  }
 }
 
-function own(holder: unknown, key: string): unknown {
-  const has = typeof holder === 'object' && holder !== null && Object.hasOwn(holder, key);
-  return has ? Reflect.get(holder, key) : undefined;
+async function take(store: FlashStore): Promise<Flashed> {
+  const stored = (await store.getFlash(FLASH_KEY)) as Flashed | undefined;
+  return stored?.version === FLASH_VERSION ? stored : {};
 }

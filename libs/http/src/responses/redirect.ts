@@ -3,6 +3,7 @@ import { RESULT, type ResultParts } from '#core';
 import { notData } from '../needs-module.js';
 import type { Values } from '../routing/build-path.js';
 import type { LinkOptions } from '../routing/link-options.js';
+import type { FlashMessage } from './flash-messages.js';
 
 export type ResponseHeaders = Readonly<Record<string, string | number | readonly string[]>>;
 
@@ -32,7 +33,7 @@ export interface RedirectPlan {
   readonly destination: Destination;
   readonly status?: number;
   readonly headers?: ResponseHeaders;
-  readonly messages?: Readonly<Record<string, unknown>>;
+  readonly messages?: readonly FlashMessage[];
   readonly errors?: readonly FieldError[];
   /** `true` stands for the request's body. */
   readonly input?: object | true;
@@ -58,9 +59,9 @@ export class Redirect {
     return new Redirect({ ...this.plan, headers: { ...this.plan.headers, ...headers } });
   }
 
-  /** A message, or anything else that JSON can hold. */
+  /** A message, or anything else that JSON can hold. A key may be given several. */
   withFlash(key: string, value: unknown): Redirect {
-    return new Redirect({ ...this.plan, messages: { ...this.plan.messages, [key]: value } });
+    return new Redirect({ ...this.plan, messages: [...(this.plan.messages ?? []), [key, value]] });
   }
 
   /** For `Flash.errors`. An error without issues is listed under the empty field name. */

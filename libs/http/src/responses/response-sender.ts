@@ -1,7 +1,6 @@
 import { STATUS_CODES } from 'node:http';
-import { HttpException, Inject, Injectable, Optional } from '@nestjs/common';
+import { HttpException, Injectable } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
-import { FlashStore, OptionsError } from 'nestjs-rookery/core';
 import {
   encodeAddress,
   ensureChallenge,
@@ -18,7 +17,8 @@ import type { HttpRequest } from '../request/http-request.js';
 import { Requests } from '../request/requests.js';
 import { withLinkOptions } from '../routing/link-options.js';
 import { Links } from '../routing/links.js';
-import { FLASH_KEY, FLASH_VERSION, type Flashed } from './flash.js';
+import { withMessages } from './flash-messages.js';
+import { Flash } from './flash.js';
 import { HttpResponse } from './http-response.js';
 import { keepableInput } from './old-input.js';
 import { Redirect, type Destination, type RedirectPlan, type ResponseHeaders } from './redirect.js';
@@ -32,8 +32,8 @@ export class ResponseSender {
     private readonly requests: Requests,
     private readonly settings: HttpSettings,
     private readonly messages: Messages,
+    private readonly flash: Flash,
     replies: Replies,
-    @Optional() @Inject(FlashStore) private readonly flashes?: FlashStore,
   ) {
     replies.add('http', ({ body }, reply) => {
       if (body instanceof HttpResponse) return this.#respond(body as HttpResponse, reply);
@@ -61,7 +61,9 @@ export class ResponseSender {
     }));
     if (messages ?? errors ?? input) {
       const kept = input && keepableInput(input === true ? request.body.all() : input);
-      await this.#flash({ version: FLASH_VERSION, messages, errors, input: kept });
+      await this.flash.leave((stored) =>
+        withMessages({ ...stored, errors, input: kept }, messages ?? []),
+      );
     }
     this.#setHeaders(reply, { ...plan.headers, Location: location });
     return { status: plan.status ?? (['GET', 'HEAD'].includes(request.method) ? 302 : 303) };
@@ -88,14 +90,6 @@ export class ResponseSender {
     const { host, pathname, search } = new URL(referer);
     const isOurs = host === request.url.host || host === this.settings.url?.host;
     return isOurs && isLocalAddress(pathname + search) ? pathname + search : undefined;
-  }
-
-  #flash(data: Flashed): Promise<void> {
-    if (this.flashes) return this.flashes.flash(FLASH_KEY, data);
-    throw new OptionsError(
-      'HttpModule',
-      'flash data needs a session. Import AuthModule.forRoot().',
-    );
   }
 
   #setHeaders(reply: unknown, headers: ResponseHeaders): void {

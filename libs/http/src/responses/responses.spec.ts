@@ -1,7 +1,7 @@
 import { All, Controller, Get } from '@nestjs/common';
 import { AuthModule, InvalidCredentialsError } from 'nestjs-rookery/auth';
 import { RookeryError, TemplateHelpers } from 'nestjs-rookery/core';
-import { HttpResponse, Route } from 'nestjs-rookery/http';
+import { Flash, HttpResponse, Route } from 'nestjs-rookery/http';
 import { TranslateModule } from 'nestjs-rookery/translate';
 import { temporaryFolder } from '../../../../test/support/folders.js';
 import { platforms } from '../../../../test/support/platforms.js';
@@ -11,7 +11,22 @@ let result;
 
 @Controller()
 class Site {
-  constructor(private readonly helpers: TemplateHelpers) {}
+  constructor(
+    private readonly helpers: TemplateHelpers,
+    private readonly flash: Flash,
+  ) {}
+
+  @All('add')
+  async add() {
+    await Promise.all(['a', 'b'].map((text) => this.flash.add('notice', text)));
+    return result;
+  }
+
+  @Get('notices')
+  async notices() {
+    const { flash } = this.helpers.all();
+    return [await flash.all('notice'), await flash('notice'), await flash.all('constructor')];
+  }
 
   @All('do')
   act() {
@@ -171,6 +186,26 @@ describe.each(platforms)('on $name', ({ adapter }) => {
       old: ['A', 2, '-', '-', '-', '-'],
     });
     await app.get('/form/1').expectJson('', nothing);
+  });
+
+  it('keeps several messages under one key, from a redirect and from code', async () => {
+    const app = await site({ imports: [AuthModule.forRoot({ userProvider })] });
+    result = HttpResponse.redirectBack().withFlash('notice', ['c']).withFlash('notice', 'd');
+    await app.post('/do');
+    await app.get('/notices').expectJson('', [[['c'], 'd'], 'd', []]);
+    await app.post('/add');
+    await app.get('/notices').expectJson('', [['a', 'b', ['c'], 'd'], 'd', []]);
+    await app.get('/notices').expectJson('', [[], null, []]);
+  });
+
+  it('keeps the latest 50 of the messages that nobody reads', async () => {
+    const app = await site({ imports: [AuthModule.forRoot({ userProvider })] });
+    const numbers = Array.from({ length: 60 }, (_, index) => index);
+    result = numbers.reduce((it, n) => it.withFlash('notice', n), HttpResponse.redirectBack());
+    await app.post('/do');
+    result = undefined;
+    await app.post('/add');
+    await app.get('/notices').expectJson('0', [...numbers.slice(12), 'a', 'b']);
   });
 
   it('names the fix when there is no session for flash data', async () => {

@@ -5,6 +5,7 @@ import { LinkError } from '../errors.js';
 import { HttpSettings } from '../http-settings.js';
 import { buildPath, type Values } from './build-path.js';
 import { withLinkOptions, type LinkArguments, type LinkOptions } from './link-options.js';
+import { isTwin } from './method-twins.js';
 import { ParamRules } from './param-rules.js';
 import { PathPattern } from './path-pattern.js';
 import { definitionOf, type RouteDefinition } from './route-definition.js';
@@ -75,7 +76,7 @@ export class Links {
     const named = new Map<string, NamedRoute>();
     for (const route of this.routes.list()) {
       const name = definitionOf(route.handler)?.name;
-      if (name === undefined) continue;
+      if (name === undefined || isTwin(route.handler)) continue;
       const other = named.get(name)?.route;
       if (other) {
         const both = [other, route].map((it) => `${it.controller.name}.${it.name}`).join(' and ');
