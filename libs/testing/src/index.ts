@@ -29,3 +29,9 @@ export type { MailMatch } from './mailer/mail-match.js';
 export { FakeQueues, type DispatchedMessage } from './queue/fake-queues.js';
 export type { PayloadMatch } from './queue/payload-match.js';
 export type { TestApp } from './test-app.js';
+export type {
+  UnitOfWorkContractBinding,
+  UnitOfWorkContractRows,
+  UnitOfWorkContractTarget,
+} from './unit-of-work/contract-target.js';
+export { unitOfWorkContract } from './unit-of-work/unit-of-work-contract.js';
