@@ -39,7 +39,8 @@ export class MissingOutboxError extends RookeryError {
   constructor(queue: string) {
     super(
       `The queue '${queue}' keeps its messages in the database's outbox, and this app has none. ` +
-        `Import DatabaseModule.forRoot({ client: PrismaClient }) from 'nestjs-rookery/database'.`,
+        `Import DatabaseModule.forRoot({ client: PrismaClient }) from 'nestjs-rookery/database'. ` +
+        "With RabbitMQ and no database, see QueueModule's option 'direct: true'.",
       { code: 'queue.no_outbox', fields: { queue } },
     );
   }
@@ -72,5 +73,16 @@ export class BrokerUnavailableError extends RookeryError {
 export class BrokerRefusedError extends RookeryError {
   constructor(message: string, queue?: string) {
     super(message, { code: 'queue.broker_refused', fields: { queue } });
+  }
+}
+
+/** With `direct`, RabbitMQ could not take jobs. None was sent, so it is safe to try again. */
+export class NotDispatchedError extends RookeryError {
+  constructor(queue: string, reason: string) {
+    super(`Nothing was dispatched to '${queue}', since RabbitMQ cannot take it: ${reason}`, {
+      code: 'queue.not_dispatched',
+      kind: 'unavailable',
+      fields: { queue },
+    });
   }
 }

@@ -27,6 +27,7 @@ export {
   BrokerUnavailableError,
   InvalidQueuePayloadError,
   MissingOutboxError,
+  NotDispatchedError,
   QueuePayloadTooLargeError,
   UndeclaredQueueError,
   UnsupportedQueueFeatureError,

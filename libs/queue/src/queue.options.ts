@@ -8,6 +8,8 @@ export interface QueueOptions {
   queues?: readonly QueueDefinition[];
   /** `amqp://…`, `amqps://…`, or `outbox:` for no broker. Default: `AMQP_URL`, then `outbox:`. */
   url?: string | Secret;
+  /** Sends jobs straight to RabbitMQ, with fewer guarantees, if there is no database. Default: false. */
+  direct?: boolean;
   /** Whether this process runs the `@Consume` handlers. It dispatches either way. Default: true. */
   consume?: boolean;
   /** How long RabbitMQ may take to connect, answer or confirm. Default: `'10s'`. */
@@ -25,6 +27,7 @@ export function readQueueOptions(options: QueueOptions, environment: Environment
   const read = new OptionReader('QueueModule', { ...options, url }, [
     'queues',
     'url',
+    'direct',
     'consume',
     'timeout',
     'tls',
@@ -40,6 +43,7 @@ export function readQueueOptions(options: QueueOptions, environment: Environment
   return {
     queues: read.parse('queues', QUEUE_LIST, asQueueList) ?? [],
     brokerUrl: broker && read.secret('url'),
+    direct: read.boolean('direct') ?? false,
     consume: (read.boolean('consume') ?? true) && environment.takesWork,
     timeoutMs: read.period('timeout') ?? 10_000,
     tls: { ca: tls.string('ca'), cert: tls.string('cert'), key: tls.secret('key') },

@@ -11,6 +11,7 @@ import type { BrokerSettings } from './broker-session.js';
 import { CrashGuard } from './crash-guard.js';
 import { DeadLetterQueue } from './dead-letter-queue.js';
 import { declare } from './declare.js';
+import { DirectSender } from './direct-sender.js';
 import { HandledMessages } from './handled-messages.js';
 import { MessageCourier } from './message-courier.js';
 import { Persistence } from './persistence.js';
@@ -39,12 +40,14 @@ export class RabbitMqDriver implements QueueDriver {
   // Two connections: a broker short of memory blocks publishers, and only consumers can free it.
   readonly #publishing: BrokerLink;
   readonly #consuming: BrokerLink;
+  readonly #direct: DirectSender | undefined;
 
   constructor(
     settings: BrokerSettings,
     private readonly runtime: Runtime,
     private readonly outbox: Outbox | undefined,
     private readonly inbox: Inbox | undefined,
+    isDirect = false,
   ) {
     const link = (role: string): BrokerLink =>
       new BrokerLink(settings, `${runtime.environment.appName} ${role}`, (work) =>
@@ -52,12 +55,20 @@ export class RabbitMqDriver implements QueueDriver {
       );
     this.#publishing = link('publisher');
     this.#consuming = link('consumer');
+    if (isDirect) {
+      this.#direct = new DirectSender(
+        this.#publishing,
+        this.#persistence,
+        runtime,
+        settings.timeoutMs,
+      );
+    }
     // Added before the outbox relay's step, and so run after it: the relay claims nothing more.
     runtime.shutdown.on('stop', () => this.#stop());
     runtime.shutdown.on('close', () => this.#close());
     const driver = `RabbitMQ at ${redactUrl(settings.url.reveal())}`;
-    // Not required: while the broker is away, dispatched messages wait in the outbox.
-    runtime.health.add({ name: 'queue', driver, required: false, check: () => this.#check() });
+    // Not required with an outbox: while the broker is away, dispatched messages wait in it.
+    runtime.health.add({ name: 'queue', driver, required: isDirect, check: () => this.#check() });
   }
 
   async start({ bindings }: QueueHost): Promise<void> {
@@ -79,7 +90,7 @@ export class RabbitMqDriver implements QueueDriver {
   }
 
   send(message: QueueMessage): Promise<void> {
-    return storeMessage(this.outbox, message);
+    return this.#direct?.send(message) ?? storeMessage(this.outbox, message);
   }
 
   /** A refusal stops the boot. An outage does not. */
