@@ -1,6 +1,8 @@
 import type { Clock } from 'nestjs-rookery/core';
-import type { IndependentSql } from '../sql.js';
-import { timestamp } from './outbox-table.js';
+import type { SqlConnection } from '../connection/sql-connection.js';
+import type { SqlResult } from '../drivers/driver.js';
+import { Stage } from './outbox-row.js';
+import type { OutboxSchema } from './outbox-schema.js';
 
 /** A message that has used up its attempts, or has failed for good. */
 export interface DeadLetter {
@@ -16,12 +18,14 @@ export interface DeadLetter {
 }
 
 export interface OutboxCounts {
-  /** Due now, or being handled. */
+  /** Due now, waiting for its order key, or being handled. */
   active: number;
   /** Waiting for a delay or a retry. */
   delayed: number;
   dead: number;
 }
+
+type StoredLetter = Omit<DeadLetter, 'createdAt' | 'deadAt'> & { created_at: Date; dead_at: Date };
 
 const PRUNE_BATCH = 5000;
 
@@ -29,48 +33,58 @@ const PRUNE_BATCH = 5000;
 export class OutboxMonitor {
   /** @internal */
   constructor(
-    private readonly sql: IndependentSql,
+    private readonly sql: SqlConnection,
+    private readonly schema: OutboxSchema,
     private readonly clock: Clock,
     private readonly retentionMs: number,
   ) {}
 
   /** The messages of one topic, or of all. */
   async counts(topic?: string): Promise<OutboxCounts> {
-    const [counts] = await this.sql.query<OutboxCounts>(
-      `SELECT count(*) FILTER (WHERE available_at <= $1 OR claim IS NOT NULL)::int AS active,
-              count(*) FILTER (WHERE available_at > $1 AND claim IS NULL)::int AS delayed,
-              count(dead_at)::int AS dead
-       FROM rookery_outbox WHERE $2::text IS NULL OR topic = $2`,
-      [timestamp(this.clock.now()), topic ?? null],
+    const isLeft = (await this.schema.version()) === 2 ? `stage <> ${Stage.finished}` : 'true';
+    const { rows } = await this.#query<Record<'active' | 'later' | 'dead', unknown>>(
+      `SELECT count(CASE WHEN available_at <= $1 OR claim IS NOT NULL THEN 1 END) AS active,
+              count(CASE WHEN available_at > $1 AND claim IS NULL THEN 1 END) AS later,
+              count(dead_at) AS dead
+       FROM rookery_outbox WHERE ${isLeft} ${topic === undefined ? '' : 'AND topic = $2'}`,
+      [new Date(this.clock.now()), ...(topic === undefined ? [] : [topic])],
     );
-    return { active: 0, delayed: 0, dead: 0, ...counts };
+    const [row] = rows;
+    return { active: Number(row?.active), delayed: Number(row?.later), dead: Number(row?.dead) };
   }
 
   /** The latest first. Default limit: 100. */
-  deadLetters(options: { topic?: string; limit?: number } = {}): Promise<DeadLetter[]> {
-    return this.sql.query<DeadLetter>(
-      `SELECT id, topic, payload, attempts, last_error AS reason, created_at AS "createdAt",
-              dead_at AS "deadAt"
-       FROM rookery_outbox WHERE dead_at IS NOT NULL AND ($1::text IS NULL OR topic = $1)
-       ORDER BY dead_at DESC, position DESC LIMIT $2`,
-      [options.topic ?? null, options.limit ?? 100],
+  async deadLetters(options: { topic?: string; limit?: number } = {}): Promise<DeadLetter[]> {
+    const { topic, limit = 100 } = options;
+    const { dialect } = this.schema;
+    const { rows } = await this.#query<StoredLetter>(
+      `SELECT ${dialect.text('id')} AS id, ${dialect.text('topic')} AS topic, payload, attempts,
+              last_error AS reason, created_at, dead_at
+       FROM rookery_outbox WHERE dead_at IS NOT NULL ${topic === undefined ? '' : 'AND topic = $2'}
+       ORDER BY dead_at DESC, position DESC LIMIT $1`,
+      [limit, ...(topic === undefined ? [] : [topic])],
     );
+    return rows.map(({ created_at, dead_at, ...letter }) => ({
+      ...letter,
+      createdAt: created_at,
+      deadAt: dead_at,
+    }));
   }
 
   /** Gives a dead letter a fresh set of attempts. False when there is none with this id. */
   async retry(id: string): Promise<boolean> {
-    const rows = await this.sql.query(
+    const { rowCount } = await this.#query(
       `UPDATE rookery_outbox SET dead_at = NULL, attempts = 0, available_at = $2
-       WHERE id = $1 AND dead_at IS NOT NULL RETURNING id`,
-      [id, timestamp(this.clock.now())],
+       WHERE id = $1 AND dead_at IS NOT NULL`,
+      [id, new Date(this.clock.now())],
     );
-    return rows.length > 0;
+    return rowCount > 0;
   }
 
   /** Deletes a dead letter. False when there is none with this id. */
   async discard(id: string): Promise<boolean> {
-    const text = 'DELETE FROM rookery_outbox WHERE id = $1 AND dead_at IS NOT NULL RETURNING id';
-    return (await this.sql.query(text, [id])).length > 0;
+    const text = 'DELETE FROM rookery_outbox WHERE id = $1 AND dead_at IS NOT NULL';
+    return (await this.#query(text, [id])).rowCount > 0;
   }
 
   /** Deletes dead letters and inbox records past their retention, as a relay does each hour. */
@@ -82,15 +96,22 @@ export class OutboxMonitor {
   }
 
   async #prune(table: string, column: string): Promise<number> {
-    const before = timestamp(this.clock.now() - this.retentionMs);
+    const { sql } = this;
+    const statement = {
+      text: this.schema.dialect.prune(table, column, PRUNE_BATCH),
+      values: [new Date(this.clock.now() - this.retentionMs)],
+    };
     for (let total = 0; ;) {
-      const { length } = await this.sql.query(
-        `DELETE FROM ${table} WHERE ${column} < $1 AND ctid = ANY (ARRAY(
-           SELECT ctid FROM ${table} WHERE ${column} < $1 LIMIT ${PRUNE_BATCH})) RETURNING 1`,
-        [before],
-      );
-      total += length;
-      if (length < PRUNE_BATCH) return total;
+      // At MySQL's own level, a range would lock its gaps against new rows.
+      const { rowCount } = await (sql.dialect === 'mysql'
+        ? sql.transactionApart('independent', (it) => it.query(statement))
+        : sql.queryApart(statement, 'independent'));
+      total += rowCount;
+      if (rowCount < PRUNE_BATCH) return total;
     }
+  }
+
+  #query<Row>(text: string, values: readonly unknown[]): Promise<SqlResult<Row>> {
+    return this.sql.queryApart<Row>({ text, values }, 'independent');
   }
 }

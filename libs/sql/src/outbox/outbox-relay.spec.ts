@@ -157,7 +157,7 @@ describeWithServer('TEST_POSTGRES_URL', 'several relays', (server) => {
     const app = await boot({}, { migrate: 'ignore' });
     app.outbox.handle('none', async () => {});
     await expect(app.outbox.add({ topic: 'none', payload: 1 })).rejects.toThrow(
-      /no outbox.*outbox\.prisma/,
+      /no outbox.*outbox\.v2\.prisma/,
     );
     expect(app.logs).toEqual([]);
   });

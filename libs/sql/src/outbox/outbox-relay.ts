@@ -1,39 +1,83 @@
-import { randomUUID } from 'node:crypto';
 import { Logger, type OnApplicationBootstrap } from '@nestjs/common';
+import { OptionsError } from 'nestjs-rookery/core';
 import { errorMessage, type Runtime } from '#core';
-import type { DatabaseDriver } from '../drivers/driver.js';
-import { OutboxCourier, type Topic } from './outbox-courier.js';
-import type { OutboxMonitor } from './outbox-monitor.js';
-import { WAKE_CHANNEL, type ClaimedRow, type OutboxTable } from './outbox-table.js';
+import type { SqlConnection } from '../connection/sql-connection.js';
 import type { OutboxSettings } from './outbox.options.js';
-import { Quarantine } from './quarantine.js';
+import { WAKE_CHANNEL } from './dialects/postgres.dialect.js';
+import type { OutboxMonitor } from './outbox-monitor.js';
+import { hasKey, type ClaimedRow, type NewRow } from './outbox-row.js';
+import type { OutboxSchema, TableVersion } from './outbox-schema.js';
+import { ClaimedRows } from './relay/claimed-rows.js';
+import { Claimer } from './relay/claimer.js';
+import { Leases } from './relay/leases.js';
+import { OutboxCourier } from './relay/outbox-courier.js';
+import { Outcomes, type OutcomeListener } from './relay/outcomes.js';
+import { Quarantine } from './relay/quarantine.js';
+import { relaySql } from './relay/relay-sql.js';
+import { Sequencer } from './relay/sequencer.js';
+import { StallWatch } from './relay/stall-watch.js';
+import { topicOwner, type Topic } from './relay/topic.js';
+import { TopicWorker, type WorkerHost } from './relay/topic-worker.js';
 import { RepeatedTask } from './repeated-task.js';
 
 const PRUNE_INTERVAL_MS = 3_600_000;
+const SETTLE_INTERVAL_MS = 50;
+const LOCKED_LINE_RETRY_MS = 100;
 
-/** Claims due messages while their topics have room, and keeps their leases alive. */
+/** Delivers the outbox's messages. It decides when each of its parts works. */
 export class OutboxRelay implements OnApplicationBootstrap {
-  readonly topics = new Map<string, Topic>();
   readonly #logger = new Logger('Outbox');
-  readonly #running = new Set<ClaimedRow>();
+  readonly #workers = new Map<string, TopicWorker>();
+  /** The topics that have new or finished rows with keys. */
+  readonly #unsequenced = new Set<string>();
+  readonly #claimed: ClaimedRows;
+  readonly #outcomes: Outcomes;
   readonly #courier: OutboxCourier;
   readonly #quarantine: Quarantine;
-  readonly #poll = this.#task(() => this.#claim());
-  readonly #renew = this.#task(() => this.#renewLeases());
-  readonly #prune = this.#task(async () => (await this.table.exists()) && this.monitor.prune());
-  readonly #notify = this.#task(() => this.table.notify());
-  #isReady = false;
+  readonly #claimer: Claimer;
+  readonly #leases: Leases;
+  readonly #sequencer: Sequencer;
+  readonly #stalls: StallWatch;
+  readonly #poll = this.#task(() => this.#lookAround());
+  readonly #claim = this.#task(() => this.#claimDue());
+  readonly #probe = this.#task(async () => this.#version && this.#claimer.probe(this.#version));
+  readonly #sequence = this.#task(() => this.#sequenceKeys());
+  readonly #settle = this.#task(() => this.#leases.settleAhead().finally(() => this.#watchAhead()));
+  readonly #renew = this.#task(() => this.#leases.renew());
+  readonly #prune = this.#task(async () => (await this.schema.version()) && this.monitor.prune());
+  readonly #notify = this.#task(() => this.#notifyOthers());
+  readonly #pollIntervalMs: number;
+  #version: TableVersion = 0;
+  #settleTimer: NodeJS.Timeout | undefined;
   #lastProblem: string | undefined;
 
   constructor(
-    private readonly table: OutboxTable,
+    private readonly sql: SqlConnection,
+    private readonly schema: OutboxSchema,
     private readonly monitor: OutboxMonitor,
-    private readonly driver: DatabaseDriver,
     private readonly settings: OutboxSettings,
     private readonly runtime: Runtime,
   ) {
-    this.#courier = new OutboxCourier(table, runtime);
-    this.#quarantine = new Quarantine(settings.leaseMs);
+    const [{ clock, health }, { leaseMs }, workers] = [runtime, settings, this.#workers];
+    const quarantine = (this.#quarantine = new Quarantine(leaseMs));
+    const claim = (): void => this.#claim.trigger();
+    // Without notifications, only a poll finds what other processes have added.
+    this.#pollIntervalMs = settings.pollIntervalMs ?? (schema.dialect.notify ? 1000 : 250);
+    this.#claimed = new ClaimedRows(relaySql(sql), schema.dialect);
+    this.#outcomes = new Outcomes(this.#claimed, clock, (topic, ms) => this.#wakeLater(topic, ms));
+    this.#courier = new OutboxCourier(sql, this.#claimed, this.#outcomes, runtime);
+    this.#claimer = new Claimer(
+      sql,
+      schema.dialect,
+      { workers, quarantine, claim },
+      clock,
+      leaseMs,
+    );
+    this.#leases = new Leases(this.#claimed, workers, clock, leaseMs, (topic, dueAt) =>
+      this.#wake(topic, dueAt),
+    );
+    this.#sequencer = new Sequencer(relaySql(sql), schema.dialect);
+    this.#stalls = new StallWatch(workers, health, leaseMs, () => this.#version === 1);
   }
 
   get isEnabled(): boolean {
@@ -42,88 +86,174 @@ export class OutboxRelay implements OnApplicationBootstrap {
 
   onApplicationBootstrap(): void {
     const { shutdown } = this.runtime;
-    if (!this.driver.dialect) return;
-    this.#notify.start();
-    shutdown.on('stop', () => Promise.all([this.#poll.stop(), this.#prune.stop()]));
-    shutdown.on('flush', () => Promise.all([this.#renew.stop(), this.#notify.stop()]));
+    if (!this.sql.isSupported) return;
+    const untilTheEnd = [this.#sequence, this.#settle, this.#renew, this.#notify];
+    shutdown.on('stop', () => this.#stop());
+    shutdown.on('flush', async () => {
+      clearTimeout(this.#settleTimer);
+      for (const task of untilTheEnd) await task.finish();
+    });
+    for (const task of [this.#sequence, this.#notify]) task.start();
     if (!this.isEnabled) return;
-    this.#poll.start(this.settings.pollIntervalMs);
+    for (const task of [this.#claim, this.#probe, this.#settle]) task.start();
+    this.#poll.start(this.#pollIntervalMs);
     this.#renew.start(this.settings.leaseMs / 6);
     this.#prune.start(PRUNE_INTERVAL_MS);
     this.#prune.trigger();
-    this.driver.listen?.(WAKE_CHANNEL, () => this.wake());
-    this.wake();
+    this.#poll.trigger();
+    this.sql.listen(WAKE_CHANNEL, () => this.#wakeAll());
   }
 
-  wake(afterMs = 0): void {
-    this.#poll.trigger(afterMs);
-  }
-
-  /** A message was committed: wakes this relay if it can take it, and else those of others. */
-  announce(topic: string, delayMs: number): void {
-    const isOurs = this.#poll.isStarted && this.topics.has(topic);
-    if (isOurs) this.wake(delayMs);
-    const isBusy = !isOurs || !this.#room().has(topic);
-    if (isBusy && delayMs === 0 && !this.driver.isEmbedded) this.#notify.trigger();
-  }
-
-  async #claim(): Promise<void> {
-    const room = this.#room();
-    if (room.size === 0 || !(await this.#prepare())) return;
-    const now = this.runtime.clock.now();
-    const lease = { token: randomUUID(), now, until: now + this.settings.leaseMs };
-    const step = this.#quarantine.next(now, this.#running.size);
-    if (step.kind === 'run-suspect') {
-      const row = await this.table.claimSuspect(step.id, lease);
-      this.#quarantine.started(row, now);
-      if (row) this.#start(row);
-      else this.wake();
-    } else if (step.kind === 'claim') {
-      const { rows, suspect } = await this.table.claim(room, lease, step.passesSuspects);
-      for (const row of rows) this.#start(row);
-      if (suspect !== undefined) {
-        this.#quarantine.admit(suspect, now);
-        this.wake();
-      }
+  add(topic: Topic): void {
+    if (this.#workers.has(topic.name)) {
+      throw new OptionsError(topicOwner(topic.name), 'it has a handler already.');
     }
+    const { runtime } = this;
+    const host: WorkerHost = {
+      deliver: (rows, handled) =>
+        runtime.detached(() => runtime.shutdown.track(this.#deliver(rows, topic, handled))),
+      claim: () => this.#claim.trigger(),
+    };
+    this.#workers.set(topic.name, new TopicWorker(topic, host, this.runtime.clock));
+    this.#poll.trigger();
+  }
+
+  /** Hears of each attempt that ends in this process. */
+  onOutcome(listener: OutcomeListener): void {
+    this.#outcomes.listeners.push(listener);
+  }
+
+  /** These rows were committed. */
+  announce(rows: readonly NewRow[]): void {
+    const seen = new Set<string>();
+    for (const row of rows) {
+      const { topic, dueAt, createdAt, priority, orderKey } = row;
+      if (hasKey(row)) this.sequence(topic);
+      // A row with a unique key may have locked its twin, which a claim has then passed over.
+      const kind = `${dueAt} ${priority} ${topic}`;
+      if ((orderKey && !row.uniqueKey) || seen.has(kind)) continue;
+      seen.add(kind);
+      if (dueAt > createdAt) this.#wakeLater(topic, dueAt - this.runtime.clock.now());
+      else this.#wake(topic, dueAt, priority);
+    }
+  }
+
+  /** The topic has new or finished rows with keys. */
+  sequence(topic: string): void {
+    this.#unsequenced.add(topic);
+    this.#sequence.trigger();
+  }
+
+  /** Frees the row if this process has claimed it ahead. */
+  handBack(id: string): Promise<void> {
+    return this.#leases.handBack((_worker, row) => row.id === id);
+  }
+
+  /** A row is due: wakes this relay if it can take it, and else those of others. */
+  #wake(topic: string, dueAt: number, priority = -Infinity): void {
+    const worker = this.#claim.isStarted ? this.#workers.get(topic) : undefined;
+    if (!worker || worker.isFull) this.#notify.trigger();
+    if (!worker) return;
+    worker.mayHaveMore = true;
+    worker.cursor.rewind(dueAt);
+    worker.announce(priority);
+    this.#claim.trigger();
+  }
+
+  /** The poll serves waits that are longer than its interval. */
+  #wakeLater(topic: string, afterMs: number): void {
+    const dueAt = this.runtime.clock.now() + afterMs;
+    if (afterMs <= 0) this.#wake(topic, dueAt);
+    else if (afterMs < this.#pollIntervalMs && this.#workers.has(topic)) {
+      // Timers may fire a millisecond before the wall clock agrees.
+      setTimeout(() => this.#wake(topic, dueAt), Math.min(afterMs + 2, 2 ** 31 - 1)).unref();
+    }
+  }
+
+  #wakeAll(): void {
+    for (const worker of this.#workers.values()) worker.mayHaveMore = true;
+    if (this.#version === 0) this.#poll.trigger();
+    else this.#claim.trigger();
+  }
+
+  async #lookAround(): Promise<void> {
+    if (this.#workers.size === 0) return;
+    this.#stalls.look();
+    const version = await this.schema.version('relay');
+    if (version === 0) return;
+    if (this.#version === 0 && this.sql.driver.isEmbedded) {
+      await this.#claimed.expireAllLeases(this.runtime.clock.now());
+    }
+    this.#version = version;
+    const topics = [...this.#workers.keys()];
+    if (version === 2 && (await this.#sequencer.hasWork(topics))) {
+      for (const topic of topics) this.sequence(topic);
+    }
+    this.#wakeAll();
+    this.#probe.trigger();
+  }
+
+  async #claimDue(): Promise<void> {
+    const [version, leases] = [this.#version, this.#leases];
+    if (version === 0) return this.#poll.trigger();
+    const { isActive } = this.#quarantine;
+    await leases.handBack((worker) => isActive || worker.isOutranked);
+    await leases.returned();
+    const step = this.#quarantine.next(this.runtime.clock.now(), leases.running.size);
+    if (step.kind === 'run-suspect') await this.#claimer.claimSuspect(step.id, version);
+    else if (step.kind === 'claim')
+      await this.#claimer.claim(version, step.passesSuspects).finally(() => this.#watchAhead());
     this.#lastProblem = undefined;
   }
 
-  #start(row: ClaimedRow): void {
-    void this.runtime.shutdown.track(this.#deliver(row));
+  async #deliver(rows: readonly ClaimedRow[], topic: Topic, handled: () => void): Promise<void> {
+    const [{ running }, since] = [this.#leases, performance.now()];
+    for (const row of rows) running.set(row, since);
+    await this.#courier.deliver(rows, topic, handled);
+    for (const row of rows) running.delete(row);
+    if (rows.some(({ isOrdered }) => isOrdered)) this.sequence(topic.name);
+    if (!this.#quarantine.isActive) return;
+    for (const row of rows) this.#quarantine.finished(row);
+    this.#wakeAll();
   }
 
-  async #deliver(row: ClaimedRow): Promise<void> {
-    const topic = this.topics.get(row.topic);
-    if (!topic) return;
-    this.#running.add(row);
-    const retryMs = await this.#courier.deliver(row, topic);
-    this.#running.delete(row);
-    this.#quarantine.finished(row);
-    this.wake();
-    if (retryMs !== undefined) this.wake(retryMs);
-  }
-
-  #room(): Map<string, number> {
-    const room = new Map([...this.topics].map(([name, { concurrency }]) => [name, concurrency]));
-    for (const { topic } of this.#running) room.set(topic, (room.get(topic) ?? 0) - 1);
-    return new Map([...room].filter(([, free]) => free > 0));
-  }
-
-  // An app need not have the table until it adds a message, and may gain it while it runs.
-  async #prepare(): Promise<boolean> {
-    if (this.#isReady || !(await this.table.exists())) return this.#isReady;
-    if (this.driver.isEmbedded) await this.table.expireAllLeases(this.runtime.clock.now());
-    this.#isReady = true;
-    return true;
-  }
-
-  async #renewLeases(): Promise<void> {
-    if (this.#running.size === 0) return;
-    const { leaseMs } = this.settings;
+  async #sequenceKeys(): Promise<void> {
+    const topics = [...this.#unsequenced];
+    this.#unsequenced.clear();
+    if (topics.length === 0) return;
+    const { ready, left } = await this.#sequencer.step(topics);
     const now = this.runtime.clock.now();
-    // No sooner than needed: above ReadCommitted, a renewal conflicts with the handler's transaction.
-    await this.table.renew([...this.#running], now + leaseMs / 2, now + leaseMs);
+    for (const { topic, available_at, priority } of ready) {
+      const dueAt = available_at.getTime();
+      if (dueAt > now) this.#wakeLater(topic, dueAt - now);
+      else this.#wake(topic, dueAt, priority);
+    }
+    if (left === undefined) return;
+    const again = (): void => topics.forEach((topic) => this.sequence(topic));
+    if (left === 'more') again();
+    else setTimeout(again, LOCKED_LINE_RETRY_MS).unref();
+  }
+
+  #watchAhead(): void {
+    if (this.#settleTimer || !this.#leases.hasAhead) return;
+    const settle = (): void => {
+      this.#settleTimer = undefined;
+      this.#settle.trigger();
+    };
+    this.#settleTimer = setTimeout(settle, SETTLE_INTERVAL_MS).unref();
+  }
+
+  async #notifyOthers(): Promise<void> {
+    const text = this.schema.dialect.notify;
+    if (text && !this.sql.driver.isEmbedded) await this.sql.queryApart({ text }, 'relay');
+  }
+
+  async #stop(): Promise<void> {
+    for (const worker of this.#workers.values()) worker.isStopped = true;
+    this.#courier.stop();
+    await Promise.all([this.#poll, this.#claim, this.#probe, this.#prune].map((it) => it.stop()));
+    this.#claimer.stop();
+    await this.#leases.handBack(() => true);
   }
 
   #task(work: () => Promise<unknown>): RepeatedTask {

@@ -4,7 +4,7 @@ import { OptionReader } from '#core';
 export interface OutboxOptions {
   /** Whether this process delivers messages. It can add them either way. Default: true. */
   relay?: boolean;
-  /** How often to look for delayed messages and expired leases. Default: `'1s'`. */
+  /** How often to look for delayed messages and expired leases. Default: `'1s'`, on MySQL `'250ms'`. */
   pollInterval?: Duration;
   /** How long after a crash a message is given to another process. Default: `'30s'`. */
   lease?: Duration;
@@ -26,7 +26,7 @@ export function readOutboxOptions(owner: string, options: { outbox?: OutboxOptio
   ]);
   return {
     relay: read.boolean('relay') ?? true,
-    pollIntervalMs: read.period('pollInterval') ?? 1000,
+    pollIntervalMs: read.period('pollInterval'),
     leaseMs: read.period('lease') ?? 30_000,
     retentionMs: read.period('retention') ?? 30 * 86_400_000,
   };

@@ -2,43 +2,40 @@ import type { Provider } from '@nestjs/common';
 import { Clock, Outbox } from 'nestjs-rookery/core';
 import { Inbox, Runtime } from '#core';
 import { SqlConnection } from '../connection/sql-connection.js';
-import { IndependentSql } from '../sql.js';
 import { OutboxMonitor } from './outbox-monitor.js';
 import { OutboxRelay } from './outbox-relay.js';
-import { OutboxTable } from './outbox-table.js';
+import { OutboxSchema } from './outbox-schema.js';
 import { OUTBOX_SETTINGS, type OutboxSettings } from './outbox.options.js';
 import { TableOutbox } from './table-outbox.js';
 
 export function outboxProviders(): Provider[] {
   return [
     {
-      provide: OutboxTable,
-      inject: [SqlConnection, Runtime],
-      useFactory: (connection: SqlConnection, runtime: Runtime) =>
-        new OutboxTable(connection, runtime),
+      provide: OutboxSchema,
+      inject: [SqlConnection],
+      useFactory: (sql: SqlConnection) => new OutboxSchema(sql),
     },
     {
       provide: OutboxMonitor,
-      inject: [IndependentSql, Clock, OUTBOX_SETTINGS],
-      useFactory: (sql: IndependentSql, clock: Clock, settings: OutboxSettings) =>
-        new OutboxMonitor(sql, clock, settings.retentionMs),
+      inject: [SqlConnection, OutboxSchema, Clock, OUTBOX_SETTINGS],
+      useFactory: (
+        sql: SqlConnection,
+        schema: OutboxSchema,
+        clock: Clock,
+        settings: OutboxSettings,
+      ) => new OutboxMonitor(sql, schema, clock, settings.retentionMs),
     },
     {
       provide: OutboxRelay,
-      inject: [OutboxTable, OutboxMonitor, SqlConnection, OUTBOX_SETTINGS, Runtime],
-      useFactory: (
-        table: OutboxTable,
-        monitor: OutboxMonitor,
-        connection: SqlConnection,
-        settings: OutboxSettings,
-        runtime: Runtime,
-      ) => new OutboxRelay(table, monitor, connection.driver, settings, runtime),
+      inject: [SqlConnection, OutboxSchema, OutboxMonitor, OUTBOX_SETTINGS, Runtime],
+      useFactory: (...parts: ConstructorParameters<typeof OutboxRelay>) =>
+        new OutboxRelay(...parts),
     },
     {
       provide: Outbox,
-      inject: [OutboxTable, OutboxRelay, Runtime],
-      useFactory: (table: OutboxTable, relay: OutboxRelay, runtime: Runtime) =>
-        new TableOutbox(table, relay, runtime),
+      inject: [SqlConnection, OutboxSchema, OutboxRelay, Runtime],
+      useFactory: (...parts: ConstructorParameters<typeof TableOutbox>) =>
+        new TableOutbox(...parts),
     },
     { provide: Inbox, useExisting: Outbox },
   ];

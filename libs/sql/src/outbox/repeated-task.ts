@@ -34,6 +34,13 @@ export class RepeatedTask {
     await this.#running;
   }
 
+  /** `stop`, after the runs that have been asked for. */
+  async finish(): Promise<void> {
+    clearInterval(this.#interval);
+    await this.#running;
+    await this.stop();
+  }
+
   async #run(): Promise<void> {
     while (this.#isWanted) {
       // Gathers the triggers of one turn of the event loop into one run.

@@ -1,33 +1,48 @@
-import { randomUUID } from 'node:crypto';
 import {
-  OptionsError,
   Outbox,
-  parseDuration,
+  type OutboxBatchOptions,
   type OutboxDelivery,
   type OutboxHandlerOptions,
   type OutboxMessage,
 } from 'nestjs-rookery/core';
-import { formatSize, OptionReader, readUnitOptions, type Inbox, type Runtime } from '#core';
-import { DatabaseError } from '../errors.js';
+import type { Inbox, Runtime } from '#core';
+import type { SqlConnection } from '../connection/sql-connection.js';
 import type { OutboxRelay } from './outbox-relay.js';
-import type { OutboxTable } from './outbox-table.js';
-
-const LARGEST_PAYLOAD = 64 * 1024 * 1024;
+import { storedKey } from './outbox-row.js';
+import type { OutboxSchema } from './outbox-schema.js';
+import { readTopic } from './relay/topic.js';
+import { assertName } from './writer/new-row.js';
+import { OutboxCanceller } from './writer/outbox-canceller.js';
+import { OutboxWriter } from './writer/outbox-writer.js';
 
 /** The outbox and inbox ports, on the default connection's tables. */
 export class TableOutbox extends Outbox implements Inbox {
+  readonly #writer: OutboxWriter;
+  readonly #canceller: OutboxCanceller;
+
   constructor(
-    private readonly table: OutboxTable,
+    private readonly sql: SqlConnection,
+    private readonly schema: OutboxSchema,
     private readonly relay: OutboxRelay,
     private readonly runtime: Runtime,
   ) {
     super();
+    this.#writer = new OutboxWriter(sql, schema, relay, runtime);
+    this.#canceller = new OutboxCanceller(sql, schema, this.#writer, relay, runtime);
   }
 
   add(message: OutboxMessage): Promise<string> {
-    const { unit, unitOfWork } = this.runtime;
-    // Joining makes the unit notice an `add` that failed or that nobody awaited.
-    return unit ? unitOfWork.run(() => this.#add(message)) : this.#add(message);
+    return this.#join(async () => (await this.#writer.add([message]))[0] as string);
+  }
+
+  override async addMany(messages: readonly OutboxMessage[]): Promise<string[]> {
+    if (messages.length === 0) return [];
+    const add = (): Promise<string[]> => this.#writer.add(messages);
+    return messages.length === 1 ? this.#join(add) : this.runtime.unitOfWork.run(add);
+  }
+
+  override cancel(id: string): Promise<boolean> {
+    return this.#join(() => this.#canceller.cancel(id));
   }
 
   handle(
@@ -35,51 +50,43 @@ export class TableOutbox extends Outbox implements Inbox {
     handler: (delivery: OutboxDelivery) => Promise<void>,
     options: OutboxHandlerOptions = {},
   ): void {
-    const owner = `The outbox topic '${topic}'`;
-    if (this.relay.topics.has(topic)) throw new OptionsError(owner, 'it has a handler already.');
-    const read = new OptionReader(owner, options, [
-      'attempts',
-      'retryDelay',
-      'concurrency',
-      'transactional',
-      'unitOfWork',
-    ]);
-    this.relay.topics.set(topic, {
-      handler,
-      attempts: read.integer('attempts', { min: 1 }) ?? 10,
-      retryDelayMs: read.duration('retryDelay') ?? 1000,
-      concurrency: read.integer('concurrency', { min: 1 }) ?? 5,
-      transactional: read.boolean('transactional') ?? true,
-      unitOfWork: readUnitOptions(read),
-    });
-    this.relay.wake();
+    this.relay.add(readTopic(topic, ([one]) => handler(one as OutboxDelivery), options, false));
+  }
+
+  override handleBatch(
+    topic: string,
+    handler: (deliveries: readonly OutboxDelivery[]) => Promise<void>,
+    options: OutboxBatchOptions,
+  ): void {
+    this.relay.add(readTopic(topic, handler, options, true));
+  }
+
+  override assertSupports(feature: string): Promise<void> {
+    return this.schema.require(feature);
   }
 
   override isRelaying(): boolean {
     return this.relay.isEnabled;
   }
 
-  record(consumer: string, messageId: string): Promise<boolean> {
-    return this.table.recordHandled(consumer, messageId, this.runtime.clock.now());
+  async record(consumer: string, messageId: string): Promise<boolean> {
+    const { schema } = this;
+    const { recordHandled: text, maxName } = schema.dialect;
+    schema.assertSupported();
+    assertName('The inbox', 'consumer', consumer, maxName);
+    // A sender chooses the id, so a long one must not keep its message from being handled.
+    const id = Buffer.byteLength(messageId) > maxName ? storedKey(messageId) : messageId;
+    const values = [consumer, id, new Date(this.runtime.clock.now())];
+    try {
+      return (await this.sql.query({ name: 'rookery_inbox_record', text, values })).rowCount > 0;
+    } catch (error) {
+      throw schema.explain(error);
+    }
   }
 
-  async #add({ topic, payload, id = randomUUID(), delay }: OutboxMessage): Promise<string> {
-    const { context, clock, unitOfWork } = this.runtime;
-    const delayMs = delay === undefined ? 0 : parseDuration(delay);
-    const row = { id, topic, payload: serialize(topic, payload), context: await context.capture() };
-    const now = clock.now();
-    await this.table.insert({ ...row, now, availableAt: now + delayMs });
-    unitOfWork.afterCommit(() => this.relay.announce(topic, delayMs));
-    return id;
+  /** Joining makes the unit notice a call that failed or that nobody awaited. */
+  #join<T>(work: () => Promise<T>): Promise<T> {
+    const { unit, unitOfWork } = this.runtime;
+    return unit ? unitOfWork.run(work) : work();
   }
-}
-
-function serialize(topic: string, payload: unknown): string {
-  const text = JSON.stringify(payload ?? null);
-  if (Buffer.byteLength(text) <= LARGEST_PAYLOAD) return text;
-  throw new DatabaseError(
-    `A message for '${topic}' is larger than ${formatSize(LARGEST_PAYLOAD)}. Store the data as a ` +
-      'file and send its path.',
-    { code: 'database.payload_too_large' },
-  );
 }

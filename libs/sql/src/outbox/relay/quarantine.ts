@@ -1,4 +1,4 @@
-import type { ClaimedRow } from './outbox-table.js';
+import type { ClaimedRow } from '../outbox-row.js';
 
 export type RelayStep =
   | { kind: 'claim'; passesSuspects: boolean }
@@ -15,6 +15,10 @@ export class Quarantine {
   #running: { row: ClaimedRow; since: number } | undefined;
 
   constructor(private readonly patienceMs: number) {}
+
+  get isActive(): boolean {
+    return this.#waiting !== undefined || this.#running !== undefined;
+  }
 
   next(now: number, runningCount: number): RelayStep {
     if (this.#running) {

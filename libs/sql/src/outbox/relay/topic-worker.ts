@@ -1,0 +1,150 @@
+import type { Clock } from 'nestjs-rookery/core';
+import type { Demand } from '../dialects/outbox-dialect.js';
+import type { ClaimedRow } from '../outbox-row.js';
+import { Pace } from './pace.js';
+import { ScanCursor } from './scan-cursor.js';
+import type { Topic } from './topic.js';
+
+/** For one claim, and for rows whose handlers have returned but which are not yet recorded. */
+const MAX_ROWS = 5000;
+/** Quick handlers follow each other without a break, and must let sockets and timers have a turn. */
+const MAX_BUSY_MS = 10;
+
+export interface WorkerHost {
+  /** Calls `handled` as soon as the handler's place is free. It never rejects. */
+  deliver(rows: readonly ClaimedRow[], handled: () => void): Promise<void>;
+  /** Asks for a claim. */
+  claim(): void;
+}
+
+/** One topic in one process: its places, and the rows that are claimed ahead for them. */
+export class TopicWorker {
+  readonly cursor = new ScanCursor();
+  /** Whether the table may hold due rows. */
+  mayHaveMore = true;
+  /** By the rate limit. */
+  isPaused = false;
+  /** Nothing more starts of what is claimed ahead. */
+  isStopped = false;
+  readonly #pace: Pace;
+  #ahead: { row: ClaimedRow; since: number }[] = [];
+  #running = 0;
+  #unfinished = 0;
+  #lastStart = 0;
+  #busySince: number | undefined;
+  /** The highest priority that was committed here since the last claim began. */
+  #announced = -Infinity;
+
+  constructor(
+    readonly topic: Topic,
+    private readonly host: WorkerHost,
+    private readonly clock: Clock,
+  ) {
+    this.#pace = new Pace(topic.concurrency, topic.batch);
+  }
+
+  get isFull(): boolean {
+    return this.#running >= this.topic.concurrency;
+  }
+
+  get hasAhead(): boolean {
+    return this.#ahead.length > 0;
+  }
+
+  /** Whether rows are claimed ahead of one with a higher priority. */
+  get isOutranked(): boolean {
+    return this.#announced > (this.#ahead.at(-1)?.row.priority ?? Infinity);
+  }
+
+  /** For how long every place has been held by the same calls. */
+  get stuckForMs(): number {
+    return this.isFull ? this.clock.now() - this.#lastStart : 0;
+  }
+
+  announce(priority: number): void {
+    this.#announced = Math.max(this.#announced, priority);
+  }
+
+  /** What to claim now, if anything. `take` must follow, or `mayHaveMore` be set again. */
+  demand(): Demand | undefined {
+    const { room, ahead } = this.#need();
+    if (room + ahead === 0) return undefined;
+    this.mayHaveMore = false;
+    this.#announced = -Infinity;
+    return { topic: this.topic.name, room, ahead, start: this.cursor.start() };
+  }
+
+  /** Starts the rows that there was room for, and keeps the others. */
+  take(rows: readonly ClaimedRow[], isExhausted: boolean): void {
+    this.mayHaveMore ||= !isExhausted;
+    this.#pace.noteClaim(rows.length, isExhausted);
+    const since = performance.now();
+    const started = rows.filter(({ isAhead }) => !isAhead);
+    for (const row of rows) if (row.isAhead) this.#ahead.push({ row, since });
+    this.#ahead.sort((a, b) => b.row.priority - a.row.priority);
+    while (started.length > 0) this.start(started.splice(0, this.topic.batch));
+    this.#fill();
+  }
+
+  /** Gives up all rows that are claimed ahead, if `isWanted` holds for one of them. */
+  giveUp(isWanted: (row: ClaimedRow, since: number) => boolean): ClaimedRow[] {
+    if (!this.#ahead.some(({ row, since }) => isWanted(row, since))) return [];
+    this.#pace.reset();
+    return this.#ahead.splice(0).map(({ row }) => row);
+  }
+
+  start(rows: readonly ClaimedRow[]): void {
+    const startedAt = performance.now();
+    let holdsPlace = true;
+    const free = (): void => {
+      if (!holdsPlace) return;
+      holdsPlace = false;
+      this.#running--;
+      this.#pace.noteCall(startedAt);
+      this.#fill();
+    };
+    this.#running++;
+    this.#unfinished += rows.length;
+    this.#lastStart = this.clock.now();
+    void this.host.deliver(rows, free).then(() => {
+      const wasHeldBack = this.#unfinished > MAX_ROWS;
+      this.#unfinished -= rows.length;
+      if (holdsPlace) free();
+      else if (wasHeldBack) this.#fill();
+    });
+  }
+
+  #need(): { room: number; ahead: number } {
+    const { concurrency, batch, claimsAhead } = this.topic;
+    const isHeldBack = this.isPaused || this.#unfinished - this.#running * batch > MAX_ROWS;
+    if (!this.mayHaveMore || isHeldBack) return { room: 0, ahead: 0 };
+    const held = this.#ahead.length;
+    const free = held > 0 ? 0 : Math.max(concurrency - this.#running, 0);
+    const wanted = claimsAhead ? this.#pace.ahead : 0;
+    return {
+      room: Math.min(free * batch, MAX_ROWS),
+      ahead: held <= wanted / 2 ? wanted - held : 0,
+    };
+  }
+
+  #fill(): void {
+    if (this.isStopped) return;
+    while (this.hasAhead && !this.isFull && !this.isOutranked && this.#hasTurn()) {
+      this.start(this.#ahead.splice(0, this.topic.batch).map(({ row }) => row));
+    }
+    const { room, ahead } = this.#need();
+    if (room + ahead > 0 || this.isOutranked) this.host.claim();
+  }
+
+  #hasTurn(): boolean {
+    const now = performance.now();
+    if (this.#busySince === undefined) {
+      this.#busySince = now;
+      setImmediate(() => {
+        this.#busySince = undefined;
+        this.#fill();
+      });
+    }
+    return now - this.#busySince < MAX_BUSY_MS;
+  }
+}
