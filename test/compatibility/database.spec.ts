@@ -63,18 +63,22 @@ beforeAll(async () => {
 afterAll(() => app.close());
 
 describe('the outbox', () => {
-  /** The rows that `add` makes. They are rolled back, so that the relay never sees them. */
+  /** The rows that `add` makes. A trigger gives them a later version, so that the relay leaves them. */
   async function rowsOf(add) {
-    const undo = new Error('Undo');
-    let rows;
-    const work = async () => {
-      await add();
-      rows = await outbox.dump();
-      throw undo;
-    };
-    const unit = () => app.resolve(UnitOfWork).run(work);
-    await expect(app.resolve(RequestContext).run(CONTEXT, unit)).rejects.toBe(undo);
-    return rows;
+    const [sql, units] = [app.resolve(TransactionalSql), app.resolve(UnitOfWork)];
+    await sql.query(`CREATE FUNCTION hide() RETURNS trigger LANGUAGE plpgsql
+      AS 'BEGIN NEW.version := NEW.version + 100; RETURN NEW; END'`);
+    await sql.query(
+      'CREATE TRIGGER hide BEFORE INSERT ON rookery_outbox FOR EACH ROW EXECUTE FUNCTION hide()',
+    );
+    await app.resolve(RequestContext).run(CONTEXT, () => units.run(add));
+    return units.run(async () => {
+      await sql.query('DROP FUNCTION hide CASCADE');
+      await sql.query('UPDATE rookery_outbox SET version = version - 100');
+      const rows = await outbox.dump();
+      await sql.query('DELETE FROM rookery_outbox');
+      return rows;
+    });
   }
 
   async function deliver(rows) {

@@ -70,7 +70,7 @@ class ImportAuthors {
 }
 
 describeOnEachDatabase('a savepoint', (newUrl) => {
-  const folder = temporaryFolder();
+  const [folder, mails] = [temporaryFolder(), []];
   let app, db, units, cache, storage;
   const add = (text) => db.note.create({ data: { id: text, text } });
   const store = (path, text, options?) => storage.store(Buffer.from(text), '', path, options);
@@ -84,7 +84,10 @@ describeOnEachDatabase('a savepoint', (newUrl) => {
         testDatabase({ url: await newUrl() }),
         CacheModule.forRoot(),
         FileModule.forRoot({ url: `file://${folder}` }),
-        MailerModule.forRoot({ from: 'shop@example.com' }),
+        MailerModule.forRoot({
+          from: 'shop@example.com',
+          transport: async ({ mail }) => void mails.push(mail),
+        }),
         QueueModule.forRoot({ queues: [jobs] }),
         DomainKernelModule.forRoot(),
       ],
@@ -118,11 +121,17 @@ describeOnEachDatabase('a savepoint', (newUrl) => {
       await everything('before');
       await undone(() => everything('undone'));
       await units.savepoint(() => everything('kept'));
-      const rows = await db.rookeryOutbox.groupBy({ by: 'topic', _count: true });
-      expect(rows.map(({ _count }) => _count)).toEqual([2, 2]);
       expect([await cache.get('undone'), await cache.get('kept')]).toEqual([undefined, 'kept']);
       expect(await units.outside(() => cache.get('kept'))).toBeUndefined();
     });
+    const waiting = () => db.rookeryOutbox.findMany({ orderBy: { position: 'asc' } });
+    await eventually(async () =>
+      expect((await waiting()).map(({ payload }) => JSON.parse(payload).data)).toEqual([
+        'before',
+        'kept',
+      ]),
+    );
+    expect(mails.map(({ subject }) => subject).sort()).toEqual(['before', 'kept']);
     const names = ['before', 'undone', 'kept'];
     expect(await Promise.all(names.map((it) => cache.get(it)))).toEqual([
       'before',
