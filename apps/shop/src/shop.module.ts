@@ -12,6 +12,7 @@ import { RedisModule } from 'nestjs-rookery/redis';
 import { TranslateModule } from 'nestjs-rookery/translate';
 import { ValidationModule } from 'nestjs-rookery/validation';
 import { ViewModule } from 'nestjs-rookery/view';
+import { authOptions } from './auth.js';
 import { PrismaClient } from './database.js';
 import { DevelopmentModule } from './development/development.module.js';
 import { accountsModule } from './domains/accounts/index.js';
@@ -22,7 +23,6 @@ import { StorefrontModule } from './storefront/storefront.module.js';
 
 @Module({
   imports: [
-    AuthModule.forRoot(),
     CacheModule.forRoot(),
     DatabaseModule.forRoot({ client: PrismaClient }),
     DomainKernelModule.forRoot(),
@@ -49,7 +49,11 @@ export class ShopModule {
     const payments = paymentsModule(configuration.variable('PAYMENTS_URL'), isLocal);
     return {
       module: ShopModule,
-      imports: [orderingModule(payments), ...(isLocal ? [DevelopmentModule] : [])],
+      imports: [
+        AuthModule.forRoot(authOptions(configuration)),
+        orderingModule(payments),
+        ...(isLocal ? [DevelopmentModule] : []),
+      ],
     };
   }
 }

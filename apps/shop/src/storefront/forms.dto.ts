@@ -1,4 +1,5 @@
-import { IsOptional, IsString, Length, Matches } from 'class-validator';
+import { Transform } from 'class-transformer';
+import { Allow, IsOptional, IsString, Length, Matches } from 'class-validator';
 import { NewOrderItemDto } from '../domains/ordering/index.js';
 
 export class CheckoutDto extends NewOrderItemDto {
@@ -20,4 +21,25 @@ export class LanguageDto {
   /** A path of this site. */
   @Matches(/^\/(?![/\\])[!-~]{0,2000}$/)
   back!: string;
+}
+
+export class PasskeyDto {
+  /** What the browser answered. passkeys.js sends it as JSON in a hidden field. */
+  @Transform(({ value }) => parseJson(value))
+  @Allow()
+  answer!: unknown;
+}
+
+export class NewPasskeyDto extends PasskeyDto {
+  @IsOptional()
+  @IsString()
+  name?: string;
+}
+
+function parseJson(text: unknown): unknown {
+  try {
+    return JSON.parse(String(text));
+  } catch {
+    return undefined;
+  }
 }

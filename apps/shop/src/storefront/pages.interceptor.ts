@@ -1,4 +1,10 @@
-import { Injectable, type CallHandler, type NestInterceptor } from '@nestjs/common';
+import {
+  Injectable,
+  type CallHandler,
+  type ExecutionContext,
+  type NestInterceptor,
+} from '@nestjs/common';
+import { SecondFactorRequiredError } from 'nestjs-rookery/auth';
 import { Problems, RequestContext } from 'nestjs-rookery/core';
 import { HttpResponse } from 'nestjs-rookery/http';
 import { catchError, of, type Observable } from 'rxjs';
@@ -6,6 +12,7 @@ import { catchError, of, type Observable } from 'rxjs';
 /** The field beside which a use case's refusal is shown. Any other is about the whole form. */
 const FIELD_OF_CODE: Readonly<Record<string, string>> = {
   'accounts.email_taken': 'email',
+  'auth.invalid_code': 'code',
   'catalog.out_of_stock': 'quantity',
   'ordering.payment_declined': 'card',
 };
@@ -18,17 +25,22 @@ export class PagesInterceptor implements NestInterceptor {
     private readonly problems: Problems,
   ) {}
 
-  intercept(_execution: unknown, next: CallHandler): Observable<unknown> {
+  intercept(execution: ExecutionContext, next: CallHandler): Observable<unknown> {
     const { request, response } = this.context.http ?? {};
     response?.setHeader('Cache-Control', 'no-store');
-    if (request?.method !== 'POST') return next.handle();
     return next.handle().pipe(
       catchError((error: unknown) => {
+        if (error instanceof SecondFactorRequiredError)
+          return of(HttpResponse.redirectTo('second-factor'));
+        if (request?.method !== 'POST') throw error;
         const { status, code, detail, errors } = this.problems.from(error);
         const isRefusal = status < 500 || code === 'ordering.payments_unavailable';
         if (!isRefusal || status === 404) throw error;
         const shown = errors?.length ? errors : { [FIELD_OF_CODE[code] ?? '']: detail };
-        return of(HttpResponse.redirectBack().withErrors(shown).withInput());
+        const { body } = execution.switchToHttp().getRequest<{ body?: object }>();
+        // A code that was not used up, or a passkey's answer, must not wait in the session store.
+        const input = { ...body, code: undefined, answer: undefined };
+        return of(HttpResponse.redirectBack().withErrors(shown).withInput(input));
       }),
     );
   }

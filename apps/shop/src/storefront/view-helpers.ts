@@ -3,6 +3,8 @@ import { Authenticator } from 'nestjs-rookery/auth';
 import { Environment, RequestContext, TemplateHelpers } from 'nestjs-rookery/core';
 import { Translator } from 'nestjs-rookery/translate';
 import { sampleProductId, type ProductDto } from '../domains/catalog/index.js';
+import { deviceName } from './device-name.js';
+import { qrCode } from './qr-code.js';
 
 const SAMPLE_DRAWINGS = new Map(
   ['guide', 'binoculars', 'nesting-box', 'seeds', 'mug', 'notebook'].map((drawing, index) => [
@@ -22,6 +24,8 @@ export class ViewHelpers {
     environment: Environment,
   ) {
     helpers.add('account', () => auth.getUser());
+    helpers.add('deviceName', deviceName);
+    helpers.add('qrCode', qrCode);
     helpers.add('locales', () => translator.locales.getAvailableLocales());
     helpers.add('isDevelopment', () => environment.isDevelopment);
     helpers.add('price', (cents: number) => translator.get('store.price', { amount: cents / 100 }));

@@ -8,8 +8,11 @@ export {
   RegistrationDto,
   TokenDto,
 } from './dto/account.dto.js';
+export { CodeDto, PasswordDto } from './dto/second-factor.dto.js';
 export { SignIn } from './services/sign-in.js';
+export { BeginTotp } from './use-cases/begin-totp.js';
 export { ConfirmAddress } from './use-cases/confirm-address.js';
+export { ConfirmTotp } from './use-cases/confirm-totp.js';
 export { Register } from './use-cases/register.js';
 export { RequestAddressConfirmation } from './use-cases/request-address-confirmation.js';
 export { RequestPasswordReset } from './use-cases/request-password-reset.js';

@@ -4,6 +4,7 @@ import { DomainKernel } from 'nestjs-rookery/domain';
 import { HttpResponse, Route } from 'nestjs-rookery/http';
 import { Page } from 'nestjs-rookery/view';
 import { CredentialsDto, Register, RegistrationDto, SignIn } from '../../domains/accounts/index.js';
+import { PasskeyDto } from '../forms.dto.js';
 import { PagesInterceptor } from '../pages.interceptor.js';
 
 @Controller()
@@ -36,6 +37,13 @@ export class AccountPages {
   @Post('login')
   async login(@Body() credentials: CredentialsDto) {
     await this.signIn.with(credentials);
+    return HttpResponse.redirectTo(await this.auth.takeReturnAddress('/'));
+  }
+
+  @Post('login/passkey')
+  @Route('login.passkey')
+  async loginWithPasskey(@Body() { answer }: PasskeyDto) {
+    await this.signIn.withPasskey(answer);
     return HttpResponse.redirectTo(await this.auth.takeReturnAddress('/'));
   }
 

@@ -6,6 +6,7 @@ import { ApiDomainResponse, DomainKernel } from 'nestjs-rookery/domain';
 import { FastRoute } from 'nestjs-rookery/http';
 import { Translator } from 'nestjs-rookery/translate';
 import { AccountDto, CredentialsDto, ProfileDto, RegistrationDto } from '../dto/account.dto.js';
+import { CodeDto } from '../dto/second-factor.dto.js';
 import type { Account } from '../entities/account.js';
 import { SignIn } from '../services/sign-in.js';
 import { Register } from '../use-cases/register.js';
@@ -34,9 +35,21 @@ export class AccountsController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Sign in; the browser keeps the cookie' })
   @ApiOkResponse({ type: ProfileDto })
-  @ApiProblems({ 401: 'The address or the password is wrong.', 429: 'Too many attempts.' })
+  @ApiProblems({
+    401: 'The address or the password is wrong, or a second factor is due.',
+    429: 'Too many attempts.',
+  })
   async login(@Body() credentials: CredentialsDto): Promise<ProfileDto> {
     return this.me(await this.signIn.with(credentials));
+  }
+
+  @Post('auth/second-factor')
+  @HttpCode(200)
+  @ApiOperation({ summary: 'Finish a sign-in that answered auth.second_factor_required' })
+  @ApiOkResponse({ type: ProfileDto })
+  @ApiProblems({ 401: 'The code is wrong, or no sign-in waits.', 429: 'Too many attempts.' })
+  async secondFactor(@Body() { code }: CodeDto): Promise<ProfileDto> {
+    return this.me(await this.signIn.completeWithCode(code));
   }
 
   @Post('auth/logout')

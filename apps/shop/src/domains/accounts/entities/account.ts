@@ -24,3 +24,12 @@ export class EmailTakenError extends RookeryError {
     });
   }
 }
+
+export class TotpEnabledError extends RookeryError {
+  constructor() {
+    super('An authenticator app is set up already. Turn it off first.', {
+      code: 'accounts.totp_enabled',
+      kind: 'conflict',
+    });
+  }
+}
