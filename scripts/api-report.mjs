@@ -76,13 +76,24 @@ function sharedNames() {
   const owners = new Map();
   for (const [library, source] of entries) {
     const names = sources.includes(source) ? api.namesOf(source) : [];
-    for (const name of names) owners.set(name, [...(owners.get(name) ?? []), library]);
+    const passedOn = names.length > 0 ? namesPassedOn(source) : [];
+    for (const name of names.filter((it) => !passedOn.includes(it))) {
+      owners.set(name, [...(owners.get(name) ?? []), library]);
+    }
   }
   return [...owners]
     .filter(([, exporters]) => exporters.length > 1)
     .map(
       ([name, exporters]) => `${name} is exported by ${exporters.join(' and ')}. Keep it in one.`,
     );
+}
+
+/** What has moved to another entry point, and is still exported where a release had it. */
+function namesPassedOn(source) {
+  const lists = readFileSync(source, 'utf8').matchAll(
+    /^export \{([^}]*)\} from 'nestjs-rookery\//gm,
+  );
+  return [...lists].flatMap(([, list]) => list.match(/\w+/g));
 }
 
 function strayReports() {

@@ -10,6 +10,7 @@ import { IntegrationModule } from 'nestjs-rookery/integration';
 import { MailerModule } from 'nestjs-rookery/mailer';
 import { QueueModule } from 'nestjs-rookery/queue';
 import { RedisModule } from 'nestjs-rookery/redis';
+import { SqlModule } from 'nestjs-rookery/sql';
 import { createTestApp } from 'nestjs-rookery/testing';
 import { TranslateModule } from 'nestjs-rookery/translate';
 import { ObjectValidator, ValidationModule } from 'nestjs-rookery/validation';
@@ -41,6 +42,7 @@ describe('a boot that lacks forRoot() names it', () => {
     MailerModule,
     QueueModule,
     RedisModule,
+    SqlModule,
     TranslateModule,
     ValidationModule,
     ViewModule,

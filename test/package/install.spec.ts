@@ -69,9 +69,7 @@ describeWithRegistry('the package', () => {
       expect(sdks.filter((name) => existsSync(join(app, 'node_modules', name)))).toEqual([]);
       const script = `require('nestjs-rookery/database').migrateDatabase({ url: 'postgresql://127.0.0.1/x' })
         .catch((error) => console.log(error.message))`;
-      expect(await run(process.execPath, ['-e', script], app)).toContain(
-        'npm install pg @prisma/adapter-pg',
-      );
+      expect(await run(process.execPath, ['-e', script], app)).toContain('npm install pg');
     });
   });
 });

@@ -17,8 +17,8 @@ export interface AuthOptions {
   previousSecrets?: readonly (string | Secret)[];
   /**
    * Where sessions and failed logins are kept. Default: Redis with `RedisModule`, else the database
-   * with `DatabaseModule`, else memory. Tokens go to the database if there is one, except with
-   * `'memory'`.
+   * with `SqlModule` or `DatabaseModule`, else memory. Tokens go to the database if there is one,
+   * except with `'memory'`.
    */
   store?: 'memory' | 'database' | 'redis';
   /** Stores of your own, each in place of the one that `store` selects. */

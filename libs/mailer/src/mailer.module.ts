@@ -13,7 +13,7 @@ import { MailQueue } from './queue/mail-queue.js';
 const OPTIONS = Symbol('the options of MailerModule.forRoot()');
 const MAILING = Symbol('Mailing');
 
-/** Provides `Mailer` and `Mailbox`. With `DatabaseModule` in the app, mail can be queued. */
+/** Provides `Mailer` and `Mailbox`. With `SqlModule` or `DatabaseModule`, mail can be queued. */
 @Module({
   providers: [
     { provide: MAIL_DIVERSION, useValue: () => undefined },

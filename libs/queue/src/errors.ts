@@ -39,7 +39,8 @@ export class MissingOutboxError extends RookeryError {
   constructor(queue: string) {
     super(
       `The queue '${queue}' keeps its messages in the database's outbox, and this app has none. ` +
-        `Import DatabaseModule.forRoot({ client: PrismaClient }) from 'nestjs-rookery/database'. ` +
+        `Import DatabaseModule.forRoot({ client: PrismaClient }) from 'nestjs-rookery/database', ` +
+        "or without Prisma SqlModule.forRoot() from 'nestjs-rookery/sql'. " +
         "With RabbitMQ and no database, see QueueModule's option 'direct: true'.",
       { code: 'queue.no_outbox', fields: { queue } },
     );

@@ -101,7 +101,7 @@ export class StoreAccess implements OnModuleInit {
     const database = store === 'memory' ? undefined : await this.#database();
     const redis = store === 'memory' || store === 'database' ? undefined : await this.#redis();
     if ((store === 'database' && !database) || (store === 'redis' && !redis)) {
-      const needed = store === 'redis' ? 'RedisModule with a URL' : 'DatabaseModule on PostgreSQL';
+      const needed = store === 'redis' ? 'RedisModule with a URL' : 'DatabaseModule or SqlModule';
       const problem = `option 'store' is '${store}', which needs ${needed}.`;
       throw new OptionsError('AuthModule', problem, 'store');
     }
@@ -114,7 +114,7 @@ export class StoreAccess implements OnModuleInit {
       return;
     new Logger('AuthModule').warn(
       `${what} are kept in memory: a restart loses them, and other instances do not see them. ` +
-        `Import DatabaseModule${fitsRedis ? ' or RedisModule' : ''}, or set store: 'memory'.`,
+        `Import DatabaseModule or SqlModule${fitsRedis ? ' or RedisModule' : ''}, or set store: 'memory'.`,
     );
   }
 

@@ -55,7 +55,9 @@ async function findStores(session: Session): Promise<DeadLetterStore[]> {
   if (outbox) stores.push(outboxStore(outbox));
   if (broker?.isAvailable) stores.push(brokerStore(broker));
   if (stores.length > 0) return stores;
-  throw new CommandError('This command needs DatabaseModule, or QueueModule with RabbitMQ.');
+  throw new CommandError(
+    'This command needs DatabaseModule, or QueueModule with RabbitMQ. Without Prisma, import SqlModule.',
+  );
 }
 
 function outboxStore(outbox: OutboxMonitor): DeadLetterStore {

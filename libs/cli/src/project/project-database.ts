@@ -1,13 +1,13 @@
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { DatabaseConnectionOptions, MigrationOptions } from 'nestjs-rookery/database';
+import type { MigrationOptions, SqlConnectionOptions } from 'nestjs-rookery/sql';
 import { loadProjectConfig } from './project-config.js';
 import type { Project } from './project.js';
 
 /** The project's default database, as its config files and variables name it. */
 export async function findDatabase(project: Project): Promise<MigrationOptions> {
   const config = await loadProjectConfig(project);
-  const section: DatabaseConnectionOptions = config.section('database') ?? {};
+  const section: SqlConnectionOptions = config.section('database') ?? {};
   const embedded = resolve(project.root, config.variable('DATA_DIR') || 'var', 'database');
   const url = section.url ?? (config.variable('DATABASE_URL') || pathToFileURL(embedded).href);
   // A `file:` URL is relative to the project, as it is for the app.

@@ -34,8 +34,8 @@ export class OutboxEvents extends DomainEvents {
   #listen({ name, mark, call }: Listener): void {
     if (!this.outbox) {
       const problem =
-        'listeners run from the outbox. Import DatabaseModule, or use @OnEvent for one that ' +
-        'may be lost.';
+        'listeners run from the outbox. Import DatabaseModule or SqlModule, or use @OnEvent for ' +
+        'one that may be lost.';
       throw new OptionsError(`@OnDomainEvent() on ${name}`, problem);
     }
     const { name: stored = name, ...options } = mark.options;

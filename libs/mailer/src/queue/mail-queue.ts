@@ -43,8 +43,8 @@ export class MailQueue implements OnModuleInit {
   async add(mail: Mail, transport?: string): Promise<void> {
     if (!this.outbox) {
       throw new MailerError(
-        'queue() needs an outbox to keep the mail in. Import DatabaseModule from ' +
-          'nestjs-rookery/database beside MailerModule, or call send().',
+        'queue() needs an outbox to keep the mail in. Import DatabaseModule or SqlModule ' +
+          'beside MailerModule, or call send().',
         { code: 'mailer.no_outbox' },
       );
     }

@@ -42,7 +42,9 @@ const KINDS: readonly ClassKind[] = [
     layer: 'seeders',
     noun: 'a seeder',
     fitsShell: true,
-    isMarked: ({ decorators }) => has(decorators, 'nestjs-rookery/database', 'Seeder'),
+    isMarked: ({ decorators }) =>
+      has(decorators, 'nestjs-rookery/database', 'Seeder') ||
+      has(decorators, 'nestjs-rookery/sql', 'Seeder'),
   },
   {
     layer: 'repositories',

@@ -85,7 +85,9 @@ export class RabbitMqDriver implements QueueDriver {
     if (isReachable) await Promise.allSettled(subscriptions.map((each) => each.open()));
     for (const subscription of subscriptions) this.#inBackground(subscription.sustain());
     if (!this.inbox && subscriptions.length > 0) {
-      this.#logger.warn('Without DatabaseModule, a message delivered twice is handled twice.');
+      this.#logger.warn(
+        'Without DatabaseModule or SqlModule, a message delivered twice is handled twice.',
+      );
     }
   }
 
