@@ -1,7 +1,11 @@
+import { administer } from '../support/database.js';
+import { newPostgres } from '../support/dialects.js';
+import { administerMysql, createMysqlDatabase } from '../support/mysql.js';
 import { describeWithPgBouncer, startPgBouncer } from '../support/pgbouncer.js';
 import { describeWithServer } from '../support/servers.js';
 import { isFull } from './cluster.js';
 import { crashRun } from './crash-run.js';
+import { jobCrashRun } from './job-crash-run.js';
 import { outages } from './outages.js';
 import { startOwnServers } from './servers/own-servers.js';
 import { startProxiedServers } from './servers/proxied-servers.js';
@@ -12,6 +16,20 @@ if (isFull) {
   describe('two shops under outages of real servers', () => outages(startOwnServers));
   describe('jobs that wait for a retry', waitingRetries);
 }
+
+describeWithPgBouncer('two job processes under crashes behind PgBouncer', (server) =>
+  jobCrashRun(async () => {
+    const { url } = await newPostgres(server);
+    return { url: (await startPgBouncer(url)).url, rows: (text) => administer(url, text) };
+  }),
+);
+
+describeWithServer('TEST_MARIADB_URL', 'two job processes under crashes on MariaDB', (server) =>
+  jobCrashRun(async () => {
+    const url = await createMysqlDatabase(server, ['outbox']);
+    return { url, rows: (text) => administerMysql(url, text) };
+  }),
+);
 
 // One file, so that the suites never use the shop's queues at the same time.
 describeWithServer('TEST_POSTGRES_URL', 'two shops on PostgreSQL', (postgres) => {

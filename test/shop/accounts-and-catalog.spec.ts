@@ -1,5 +1,6 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { FileStorage } from 'nestjs-rookery/file';
+import { eventually, FakeClock } from 'nestjs-rookery/testing';
 import { PrismaClient } from '../../apps/shop/src/database.js';
 import { ListOrders } from '../../apps/shop/src/domains/ordering/use-cases/list-orders.js';
 import { temporaryFolder } from '../support/folders.js';
@@ -222,5 +223,39 @@ describe('Swagger', () => {
       'multipart/form-data',
     ]);
     await shop.get('/api/docs').expectStatus(200).expectHeader('content-type', /html/);
+  });
+});
+
+describe('prices', () => {
+  it('have a history in the order of their changes, which a nightly job keeps to 30 days', async () => {
+    const clock = new FakeClock(new Date('2027-01-04T12:00:00Z'));
+    const timed = await bootShop({ clock });
+    try {
+      const path = `/api/products/${await timed.get('/api/products').json('items.0.id')}`;
+      const history = async () =>
+        (await timed.get(`${path}/price-changes`).json('items')).map((it) => it.price);
+      const setPrices = async (...prices) => {
+        const editor = await admin(timed);
+        for (const price of prices) await editor.patch(path, { price }).expectStatus(200);
+      };
+      await setPrices(100, 100, 200);
+      await eventually(async () => expect(await history()).toEqual([200, 100]));
+      await clock.advance('20d');
+      await setPrices(300);
+      await eventually(async () => expect(await history()).toEqual([300, 200, 100]));
+      await clock.advance('11d');
+      await eventually(async () => expect(await history()).toEqual([300]));
+    } finally {
+      await timed.close();
+    }
+  });
+});
+
+describe('the operations page', () => {
+  it('is for admins', async () => {
+    await shop.visitor().get('/admin/jobs').expectStatus(401);
+    await (await customer(shop)).get('/admin/jobs').expectStatus(403);
+    const page = await (await admin(shop)).get('/admin/jobs').expectStatus(200);
+    expect(page.text).toContain('catalog.prune-prices');
   });
 });

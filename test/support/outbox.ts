@@ -39,12 +39,16 @@ export function describeOnEachOutbox(name, suite) {
   describeOnEachServer(name, suite);
 }
 
+/** The options with which SqlModule has the outbox's latest tables at `url`. */
+export function outboxTables(url) {
+  return url.startsWith('mysql') ? { migrate: 'ignore' } : { migrations, migrate: 'apply' };
+}
+
 /** An app on SqlModule, with the outbox's latest tables and the table `notes`. */
 export async function outboxApp(url, { database, outbox, imports = [], ...options } = {}) {
-  const tables = url.startsWith('mysql') ? { migrate: 'ignore' } : { migrations, migrate: 'apply' };
   const module = SqlModule.forRoot({
     url,
-    ...tables,
+    ...outboxTables(url),
     outbox: { pollInterval: '50ms', ...outbox },
     ...database,
   });

@@ -1,5 +1,5 @@
 import { Module, type DynamicModule } from '@nestjs/common';
-import { AuthModule } from 'nestjs-rookery/auth';
+import { AuthModule, RoleGuard, withOptions } from 'nestjs-rookery/auth';
 import { CacheModule } from 'nestjs-rookery/cache';
 import type { Configuration } from 'nestjs-rookery/config';
 import { DatabaseModule } from 'nestjs-rookery/database';
@@ -15,7 +15,7 @@ import { ViewModule } from 'nestjs-rookery/view';
 import { authOptions } from './auth.js';
 import { PrismaClient } from './database.js';
 import { DevelopmentModule } from './development/development.module.js';
-import { accountsModule } from './domains/accounts/index.js';
+import { accountsModule, ADMIN } from './domains/accounts/index.js';
 import { catalogModule } from './domains/catalog/index.js';
 import { orderingModule } from './domains/ordering/index.js';
 import { paymentsModule } from './payments.module.js';
@@ -31,7 +31,9 @@ import { StorefrontModule } from './storefront/storefront.module.js';
       static: { directory: 'apps/shop/public', path: '/assets', maxAge: '5m' },
     }),
     MailerModule.forRoot({ mailboxPage: '/dev/mail' }),
-    QueueModule.forRoot(),
+    QueueModule.forRoot({
+      page: { path: '/admin/jobs', guard: withOptions(RoleGuard, { roles: [ADMIN] }) },
+    }),
     RedisModule.forRoot(),
     TranslateModule.forRoot({
       directories: ['apps/shop/translations', 'apps/shop/translations/storefront'],

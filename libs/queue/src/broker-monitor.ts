@@ -1,6 +1,7 @@
 import { errorMessage, OptionReader } from '#core';
 import type { QueueDriver } from './drivers/queue-driver.js';
 import type { BrokerMessage } from './drivers/rabbitmq/broker-message.js';
+import type { DeadLetterQueue, Verdict } from './drivers/rabbitmq/dead-letter-queue.js';
 import { RabbitMqDriver } from './drivers/rabbitmq/rabbitmq.driver.js';
 import { BrokerRefusedError, BrokerUnavailableError } from './errors.js';
 
@@ -28,7 +29,7 @@ export interface BrokerRetryOptions {
   ids?: readonly string[];
 }
 
-/** Lists and retries the dead letters in RabbitMQ. `OutboxMonitor` has those in the outbox. */
+/** Lists, retries and deletes the dead letters in RabbitMQ. `OutboxMonitor` has those in the outbox. */
 export class BrokerMonitor {
   readonly #driver: RabbitMqDriver | undefined;
   #last: Promise<unknown> = Promise.resolve();
@@ -55,7 +56,7 @@ export class BrokerMonitor {
       total++;
       letters.push({ id, queue, ...death });
       if (letters.length > 2 * limit) letters = latest(letters, limit);
-      return false;
+      return 'keep';
     });
     return { total, letters: latest(letters, limit) };
   }
@@ -63,27 +64,50 @@ export class BrokerMonitor {
   /** Moves dead letters back to their queues, with a fresh set of attempts. Returns their ids. */
   async retry(options: BrokerRetryOptions = {}): Promise<string[]> {
     const read = new OptionReader('BrokerMonitor.retry()', options, ['queue', 'ids']);
-    const ids = read.strings('ids');
-    const wanted = ids && new Set(ids);
-    const moved: string[] = [];
-    await this.#sift(read.string('queue'), ({ id }) => {
-      if (wanted && !wanted.has(id)) return false;
-      moved.push(id);
-      return true;
+    return this.#settle('retry', read.string('queue'), read.strings('ids'));
+  }
+
+  /** Deletes the dead letters with these ids. Returns the ids that it found. */
+  async discard(options: BrokerRetryOptions & { ids: readonly string[] }): Promise<string[]> {
+    const read = new OptionReader('BrokerMonitor.discard()', options, ['queue', 'ids']);
+    const ids = read.strings('ids') ?? read.fail('ids', 'must list the letters to delete.');
+    return this.#settle('discard', read.string('queue'), ids);
+  }
+
+  /** @internal How many messages are ready, and how many are dead, in each declared queue. */
+  async depths(): Promise<{ queue: string; waiting: number; dead: number }[]> {
+    const depths: { queue: string; waiting: number; dead: number }[] = [];
+    await this.#eachQueue(undefined, async (letters, queue) => {
+      depths.push({ queue, ...(await letters.depths()) });
     });
-    return moved;
+    return depths;
+  }
+
+  async #settle(verdict: Verdict, queue?: string, ids?: readonly string[]): Promise<string[]> {
+    const wanted = ids && new Set(ids);
+    const found: string[] = [];
+    await this.#sift(queue, ({ id }) => {
+      if (wanted && !wanted.has(id)) return 'keep';
+      found.push(id);
+      return verdict;
+    });
+    return found;
+  }
+
+  #sift(only: string | undefined, visit: (letter: BrokerMessage, queue: string) => Verdict) {
+    return this.#eachQueue(only, (letters, name) => letters.sift((letter) => visit(letter, name)));
   }
 
   // One at a time, since the letters that one reader holds are hidden from another.
-  #sift(
+  #eachQueue(
     only: string | undefined,
-    visit: (letter: BrokerMessage, queue: string) => boolean,
+    work: (letters: DeadLetterQueue, queue: string) => Promise<void>,
   ): Promise<void> {
     const sifting = this.#last.then(async () => {
       for (const [name, letters] of this.#driver?.deadLetterQueues ?? []) {
         if (only !== undefined && name !== only) continue;
         try {
-          await letters.sift((letter) => visit(letter, name));
+          await work(letters, name);
         } catch (error) {
           if (error instanceof BrokerRefusedError) throw error;
           throw new BrokerUnavailableError(name, errorMessage(error));

@@ -33,6 +33,12 @@ export {
   UnsupportedQueueFeatureError,
 } from './errors.js';
 export { MicroserviceContext } from './microservices/microservice-context.js';
+export type { QueueExtras, QueuePageGuard, QueuePageOptions } from './page/page.options.js';
+export {
+  Recurring,
+  type RecurringJob,
+  type RecurringOptions,
+} from './recurring/recurring.decorator.js';
 export { QueueModule } from './queue.module.js';
 export type { QueueOptions } from './queue.options.js';
 export type { QueueDispatchManyOptions, QueueDispatchOptions } from './dispatch-options.js';

@@ -40,7 +40,10 @@ export function queueHandlers(queue: QueueDefinition, method: Method): Omit<Queu
   };
 }
 
-function oneAtATime(queue: QueueDefinition, method: Method): QueueHandler {
+export function oneAtATime(
+  queue: QueueDefinition,
+  method: (payload: unknown, job: RunningJob) => unknown,
+): QueueHandler {
   return async (payload, id, attempt, control) => {
     const started = performance.now();
     let type: 'handled' | 'failed' = 'failed';

@@ -18,14 +18,14 @@ export class QueueRegistry {
   ) {}
 
   assertDeclared(queue: QueueDefinition, user: string): void {
-    if (!this.#declared().has(queue)) throw new UndeclaredQueueError(queue.name, user);
+    if (!this.declared().has(queue)) throw new UndeclaredQueueError(queue.name, user);
   }
 
   /** Throws for a consumer of an undeclared queue, also in a process that does not consume. */
   bindings(): QueueBinding[] {
     const methods = this.discovery.methods<QueueDefinition>(CONSUME);
     for (const { mark, name } of methods) this.assertDeclared(mark, `@Consume on ${name}`);
-    return [...this.#declared()].map((queue) => {
+    return [...this.declared()].map((queue) => {
       const [method, second] = methods.filter(({ mark }) => mark === queue);
       if (method && second) {
         throw new OptionsError(
@@ -40,7 +40,7 @@ export class QueueRegistry {
   }
 
   // On first use, since another module's `onModuleInit` may dispatch before this one's has run.
-  #declared(): ReadonlySet<QueueDefinition> {
+  declared(): ReadonlySet<QueueDefinition> {
     if (this.#queues) return this.#queues;
     const features = this.discovery.classes(QUEUE_FEATURE);
     const queues = new Set([

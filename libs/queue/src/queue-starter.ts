@@ -24,7 +24,8 @@ export class QueueStarter implements OnModuleInit, OnApplicationBootstrap {
   }
 
   async onApplicationBootstrap(): Promise<void> {
-    const { context, unitOfWork } = this.runtime;
-    await this.driver.start({ bindings: this.#bindings, context, unitOfWork });
+    const { runtime } = this;
+    const { context, unitOfWork } = runtime;
+    await this.driver.start({ bindings: this.#bindings, context, unitOfWork, runtime });
   }
 }

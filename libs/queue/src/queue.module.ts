@@ -1,21 +1,26 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { Environment, Outbox } from 'nestjs-rookery/core';
-import { defineModule, Discovery, Inbox, Runtime } from '#core';
+import { defineModule, Discovery, Inbox, OutboxOverview, Runtime, Schedules } from '#core';
 import { BrokerMonitor } from './broker-monitor.js';
 import type { QueueDefinition } from './define-queue.js';
 import { openDriver } from './drivers/open-driver.js';
 import { QUEUE_DRIVER, type QueueDriver } from './drivers/queue-driver.js';
 import { MicroserviceContext } from './microservices/microservice-context.js';
+import { pageMetadata } from './page/page.controller.js';
+import { readPageOptions, type QueueExtras } from './page/page.options.js';
 import { featureModule } from './queue-feature.js';
 import { QueueRegistry } from './queue-registry.js';
 import { QueueStarter } from './queue-starter.js';
 import { readQueueOptions, type QueueOptions, type QueueSettings } from './queue.options.js';
 import { Queues } from './queues.js';
+import { OutboxRecurringDriver } from './recurring/outbox-recurring.driver.js';
+import { RECURRING_DRIVER, type RecurringDriver } from './recurring/recurring-driver.js';
+import { RecurringStarter } from './recurring/recurring-starter.js';
 
 const OPTIONS = Symbol('the options of QueueModule.forRoot()');
 const SETTINGS = Symbol('QueueModule settings');
 
-/** Provides `Queues`, and runs the app's `@Consume` handlers. */
+/** Provides `Queues`, and runs the app's `@Consume` and `@Recurring` methods. */
 @Module({
   providers: [
     { provide: SETTINGS, inject: [OPTIONS, Environment], useFactory: readQueueOptions },
@@ -26,6 +31,7 @@ const SETTINGS = Symbol('QueueModule settings');
         Runtime,
         { token: Outbox, optional: true },
         { token: Inbox, optional: true },
+        { token: OutboxOverview, optional: true },
       ],
       useFactory: openDriver,
     },
@@ -46,15 +52,31 @@ const SETTINGS = Symbol('QueueModule settings');
       inject: [QUEUE_DRIVER],
       useFactory: (driver: QueueDriver) => new BrokerMonitor(driver),
     },
+    {
+      provide: RECURRING_DRIVER,
+      inject: [Runtime, { token: Outbox, optional: true }, { token: Schedules, optional: true }],
+      useFactory: (runtime: Runtime, outbox?: Outbox, schedules?: Schedules) =>
+        new OutboxRecurringDriver(runtime, outbox, schedules),
+    },
+    {
+      provide: RecurringStarter,
+      inject: [Discovery, RECURRING_DRIVER, SETTINGS],
+      useFactory: (discovery: Discovery, driver: RecurringDriver, { consume }: QueueSettings) =>
+        new RecurringStarter(discovery, driver, consume),
+    },
     MicroserviceContext,
     QueueStarter,
   ],
   exports: [BrokerMonitor, MicroserviceContext, Queues],
 })
-export class QueueModule extends defineModule<QueueOptions>({
+export class QueueModule extends defineModule<QueueOptions, QueueExtras>({
   name: 'QueueModule',
   optionsToken: OPTIONS,
   section: 'queue',
+  extras: {
+    keys: ['page'],
+    wire: ({ page }) => (page === undefined ? {} : pageMetadata(readPageOptions(page))),
+  },
 }) {
   /** Declares a feature module's queues. */
   static forFeature(queues: readonly QueueDefinition[]): DynamicModule {

@@ -23,6 +23,8 @@ export {
 } from './errors.js';
 export { IndependentSql, TransactionalSql } from './sql.js';
 export { exportDatabase } from './export/export-database.js';
+export { LockLostError, LockTimeoutError } from './locks/lock.errors.js';
+export { Locks, type Lock, type LockOptions } from './locks/locks.js';
 export { migrateDatabase, migrationStatus, resolveMigration } from './migrations/migrate.js';
 export type { MigrationStatus } from './migrations/migration-state.js';
 export type { MigrationOptions } from './migrations/with-driver.js';

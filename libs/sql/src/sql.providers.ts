@@ -1,10 +1,14 @@
 import type { ModuleMetadata, Provider } from '@nestjs/common';
 import { Outbox } from 'nestjs-rookery/core';
-import { Inbox } from '#core';
+import { Inbox, OutboxOverview, Schedules } from '#core';
 import { SqlConnection } from './connection/sql-connection.js';
+import { Locks } from './locks/locks.js';
 import { OutboxMonitor } from './outbox/outbox-monitor.js';
+import { OutboxSchema } from './outbox/outbox-schema.js';
 import { OUTBOX_SETTINGS, readOutboxOptions, type OutboxOptions } from './outbox/outbox.options.js';
 import { outboxProviders } from './outbox/outbox.providers.js';
+import { overviewProvider } from './overview/overview.providers.js';
+import { TableSchedules } from './schedules/table-schedules.js';
 import { Seeders } from './seeders/seeders.js';
 import { createSqlPool } from './sql-pool/create-sql-pool.js';
 import { PoolSessions } from './sql-pool/pool-sessions.js';
@@ -25,6 +29,19 @@ export function sqlProviders(owner: string, optionsToken: symbol): Provider[] {
       useFactory: (options: { outbox?: OutboxOptions }) => readOutboxOptions(owner, options),
     },
     ...outboxProviders(),
+    overviewProvider,
+    {
+      provide: Schedules,
+      inject: [SqlConnection, OutboxSchema],
+      useFactory: (connection: SqlConnection, schema: OutboxSchema) =>
+        new TableSchedules(connection, schema),
+    },
+    {
+      provide: Locks,
+      inject: [SqlConnection, OutboxSchema],
+      useFactory: (connection: SqlConnection, schema: OutboxSchema) =>
+        new Locks(connection, schema),
+    },
     Seeders,
     {
       provide: SqlPool,
@@ -45,8 +62,11 @@ export function sqlProviders(owner: string, optionsToken: symbol): Provider[] {
 export const SQL_EXPORTS: NonNullable<ModuleMetadata['exports']> = [
   Inbox,
   IndependentSql,
+  Locks,
   Outbox,
   OutboxMonitor,
+  OutboxOverview,
+  Schedules,
   Seeders,
   SqlConnection,
   SqlPool,

@@ -32,6 +32,8 @@ export interface Frame {
   readonly isJob?: true;
   /** See `Runtime.asTask`. */
   readonly task?: object;
+  /** See `Runtime.withLock`. */
+  readonly locks?: readonly object[];
 }
 
 /** What `suspended` is for code that leaves `frame` and its unit. */

@@ -10,6 +10,8 @@ import { inTrace } from '../tracing/tracing.js';
 import { UnitOfWork } from '../unit-of-work/unit-of-work.js';
 import type { Unit } from '../unit-of-work/unit.js';
 
+const NO_LOCKS: readonly object[] = [];
+
 /** Core's services in one piece, so a library is built the same way with and without Nest. */
 @Injectable()
 export class Runtime {
@@ -78,6 +80,16 @@ export class Runtime {
   /** Marks `work` and all that it starts, to tell it from other work in the same unit. */
   asTask<T>(task: object, work: () => T): T {
     return this.frames.run({ ...this.frames.getStore(), task }, work);
+  }
+
+  /** What each `withLock` around the calling code was given. */
+  get locks(): readonly object[] {
+    return this.frames.getStore()?.locks ?? NO_LOCKS;
+  }
+
+  /** Marks `work` and all that it starts as the holder of a lock. */
+  withLock<T>(lock: object, work: () => T): T {
+    return this.frames.run({ ...this.frames.getStore(), locks: [...this.locks, lock] }, work);
   }
 
   /** Runs `work` with no context at all: for timers and sockets that outlive a request. */

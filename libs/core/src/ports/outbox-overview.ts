@@ -1,8 +1,7 @@
 export interface TopicState {
   readonly topic: string;
-  /** Due, and not claimed. */
+  /** Due, and not started. */
   readonly waiting: number;
-  /** Claimed by a relay. */
   readonly running: number;
   readonly delayed: number;
   readonly dead: number;
@@ -14,7 +13,7 @@ export interface MessageSummary {
   readonly id: string;
   readonly topic: string;
   readonly attempts: number;
-  /** When it was added or, for a dead letter, given up. In milliseconds. */
+  /** When it was claimed or, for a dead letter, given up. In milliseconds. */
   readonly at: number | undefined;
   readonly reason: string | undefined;
   /** The start of the stored text, and only if it was asked for. */

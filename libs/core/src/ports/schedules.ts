@@ -23,7 +23,7 @@ export const RECURRING_TOPIC = 'recurring:';
 
 /** The port to the schedules, which are kept beside the outbox. */
 export abstract class Schedules {
-  /** Rejects with `database.outbox_outdated`, naming the migration, if the table is missing. */
+  /** By name. On version 1 of the outbox's tables there are none. */
   abstract list(): Promise<StoredSchedule[]>;
 
   /** In the caller's transaction. False when what is stored is no longer `previous`. */

@@ -12,6 +12,8 @@ export interface Participant {
   /** Throws `CommitUncertainError` when it cannot tell whether it committed. */
   commit(): Promise<void>;
   rollback(): Promise<void>;
+  /** Stops the statement under way, and rolls back. */
+  interrupt?(reason: Error): void;
 }
 
 export interface UnitFailure {
@@ -74,6 +76,13 @@ export class Unit {
   /** Fails the outermost unit, which no savepoint can save. */
   abort(error: unknown): void {
     if (this.root.#isOpen) this.root.#failure ??= { error, isAbort: true };
+  }
+
+  /** `abort`, without waiting for a statement that is under way. */
+  interrupt(reason: Error): void {
+    if (!this.root.#isOpen) return;
+    this.abort(reason);
+    for (const participant of this.root.#participants) participant.interrupt?.(reason);
   }
 
   /** What `owner` keeps for this unit, made on first use. */

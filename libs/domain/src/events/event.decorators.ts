@@ -2,9 +2,14 @@ import { OptionsError, type EventClass, type OutboxHandlerOptions } from 'nestjs
 import { markMethod, showValue, type HandlerDecorator } from '#core';
 import { InvalidEventError } from '../errors.js';
 
-export interface DomainEventListenerOptions extends OutboxHandlerOptions {
+export interface DomainEventListenerOptions<Event = never> extends OutboxHandlerOptions {
   /** The name under which its records wait. Set it before renaming. Default: `Class.method`. */
   name?: string;
+  /**
+   * Gives the ordered listeners of one class an aggregate's events one at a time, in order. `true`
+   * means the aggregate that recorded the event; a function gives its id. Default: false.
+   */
+  ordered?: boolean | ((event: Event) => string | number | bigint);
 }
 
 /** What a listener may take as its second argument. */
@@ -13,6 +18,8 @@ export interface EventDelivery {
   readonly id: string;
   /** 1 on the first attempt. */
   readonly attempt: number;
+  /** Aborts past the listener's `timeout`, and when the app shuts down. */
+  readonly signal?: AbortSignal;
 }
 
 export interface ListenerMark {
@@ -39,7 +46,7 @@ export function DomainEvent(name: string): (target: EventClass<object>) => void 
 /** Runs a method after the commit, from the outbox, in the context that published the event. */
 export function OnDomainEvent<Event extends object>(
   type: EventClass<Event>,
-  options: DomainEventListenerOptions = {},
+  options: DomainEventListenerOptions<NoInfer<Event>> = {},
 ): HandlerDecorator<[Event, EventDelivery]> {
   return markMethod(ON_DOMAIN_EVENT, { type, options } satisfies ListenerMark);
 }

@@ -1,20 +1,28 @@
-import { OptionsError, type Outbox } from 'nestjs-rookery/core';
-import type { Runtime } from '#core';
+import { OptionsError, type Outbox, type OutboxDelivery } from 'nestjs-rookery/core';
+import { OptionReader, type Runtime } from '#core';
 import { InvalidEventError } from '../errors.js';
 import type { UseCaseRunner } from '../use-cases/use-case-runner.js';
 import { DomainEvents } from './domain-events.js';
 import { decodeEvent, encodeEvent } from './event-codec.js';
-import { eventName, type ListenerMark } from './event.decorators.js';
+import { aggregateKey } from './event-order.js';
+import { eventName, type EventDelivery, type ListenerMark } from './event.decorators.js';
 
 interface Listener {
   readonly name: string;
+  readonly instance: object;
   readonly mark: ListenerMark;
   readonly call: (...args: unknown[]) => unknown;
 }
 
+interface Route {
+  readonly topic: string;
+  readonly orderKey: ((event: object) => string) | undefined;
+}
+
 /** Gives each listener an outbox topic of its own, so that one which fails is retried alone. */
 export class OutboxEvents extends DomainEvents {
-  readonly #known = new Map<string, { type: { name: string }; topics: string[] }>();
+  readonly #known = new Map<string, { type: { name: string }; routes: Route[] }>();
+  #firstOrdered: string | undefined;
   #knowsListeners = false;
 
   constructor(
@@ -31,20 +39,33 @@ export class OutboxEvents extends DomainEvents {
     this.#knowsListeners = true;
   }
 
-  #listen({ name, mark, call }: Listener): void {
+  async onApplicationBootstrap(): Promise<void> {
+    // A console must be able to boot, to run the migration.
+    if (!this.#firstOrdered || !this.runtime.environment.takesWork) return;
+    await this.outbox?.assertSupports?.(`'ordered' of the listener ${this.#firstOrdered}`);
+  }
+
+  #listen({ name, instance, mark, call }: Listener): void {
     if (!this.outbox) {
       const problem =
         'listeners run from the outbox. Import DatabaseModule or SqlModule, or use @OnEvent for ' +
         'one that may be lost.';
       throw new OptionsError(`@OnDomainEvent() on ${name}`, problem);
     }
-    const { name: stored = name, ...options } = mark.options;
+    const { name: stored = name, ordered: _, ...options } = mark.options;
     const topic = `event:${eventName(mark.type)}:${stored}`;
-    this.#topics(mark.type).push(topic);
+    const read = new OptionReader(`@OnDomainEvent() on ${name}`, mark.options);
+    const ordered = read.parse('ordered', 'true, false or a function', (value) =>
+      ['boolean', 'function'].includes(typeof value) ? mark.options.ordered : undefined,
+    );
+    if (ordered) this.#firstOrdered ??= name;
+    const orderKey = (event: object): string =>
+      `event:${instance.constructor.name} ${aggregateKey(event, ordered, name)}`;
+    this.#routes(mark.type).push({ topic, orderKey: ordered ? orderKey : undefined });
     this.outbox.handle(
       topic,
-      async ({ id, attempt, payload }) => {
-        await call(decodeEvent(mark.type, payload), { id, attempt });
+      async (delivery) => {
+        await call(decodeEvent(mark.type, delivery.payload), eventDelivery(delivery));
       },
       options,
     );
@@ -60,24 +81,36 @@ export class OutboxEvents extends DomainEvents {
         );
       }
       for (const event of events) {
-        const topics = this.#topics(event.constructor);
+        const routes = this.#routes(event.constructor);
         const payload = encodeEvent(event);
-        for (const topic of topics) await this.outbox?.add({ topic, payload });
+        for (const { topic, orderKey } of routes) {
+          await this.outbox?.add({
+            topic,
+            payload,
+            ...(orderKey && { orderKey: orderKey(event) }),
+          });
+        }
         unitOfWork.afterCommit(() => bus.emit(event));
       }
       this.runner.notePublished(events);
     });
   }
 
-  #topics(type: { name: string }): string[] {
+  #routes(type: { name: string }): Route[] {
     const name = eventName(type);
-    const known = this.#known.get(name) ?? { type, topics: [] };
+    const known = this.#known.get(name) ?? { type, routes: [] };
     if (known.type !== type) {
       const both = `${known.type.name} and ${type.name}`;
       const problem = `${both} are both named '${name}'. Rename the newer one.`;
       throw new OptionsError('@DomainEvent()', problem);
     }
     this.#known.set(name, known);
-    return known.topics;
+    return known.routes;
   }
+}
+
+/** Leaves the signal unread: reading it tells the outbox that the listener heeds a shutdown. */
+function eventDelivery(delivery: OutboxDelivery): EventDelivery {
+  const { id, attempt } = delivery;
+  return Object.defineProperty({ id, attempt }, 'signal', { get: () => delivery.signal });
 }

@@ -1,4 +1,5 @@
 import { Entity } from './entity.js';
+import { noteRecorder } from './recorders.js';
 
 /** An entity that records events. A repository publishes them when it saves or removes it. */
 export abstract class AggregateRoot<Id = string> extends Entity<Id> {
@@ -11,6 +12,7 @@ export abstract class AggregateRoot<Id = string> extends Entity<Id> {
 
   /** Keeps an event until the aggregate is saved. */
   protected record(event: object): void {
+    noteRecorder(event, this);
     this.#events.push(event);
   }
 }

@@ -1,5 +1,5 @@
 import { OptionsError, type Outbox } from 'nestjs-rookery/core';
-import { loadPeer, type Inbox, type Runtime } from '#core';
+import { loadPeer, type Inbox, type OutboxOverview, type Runtime } from '#core';
 import type { QueueSettings } from '../queue.options.js';
 import { OutboxDriver } from './outbox.driver.js';
 import type { QueueDriver } from './queue-driver.js';
@@ -10,12 +10,20 @@ export async function openDriver(
   runtime: Runtime,
   outbox?: Outbox,
   inbox?: Inbox,
+  overview?: OutboxOverview,
 ): Promise<QueueDriver> {
   if (direct) checkDirect(url !== undefined, outbox);
   if (driver) return driver;
   if (!url) return new OutboxDriver(outbox, consume);
   const { connect } = await loadPeer('RabbitMQ', ['amqplib'], () => import('amqplib'));
-  return new RabbitMqDriver({ connect, url, timeoutMs, tls }, runtime, outbox, inbox, direct);
+  return new RabbitMqDriver(
+    { connect, url, timeoutMs, tls },
+    runtime,
+    outbox,
+    inbox,
+    overview,
+    direct,
+  );
 }
 
 function checkDirect(hasBroker: boolean, outbox: Outbox | undefined): void {

@@ -76,7 +76,7 @@ export class OutboxDriver implements QueueDriver {
   }
 }
 
-function handlerOptions(queue: QueueDefinition): OutboxHandlerOptions {
+export function handlerOptions(queue: QueueDefinition): OutboxHandlerOptions {
   const { attempts, retryDelayMs, concurrency, transactional, unitOfWork } = queue;
   const { timeoutMs, rateLimit } = queue;
   return {

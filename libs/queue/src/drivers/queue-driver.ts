@@ -1,4 +1,5 @@
 import type { ContextValues, RequestContext, UnitOfWork } from 'nestjs-rookery/core';
+import type { Runtime } from '#core';
 import type { QueueDefinition } from '../define-queue.js';
 
 /** A message that has passed its queue's checks. */
@@ -51,6 +52,8 @@ export interface QueueHost {
   readonly bindings: readonly QueueBinding[];
   readonly context: RequestContext;
   readonly unitOfWork: UnitOfWork;
+  /** @internal For `FakeQueues`. */
+  readonly runtime?: Runtime;
 }
 
 /** A registered symbol, so that `FakeQueues` can replace the driver without loading this library. */

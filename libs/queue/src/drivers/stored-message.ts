@@ -33,13 +33,18 @@ function toOutbox(message: Omit<QueueMessage, 'context'>): OutboxMessage {
   return {
     id,
     topic: topicOf(queue),
-    payload: { version: VERSION, data: payload },
+    payload: storedForm(payload),
     delay: `${delayMs}ms`,
     priority,
     // The outbox has one order for each key, and a queue's keys are its own. No name has a space.
     orderKey: orderKey === undefined ? undefined : `${topicOf(queue)} ${orderKey}`,
     uniqueKey,
   };
+}
+
+/** A job's payload, as the outbox keeps it. */
+export function storedForm(payload: unknown): unknown {
+  return { version: VERSION, data: payload };
 }
 
 /** The payload of a message that `storeMessage` added. */

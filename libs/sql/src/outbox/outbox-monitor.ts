@@ -1,6 +1,7 @@
 import type { Clock } from 'nestjs-rookery/core';
 import type { SqlConnection } from '../connection/sql-connection.js';
 import type { SqlResult } from '../drivers/driver.js';
+import { pruneLocks } from '../locks/lock-table.js';
 import { Stage } from './outbox-row.js';
 import type { OutboxSchema } from './outbox-schema.js';
 
@@ -89,6 +90,9 @@ export class OutboxMonitor {
 
   /** Deletes dead letters and inbox records past their retention, as a relay does each hour. */
   async prune(): Promise<number> {
+    // Neither is a message: the schedule of a job that was removed, and the lock of a crashed holder.
+    if ((await this.schema.version()) === 2) await this.#prune('rookery_schedules', 'seen_at');
+    await pruneLocks(this.sql);
     return (
       (await this.#prune('rookery_outbox', 'dead_at')) +
       (await this.#prune('rookery_inbox', 'handled_at'))

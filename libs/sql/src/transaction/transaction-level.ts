@@ -110,6 +110,10 @@ export class TransactionLevel implements Participant {
     this.#lastWrites?.handTo(this.outer.#gathered());
   }
 
+  interrupt(reason: Error): void {
+    this.transaction.abort(reason);
+  }
+
   async rollback(): Promise<void> {
     this.#isOver = true;
     // Nothing may follow the rollback to a savepoint: neither the rest of a nested write, nor the

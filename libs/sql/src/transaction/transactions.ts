@@ -10,6 +10,8 @@ import { UnitTransaction, type TransactionSource } from './unit-transaction.js';
 
 /** Finds the transaction of each unit of work on one connection. */
 export class Transactions implements TransactionSource {
+  /** The units that keep a lock of `Locks` until they end. */
+  readonly lockHolders = new WeakSet<Unit>();
   readonly defaults: TransactionDefaults;
   /** The connection's name. */
   readonly name: string;
@@ -67,8 +69,11 @@ export class Transactions implements TransactionSource {
   }
 
   lane(): Lane {
-    const holders = this.runtime.suspendedUnits.filter((unit) => this.#of(unit)?.isOpen);
-    if (holders.length > 0) return holders.length === 1 ? 'apart' : 'nested';
+    const { suspendedUnits, unit, locks } = this.runtime;
+    // Units that wait for a lock may fill the pool, as do those that wait for work apart from them.
+    const hasLock = locks.length > 0 || (unit !== undefined && this.lockHolders.has(unit.root));
+    const waiters = suspendedUnits.filter((it) => this.#of(it)?.isOpen).length + Number(hasLock);
+    if (waiters > 0) return waiters === 1 ? 'apart' : 'nested';
     return this.runtime.isJob ? 'job' : 'app';
   }
 

@@ -1,12 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import {
+  ContextKey,
   PermanentFailureError,
   RequestContext,
   RookeryError,
   UnitOfWork,
 } from 'nestjs-rookery/core';
 import { Consume, defineQueue, QueueModule, Queues } from 'nestjs-rookery/queue';
-import { createTestApp, FakeQueues } from 'nestjs-rookery/testing';
+import { createTestApp, FakeClock, FakeQueues } from 'nestjs-rookery/testing';
 import { z } from 'zod';
 
 const schema = z.object({ order: z.object({ id: z.number(), at: z.coerce.date().optional() }) });
@@ -113,5 +114,138 @@ describe('FakeQueues', () => {
     handle = () => dispatch(1);
     await dispatch(1);
     await expect(fake.drain()).rejects.toThrow('still dispatch after 10000 messages');
+  });
+});
+
+describe('FakeQueues with a FakeClock', () => {
+  const plain = defineQueue('plain');
+  const hurried = defineQueue('hurried', { timeout: '5s' });
+  const limited = defineQueue('limited', { rateLimit: { limit: 2, per: '1m' } });
+  const lists = defineQueue('lists', { batch: 4, attempts: 1 });
+  const tenant = new ContextKey('tenant', { follows: true });
+  const [fake, clock] = [new FakeQueues(), new FakeClock()];
+  let app, queues, units, context, seen, handle;
+
+  @Injectable()
+  class Worker {
+    @Consume(plain)
+    @Consume(hurried)
+    @Consume(limited)
+    @Consume(lists)
+    work(payload, job) {
+      seen.push(payload);
+      return handle(payload, job);
+    }
+  }
+
+  beforeAll(async () => {
+    const imports = [QueueModule.forRoot({ queues: [plain, hurried, limited, lists] })];
+    app = await createTestApp({ imports, providers: [Worker], fakes: [fake], clock });
+    [queues, units, context] = [Queues, UnitOfWork, RequestContext].map((it) => app.resolve(it));
+  });
+  beforeEach(() => {
+    [seen, handle] = [[], () => {}];
+    fake.clear();
+  });
+  afterAll(() => app.close());
+
+  it('runs a delayed job once the clock has passed its delay', async () => {
+    await queues.dispatch(plain, 'later', { delay: '1h' });
+    await clock.advance('59m');
+    await fake.drain();
+    expect(seen).toEqual([]);
+    await clock.advance('1m');
+    await fake.drain();
+    expect(seen).toEqual(['later']);
+  });
+
+  it('runs a higher priority first, but never ahead of its own orderKey', async () => {
+    await queues.dispatchMany(plain, [0, 1, 5, 9], {
+      priority: (payload) => payload,
+      orderKey: (payload) => (payload === 1 || payload === 9 ? 'key' : undefined),
+    });
+    expect(fake.dispatched(plain, 9)).toMatchObject([{ priority: 9, orderKey: 'key' }]);
+    await fake.drain();
+    expect(seen).toEqual([5, 1, 9, 0]);
+  });
+
+  it('keeps an orderKey waiting through retries while others flow, until a dead letter', async () => {
+    handle = (payload) => payload === 'a1' && Promise.reject(new Error('Broken.'));
+    await queues.dispatchMany(plain, ['a1', 'a2', 'b1'], { orderKey: (payload) => payload[0] });
+    for (let attempt = 1; attempt <= 3; attempt++) await expect(fake.drain()).rejects.toThrow();
+    await fake.drain();
+    expect(seen).toEqual(['a1', 'b1', 'a1', 'a1', 'a2']);
+  });
+
+  it('adds nothing while a job with the uniqueKey waits, and adds one while it runs', async () => {
+    const dispatch = (payload) => queues.dispatch(plain, payload, { uniqueKey: 'key' });
+    await units.run(() => dispatch('undone').then(() => Promise.reject())).catch(() => {});
+    const ids = await units.run(async () => [await dispatch('first'), await dispatch('twin')]);
+    expect([...ids, await dispatch('twin')]).toEqual([ids[0], ids[0], ids[0]]);
+    handle = (payload) => payload === 'first' && dispatch('second');
+    await fake.drain();
+    expect(seen).toEqual(['first', 'second']);
+  });
+
+  it('cancels a waiting job with its unit of work, which frees its uniqueKey', async () => {
+    const id = await queues.dispatch(plain, 'old', { uniqueKey: 'key' });
+    await units.run(() => queues.cancel(id).then(() => Promise.reject())).catch(() => {});
+    expect(fake.waiting(plain)).toMatchObject([{ id }]);
+    await units.run(async () => {
+      expect([await queues.cancel(id), await queues.cancel(id)]).toEqual([true, false]);
+      await queues.dispatch(plain, 'new', { uniqueKey: 'key' });
+    });
+    await fake.drain();
+    expect([seen, fake.waiting(plain)]).toEqual([['new'], []]);
+  });
+
+  it('aborts and rolls back an attempt that hangs past its timeout', async () => {
+    let signal;
+    handle = async (_, job) => {
+      ({ signal } = job);
+      await queues.dispatch(plain, 'undone');
+      await new Promise(() => {});
+    };
+    await queues.dispatch(hurried, 'hangs');
+    const drained = fake.drain().catch((error) => error);
+    await clock.advance('5s');
+    expect([(await drained).code, signal.aborted]).toEqual(['core.job_timeout', true]);
+    expect([fake.dispatched(plain), fake.waiting(hurried).length]).toEqual([[], 1]);
+  });
+
+  it('starts no more jobs than the rate limit allows', async () => {
+    await queues.dispatchMany(limited, [1, 2, 3]);
+    await fake.drain();
+    await clock.advance('59s');
+    await fake.drain();
+    expect(seen).toEqual([1, 2]);
+    await clock.advance('1s');
+    await fake.drain();
+    expect(seen).toEqual([1, 2, 3]);
+  });
+
+  it('gives a batch handler lists, of which only a bad item fails', async () => {
+    const done = [];
+    handle = (list) => (list.includes(3) ? Promise.reject(new Error('Bad.')) : done.push(...list));
+    await queues.dispatchMany(lists, [1, 2, 3, 4, 5]);
+    await expect(fake.drain()).rejects.toThrow('Bad.');
+    await fake.drain();
+    expect([seen[0], done]).toEqual([
+      [1, 2, 3, 4],
+      [1, 2, 4, 5],
+    ]);
+  });
+
+  it("restores a following key, and never mixes two tenants' jobs in a batch", async () => {
+    const tenants = [];
+    handle = () => tenants.push(context.get(tenant));
+    for (const name of ['acme', 'initech', 'acme']) {
+      await context.run({}, () => (context.set(tenant, name), queues.dispatch(lists, name)));
+    }
+    await fake.drain();
+    expect([seen, tenants]).toEqual([
+      [['acme', 'acme'], ['initech']],
+      ['acme', 'initech'],
+    ]);
   });
 });

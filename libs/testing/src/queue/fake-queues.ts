@@ -1,9 +1,9 @@
-import { AssertionError } from 'node:assert';
 import { inspect } from 'node:util';
 import type { InjectionToken } from '@nestjs/common';
-import { PermanentFailureError, type ContextValues, type UnitOfWork } from 'nestjs-rookery/core';
-import type { QueueDefinition, QueueDriver, QueueHost, QueueMessage } from 'nestjs-rookery/queue';
+import type { ContextValues } from 'nestjs-rookery/core';
+import type { QueueDefinition, QueueMessage } from 'nestjs-rookery/queue';
 import type { Fake } from '../fake.js';
+import { fail, FakeBackend } from './fake-backend.js';
 import { matchesPayload, type PayloadMatch } from './payload-match.js';
 
 type Queue<Payload> = QueueDefinition<Payload, unknown>;
@@ -14,28 +14,24 @@ export interface DispatchedMessage<Payload> {
   /** As it reads after being written as JSON. */
   readonly payload: Payload;
   readonly delayMs: number;
+  readonly priority?: number;
+  readonly orderKey?: string;
+  readonly uniqueKey?: string;
   readonly context: ContextValues;
 }
 
-const MOST_DRAINED = 10_000;
-
-/** QueueModule's token, spelled out so that the test kit need not load the library. */
+// QueueModule's tokens, spelled out so that the test kit need not load the library.
 const QUEUE_DRIVER = Symbol.for('nestjs-rookery/queue: driver');
+const RECURRING_DRIVER = Symbol.for('nestjs-rookery/queue: recurring driver');
 
-/** Records the dispatches that commit, and runs their handlers on request. */
+/** Records the dispatches that commit, and runs their handlers and recurring jobs on request. */
 export class FakeQueues implements Fake {
-  readonly #messages: QueueMessage[] = [];
-  /** The messages that have yet to be handled, each with its attempts so far. */
-  readonly #waiting = new Map<QueueMessage, number>();
-  #host: QueueHost | undefined;
+  readonly #backend = new FakeBackend();
 
   /** Called by `createTestApp`. */
   install(overrides: Map<InjectionToken, unknown>): void {
-    const driver: QueueDriver = {
-      start: (host) => void (this.#host = host),
-      send: (message, unitOfWork) => this.#send(message, unitOfWork),
-    };
-    overrides.set(QUEUE_DRIVER, driver);
+    overrides.set(QUEUE_DRIVER, this.#backend.driver);
+    overrides.set(RECURRING_DRIVER, this.#backend.recurringDriver);
   }
 
   /** A queue's committed messages in order, handled or not. */
@@ -43,12 +39,15 @@ export class FakeQueues implements Fake {
     queue: Queue<Payload>,
     match?: PayloadMatch<NoInfer<Payload>>,
   ): DispatchedMessage<Payload>[] {
-    if (!this.#started().bindings.some((binding) => binding.queue === queue)) {
-      fail(`The app declares no queue '${queue.name}'.`);
-    }
-    return this.#messages
-      .filter((message) => message.queue === queue && matchesPayload(message.payload, match))
-      .map(({ queue: _, payload, ...rest }) => ({ ...rest, payload: payload as Payload }));
+    return this.#select(this.#backend.committed, queue, match);
+  }
+
+  /** Those of `dispatched` that are not handled, running, dead or cancelled. */
+  waiting<Payload>(
+    queue: Queue<Payload>,
+    match?: PayloadMatch<NoInfer<Payload>>,
+  ): DispatchedMessage<Payload>[] {
+    return this.#select(this.#backend.waiting.idle(), queue, match);
   }
 
   /** Expects at least one matching message, or exactly `times`. */
@@ -74,75 +73,57 @@ export class FakeQueues implements Fake {
 
   /** Expects no message for any queue. */
   assertNothingDispatched(): void {
-    this.#started();
-    if (this.#messages.length > 0) fail(`Expected no messages. ${this.#listing()}`);
+    this.#backend.assertStarted();
+    if (this.#backend.committed.length > 0) fail(`Expected no messages. ${this.#listing()}`);
   }
 
   /**
-   * Runs the handlers of the waiting messages, and of those that they dispatch. `delayed` includes
-   * the delayed messages that wait now. It rejects with a handler's error, and the next call makes
-   * that message's next attempt.
+   * Runs the handlers of the jobs that are due, of those that they dispatch, and of the ticks that
+   * a `FakeClock` has passed. `delayed` includes the delayed messages that wait now. It rejects
+   * with a handler's error, and the next call makes that message's next attempt.
    */
-  async drain({ delayed = false } = {}): Promise<void> {
-    const { bindings, context, unitOfWork } = this.#started();
-    const due = new Set(delayed ? this.#waiting.keys() : []);
-    let drained = 0;
-    for (const [message, attempts] of this.#waiting) {
-      const { id, queue, payload, delayMs } = message;
-      const handle = bindings.find((binding) => binding.queue === queue)?.handle;
-      if (!handle || (delayMs > 0 && attempts === 0 && !due.has(message))) continue;
-      if (++drained > MOST_DRAINED) {
-        fail(`The handlers still dispatch after ${MOST_DRAINED} messages.`);
-      }
-      this.#waiting.delete(message);
-      const work = (): Promise<void> =>
-        handle(JSON.parse(JSON.stringify(payload)), id, attempts + 1);
-      try {
-        await context.run(message.context, () =>
-          queue.transactional
-            ? unitOfWork.runAs(`the handler of 'queue:${queue.name}'`, work, queue.unitOfWork)
-            : work(),
-        );
-      } catch (error) {
-        const isDead = error instanceof PermanentFailureError || attempts + 1 >= queue.attempts;
-        if (!isDead) this.#waiting.set(message, attempts + 1);
-        throw error;
-      }
-    }
+  drain({ delayed = false } = {}): Promise<void> {
+    return this.#backend.drain(delayed);
   }
 
-  /** Forgets all messages. */
+  /** Adds a run of the `@Recurring` job with this name, whatever the time is, and drains. */
+  async runRecurring(name: string): Promise<void> {
+    this.#backend.addRun(name);
+    await this.drain();
+  }
+
+  /** Forgets all messages, and the ticks that have passed. */
   clear(): void {
-    this.#messages.length = 0;
-    this.#waiting.clear();
+    this.#backend.clear();
   }
 
-  #send(message: QueueMessage, unitOfWork: UnitOfWork): void {
-    const record = (): void => {
-      this.#messages.push(message);
-      this.#waiting.set(message, 0);
-    };
-    if (unitOfWork.isActive) unitOfWork.afterCommit(record);
-    else record();
-  }
-
-  // Otherwise an assertion that nothing was dispatched could never fail.
-  #started(): QueueHost {
-    return (
-      this.#host ?? fail('No app uses this fake. Pass it in the fakes of an app with QueueModule.')
-    );
+  #select<Payload>(
+    messages: readonly QueueMessage[],
+    queue: Queue<Payload>,
+    match?: PayloadMatch<Payload>,
+  ): DispatchedMessage<Payload>[] {
+    if (!this.#backend.assertStarted().host.bindings.some((binding) => binding.queue === queue)) {
+      fail(`The app declares no queue '${queue.name}'.`);
+    }
+    return messages
+      .filter((message) => message.queue === queue && matchesPayload(message.payload, match))
+      .map(({ queue: _, payload, priority, orderKey, uniqueKey, ...rest }) => ({
+        ...rest,
+        payload: payload as Payload,
+        ...(priority !== undefined && { priority }),
+        ...(orderKey !== undefined && { orderKey }),
+        ...(uniqueKey !== undefined && { uniqueKey }),
+      }));
   }
 
   #listing(): string {
-    const lines = this.#messages.map(({ queue, payload }) => `\n  ${queue.name}: ${show(payload)}`);
+    const lines = this.#backend.committed.map(
+      ({ queue, payload }) => `\n  ${queue.name}: ${show(payload)}`,
+    );
     return `Dispatched:${lines.slice(0, 20).join('') || ' nothing.'}`;
   }
 }
 
 function show(value: unknown): string {
   return inspect(value, { depth: 5, breakLength: Infinity });
-}
-
-function fail(message: string): never {
-  throw new AssertionError({ message });
 }

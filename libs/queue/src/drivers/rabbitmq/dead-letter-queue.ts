@@ -3,9 +3,11 @@ import type { QueueDefinition } from '../../define-queue.js';
 import type { BrokerLink } from './broker-link.js';
 import { BrokerMessage } from './broker-message.js';
 import type { BrokerSession } from './broker-session.js';
-import { isMissingQueue } from './declare.js';
+import { countMessages, isMissingQueue } from './declare.js';
 import type { QueuePublisher } from './queue-publisher.js';
 import { deadQueue, mainQueue } from './topology.js';
+
+export type Verdict = 'keep' | 'retry' | 'discard';
 
 /**
  * A queue's dead letters. AMQP cannot look into a queue, so this takes each letter in turn and
@@ -18,8 +20,17 @@ export class DeadLetterQueue {
     private readonly publisher: QueuePublisher,
   ) {}
 
-  /** Shows each letter to `visit`, and moves it back to its queue when that returns true. */
-  async sift(visit: (letter: BrokerMessage) => boolean): Promise<void> {
+  /** How many messages are ready in the queue itself, and how many are dead. */
+  async depths(): Promise<{ waiting: number; dead: number }> {
+    await this.link.check();
+    const session = await this.link.session();
+    const waiting = await countMessages(session, mainQueue(this.queue).name);
+    const dead = await countMessages(session, deadQueue(this.queue).name);
+    return { waiting: waiting ?? 0, dead: dead ?? 0 };
+  }
+
+  /** Shows each letter to `visit`, which says what becomes of it. */
+  async sift(visit: (letter: BrokerMessage) => Verdict): Promise<void> {
     // A broker that blocks publishers would keep the caller waiting without a deadline.
     await this.link.check();
     const session = await this.link.session();
@@ -27,10 +38,14 @@ export class DeadLetterQueue {
     try {
       for await (const raw of this.#letters(session, channel)) {
         const letter = new BrokerMessage(raw);
-        if (visit(letter)) await this.publisher.publish(mainQueue(this.queue), letter.revived());
-        else if (letter.returns === 0) continue;
-        // A quorum queue drops what it gets back too often, and a policy may set that limit to 1.
-        else await this.publisher.publish(deadQueue(this.queue), letter.renewed());
+        const verdict = visit(letter);
+        if (verdict === 'retry') {
+          await this.publisher.publish(mainQueue(this.queue), letter.revived());
+        } else if (verdict === 'keep') {
+          if (letter.returns === 0) continue;
+          // A quorum queue drops what it gets back too often, and a policy may set that limit to 1.
+          await this.publisher.publish(deadQueue(this.queue), letter.renewed());
+        }
         channel.ack(raw);
       }
       // Closing would give them back too, but possibly after the next reader has come.

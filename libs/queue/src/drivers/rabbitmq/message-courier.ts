@@ -1,7 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { Logger } from '@nestjs/common';
 import { PermanentFailureError } from 'nestjs-rookery/core';
-import { errorMessage, errorStack, inMessageSpan, type Runtime } from '#core';
+import {
+  Attempt,
+  errorMessage,
+  errorStack,
+  inMessageSpan,
+  type OutboxOverview,
+  type Runtime,
+  type Unit,
+} from '#core';
 import type { QueueDefinition } from '../../define-queue.js';
 import { BrokerRefusedError } from '../../errors.js';
 import type { QueueHandler } from '../queue-driver.js';
@@ -10,7 +18,7 @@ import type { Delivery } from './delivery.js';
 import type { HandledMessages } from './handled-messages.js';
 import type { Persistence } from './persistence.js';
 import type { QueuePublisher } from './queue-publisher.js';
-import { deadQueue, mainQueue, retryWaitMs } from './topology.js';
+import { BROKER_TOPIC, deadQueue, mainQueue, retryWaitMs } from './topology.js';
 import type { WaitingMessages } from './waiting-messages.js';
 
 const FULL_QUEUE_WAIT_MS = 1000;
@@ -21,18 +29,25 @@ interface CourierParts {
   readonly persistence: Persistence;
   readonly publisher: QueuePublisher;
   readonly waiting: WaitingMessages;
+  readonly overview: OutboxOverview | undefined;
   readonly runtime: Runtime;
 }
 
 /** Makes one attempt at one delivery, and passes a failed message on. */
 export class MessageCourier {
   readonly #logger = new Logger('Queue');
+  readonly #running = new Set<Attempt>();
   #hasWarned = false;
 
   constructor(
     private readonly queue: QueueDefinition,
     private readonly parts: CourierParts,
   ) {}
+
+  /** Tells the running handlers that the app shuts down. */
+  interrupt(): void {
+    for (const attempt of this.#running) attempt.interrupt();
+  }
 
   /**
    * Resolves when the delivery may be acknowledged. It rejects when the inbox fails or the app
@@ -42,13 +57,25 @@ export class MessageCourier {
     const { message } = delivery;
     return this.parts.runtime.asJob(message.context, async () => {
       if ((await this.parts.handled.has(message.id)) || !delivery.isHeld()) return;
+      const held: { unit?: Unit } = {};
+      const control = new Attempt(this.parts.runtime.clock, this.queue.timeoutMs, (error) =>
+        held.unit?.interrupt(error),
+      );
+      this.#running.add(control);
+      if (this.parts.persistence.isStopped) control.interrupt();
       try {
         const { id, attempt } = message;
         await inMessageSpan({ system: 'rabbitmq', destination: this.queue.name, id, attempt }, () =>
-          this.#attempt(message),
+          this.#attempt(message, control, held),
         );
+        this.#count('delivered');
       } catch (error) {
+        if (control.wasInterrupted) throw error;
+        this.#count('failed');
         await this.#fail(delivery, error);
+      } finally {
+        control.end();
+        this.#running.delete(control);
       }
     });
   }
@@ -84,7 +111,7 @@ export class MessageCourier {
     return !persistence.isStopped;
   }
 
-  async #attempt(message: BrokerMessage): Promise<void> {
+  async #attempt(message: BrokerMessage, control: Attempt, held: { unit?: Unit }): Promise<void> {
     const { id, attempt, interruptions } = message;
     const payload = message.payload(this.queue);
     if (interruptions >= MAX_INTERRUPTIONS) {
@@ -92,7 +119,16 @@ export class MessageCourier {
         `Its consumer ended or lost the connection ${MAX_INTERRUPTIONS} times in a row.`,
       );
     }
-    await this.parts.handled.run(id, () => this.parts.handle(payload, id, attempt));
+    await this.parts.handled.run(id, () => {
+      held.unit = this.parts.runtime.unit;
+      return control
+        .limit(this.parts.handle(payload, id, attempt, control))
+        .finally(() => control.end());
+    });
+  }
+
+  #count(outcome: 'delivered' | 'failed'): void {
+    this.parts.overview?.count(BROKER_TOPIC + this.queue.name, outcome);
   }
 
   // Holding the message until its retry queue is allowed would keep all others from the consumer.

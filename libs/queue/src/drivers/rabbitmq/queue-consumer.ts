@@ -49,6 +49,7 @@ export class QueueConsumer implements GuardedConsumer {
   /** Takes no more messages, and gives back those that have not started. */
   pause(reason: PauseReason): Promise<void> {
     const paused = this.subscription.pause(reason);
+    if (reason === 'closing') this.parts.courier.interrupt();
     this.#wake();
     return paused;
   }

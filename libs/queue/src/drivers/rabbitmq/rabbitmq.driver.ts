@@ -1,10 +1,17 @@
 import { Logger } from '@nestjs/common';
 import type { Outbox, OutboxDelivery } from 'nestjs-rookery/core';
-import { errorMessage, errorStack, redactUrl, type Inbox, type Runtime } from '#core';
+import {
+  errorMessage,
+  errorStack,
+  redactUrl,
+  type Inbox,
+  type OutboxOverview,
+  type Runtime,
+} from '#core';
 import type { QueueDefinition } from '../../define-queue.js';
 import { BrokerRefusedError } from '../../errors.js';
 import type { QueueDriver, QueueHandler, QueueHost, QueueMessage } from '../queue-driver.js';
-import { storedPayload, storeMessage, topicOf } from '../stored-message.js';
+import { storedPayload, storeMessage, storeMessages, topicOf } from '../stored-message.js';
 import { BrokerLink } from './broker-link.js';
 import { newMessage } from './broker-message.js';
 import type { BrokerSettings } from './broker-session.js';
@@ -31,6 +38,9 @@ const FORWARDING = {
 
 /** Forwards the outbox's messages to RabbitMQ, and runs the handlers from there. */
 export class RabbitMqDriver implements QueueDriver {
+  readonly name = 'RabbitMQ';
+  /** The broker can keep no order across consumers, and cannot look into a queue for a key. */
+  readonly features = ['timeout'] as const;
   /** By the name of their queue, from the boot on. */
   readonly deadLetterQueues = new Map<string, DeadLetterQueue>();
   readonly #logger = new Logger('Queue');
@@ -47,6 +57,7 @@ export class RabbitMqDriver implements QueueDriver {
     private readonly runtime: Runtime,
     private readonly outbox: Outbox | undefined,
     private readonly inbox: Inbox | undefined,
+    private readonly overview: OutboxOverview | undefined,
     isDirect = false,
   ) {
     const link = (role: string): BrokerLink =>
@@ -93,6 +104,12 @@ export class RabbitMqDriver implements QueueDriver {
 
   send(message: QueueMessage): Promise<void> {
     return this.#direct?.send(message) ?? storeMessage(this.outbox, message);
+  }
+
+  async sendMany(messages: readonly QueueMessage[]): Promise<string[]> {
+    if (!this.#direct) return storeMessages(this.outbox, messages);
+    for (const message of messages) await this.#direct.send(message);
+    return messages.map(({ id }) => id);
   }
 
   /** A refusal stops the boot. An outage does not. */
@@ -143,6 +160,7 @@ export class RabbitMqDriver implements QueueDriver {
       waiting: new WaitingMessages(queue, publisher, this.outbox, runtime.clock),
       persistence,
       publisher,
+      overview: this.overview,
       runtime,
     });
     const consumer = new QueueConsumer(queue, {

@@ -6,6 +6,9 @@ export interface BrokerQueue {
   readonly arguments: Readonly<Record<string, unknown>>;
 }
 
+/** Followed by its name, it stands for a queue of the broker among the outbox's topics. */
+export const BROKER_TOPIC = 'rabbitmq:';
+
 const MAX_RETRY_DELAY_MS = 3_600_000;
 /** By then even a wait of 1 ms has reached the longest. */
 const MAX_DOUBLINGS = 32;

@@ -7,11 +7,13 @@ import { FileResponse, Upload, type IncomingFile } from 'nestjs-rookery/file';
 import { FastRoute } from 'nestjs-rookery/http';
 import { idPipe } from '../../../id.pipe.js';
 import { ADMIN } from '../../accounts/index.js';
+import { PriceHistoryDto } from '../dto/price-change.dto.js';
 import { CatalogDto, NewProductDto, ProductChangesDto, ProductDto } from '../dto/product.dto.js';
 import { CATALOG, SAMPLE_PRODUCT_ID } from '../entities/product.js';
 import { CreateProduct } from '../use-cases/create-product.js';
 import { EditProduct } from '../use-cases/edit-product.js';
 import { FindPicture } from '../use-cases/find-picture.js';
+import { ListPriceChanges } from '../use-cases/list-price-changes.js';
 import { ListProducts } from '../use-cases/list-products.js';
 import { ReplacePicture } from '../use-cases/replace-picture.js';
 
@@ -48,6 +50,14 @@ export class ProductsController {
   @ApiDomainResponse(ProductDto, { failures })
   edit(@Param('id', idPipe) id: string, @Body() changes: ProductChangesDto) {
     return this.domain.run(EditProduct, { id, changes });
+  }
+
+  @Get(':id/price-changes')
+  @ProductId()
+  @ApiOperation({ summary: "List a product's price changes of the last 30 days, the latest first" })
+  @ApiDomainResponse(PriceHistoryDto, { failures })
+  priceChanges(@Param('id', idPipe) id: string) {
+    return this.domain.run(ListPriceChanges, id);
   }
 
   @Put(':id/picture')

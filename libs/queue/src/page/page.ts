@@ -1,0 +1,57 @@
+import { markup, type Markup } from '#core';
+import type { Report } from './operations.js';
+import { formatCount } from './page-parts.js';
+import {
+  deadLettersSection,
+  queuesSection,
+  runningSection,
+  schedulesSection,
+  total,
+} from './page-sections.js';
+import { STYLE } from './page-style.js';
+import { linkTo, type PageView } from './page-view.js';
+import { recentRate } from './rate-chart.js';
+
+const RELOAD_SECONDS = 5;
+
+const OUTCOMES = {
+  retried: 'The job is back in its queue, with a fresh set of attempts.',
+  discarded: 'The dead letter was deleted.',
+  gone: 'That dead letter is no longer there. Somebody may have retried or discarded it.',
+};
+
+/** The whole operations page. It has no script. */
+export function renderPage(report: Report, view: PageView): string {
+  const { topic, isLive, outcome } = view;
+  const here = linkTo({ topic, isLive });
+  const time = new Date(report.now).toISOString().slice(11, 19);
+  return markup`<!doctype html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+${isLive && markup`<meta http-equiv="refresh" content="${RELOAD_SECONDS}; url=${here}">`}
+<title>Jobs · ${report.app}</title><link rel="icon" href="data:,"><style>${STYLE}</style></head>
+<body><header><h1>Jobs <span>${report.app}</span></h1>
+<nav><span class="none">As of ${time} UTC</span><a href="${here}">Reload</a>
+<a href="${linkTo({ topic, isLive: !isLive })}">${isLive ? 'Stop reloading' : `Reload every ${RELOAD_SECONDS} s`}</a></nav></header>
+<main>${outcome && markup`<p role="status">${OUTCOMES[outcome]}</p>`}
+${report.problems.map((problem) => markup`<p role="alert">A part is missing. ${problem}</p>`)}
+${[
+  totals(report),
+  queuesSection(report, view),
+  deadLettersSection(report, view),
+  runningSection(report, view),
+  schedulesSection(report),
+]}</main></body></html>`.text;
+}
+
+function totals({ queues, rates, now }: Report): Markup {
+  const figure = (label: string, value: number, tone = ''): Markup =>
+    markup`<div class="card"><dt>${label}</dt><dd class="${value > 0 && tone}">${formatCount(value)}</dd></div>`;
+  return markup`<dl>${[
+    figure('Waiting', total(queues, 'waiting')),
+    figure('Running', total(queues, 'running')),
+    figure('Delayed', total(queues, 'delayed')),
+    figure('Dead letters', total(queues, 'dead'), 'danger'),
+    figure('Done in a minute', recentRate(rates, now)),
+  ]}</dl>`;
+}
