@@ -2,9 +2,11 @@
 import { cpSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { eq, sql as drizzleSql } from 'drizzle-orm';
+import * as mysqlCore from 'drizzle-orm/mysql-core';
+import { drizzle as drizzleOnMysql } from 'drizzle-orm/mysql2';
 import { drizzle } from 'drizzle-orm/node-postgres';
 import { integer, pgTable, text } from 'drizzle-orm/pg-core';
-import { Kysely, PostgresDialect, sql as kyselySql } from 'kysely';
+import { Kysely, MysqlDialect, PostgresDialect, sql as kyselySql } from 'kysely';
 import { DataSource, EntitySchema } from 'typeorm';
 import { SqlPool } from 'nestjs-rookery/sql';
 import { migrations, PrismaClient } from './database.js';
@@ -21,7 +23,19 @@ export const NoteEntity = new EntitySchema({
   },
 });
 
-const notes = pgTable('Note', { id: text().primaryKey(), text: text(), authorId: integer() });
+const pgNotes = pgTable('Note', { id: text().primaryKey(), text: text(), authorId: integer() });
+const mysqlNotes = mysqlCore.mysqlTable('Note', {
+  id: mysqlCore.varchar({ length: 191 }).primaryKey(),
+  text: mysqlCore.text(),
+  authorId: mysqlCore.int(),
+});
+
+export const MYSQL_NOTES = `
+  CREATE TABLE Author (id int PRIMARY KEY);
+  CREATE TABLE Note (id varchar(191) PRIMARY KEY, text varchar(191) NOT NULL, authorId int,
+    FOREIGN KEY (authorId) REFERENCES Author (id))`;
+
+const isMysql = (app) => 'getConnection' in app.resolve(SqlPool);
 
 /** Fills `folder` with the test schema's migrations, and one for auth's tables. */
 export function withAuthTables(folder) {
@@ -32,14 +46,14 @@ export function withAuthTables(folder) {
   return folder;
 }
 
-export function prismaBinding(app) {
+export function prismaBinding(app, Client = PrismaClient) {
   const rowsOf = ({ note }) => ({
     insert: (id) => note.create({ data: { id, text: 'new' } }),
     insertOrphan: (id) => note.create({ data: { id, text: 'new', authorId: NOBODY } }),
     read: async (id) => (await note.findUnique({ where: { id } }))?.text,
     write: (id, text) => note.update({ where: { id }, data: { text } }),
   });
-  const db = app.resolve(PrismaClient);
+  const db = app.resolve(Client);
   return {
     ...rowsOf(db),
     execute: (statement) => db.$executeRawUnsafe(statement),
@@ -65,13 +79,14 @@ export function typeOrmBinding(app) {
 }
 
 export function drizzleBinding(app) {
+  const [notes, connect] = isMysql(app) ? [mysqlNotes, drizzleOnMysql] : [pgNotes, drizzle];
   const rowsOf = (db) => ({
     insert: (id) => db.insert(notes).values({ id, text: 'new' }),
     insertOrphan: (id) => db.insert(notes).values({ id, text: 'new', authorId: NOBODY }),
     read: async (id) => (await db.select().from(notes).where(eq(notes.id, id)))[0]?.text,
     write: (id, text) => db.update(notes).set({ text }).where(eq(notes.id, id)),
   });
-  const db = drizzle(app.resolve(SqlPool));
+  const db = connect(app.resolve(SqlPool));
   return {
     ...rowsOf(db),
     execute: (statement) => db.execute(drizzleSql.raw(statement)),
@@ -88,7 +103,8 @@ export function kyselyBinding(app) {
       (await db.selectFrom('Note').select('text').where('id', '=', id).executeTakeFirst())?.text,
     write: (id, text) => db.updateTable('Note').set({ text }).where('id', '=', id).execute(),
   });
-  const db = new Kysely({ dialect: new PostgresDialect({ pool: app.resolve(SqlPool) }) });
+  const Dialect = isMysql(app) ? MysqlDialect : PostgresDialect;
+  const db = new Kysely({ dialect: new Dialect({ pool: app.resolve(SqlPool) }) });
   return {
     ...rowsOf(db),
     execute: (statement) => kyselySql.raw(statement).execute(db),
@@ -97,13 +113,15 @@ export function kyselyBinding(app) {
 }
 
 export function plainBinding(app) {
-  const insert = 'INSERT INTO "Note" (id, text, "authorId") VALUES ($1, $2, $3)';
+  const table = isMysql(app) ? 'Note' : '"Note"';
+  const authorId = isMysql(app) ? 'authorId' : '"authorId"';
+  const insert = `INSERT INTO ${table} (id, text, ${authorId}) VALUES ($1, $2, $3)`;
   const rowsOf = (db) => ({
     insert: (id) => db.query(insert, [id, 'new', null]),
     insertOrphan: (id) => db.query(insert, [id, 'new', NOBODY]),
     read: async (id) =>
-      (await db.query('SELECT text FROM "Note" WHERE id = $1', [id])).rows[0]?.text,
-    write: (id, text) => db.query('UPDATE "Note" SET text = $2 WHERE id = $1', [id, text]),
+      (await db.query(`SELECT text FROM ${table} WHERE id = $1`, [id])).rows[0]?.text,
+    write: (id, text) => db.query(`UPDATE ${table} SET text = $2 WHERE id = $1`, [id, text]),
   });
   const pool = app.resolve(SqlPool);
   return {

@@ -2,8 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createRedis, RedisModule } from 'nestjs-rookery/redis';
+import { SqlModule } from 'nestjs-rookery/sql';
 import { createPostgresDatabase, testDatabase } from '../../../test/support/database.js';
 import { temporaryFolder } from '../../../test/support/folders.js';
+import { createMysqlDatabase } from '../../../test/support/mysql.js';
 import { describeWithServer } from '../../../test/support/servers.js';
 import { tableScripts } from '../../cli/src/tables/shipped-tables.js';
 
@@ -28,6 +30,12 @@ export function onDatabase(url, features = []) {
   return { imports: [testDatabase({ url, migrations, outbox: { relay: false } })] };
 }
 
+/** The same in a new database on a MySQL server, with no Prisma. */
+export async function onMysql(server, features = []) {
+  const url = await createMysqlDatabase(server, ['auth', ...features]);
+  return { imports: [SqlModule.forRoot({ url })] };
+}
+
 /** Options for `startSite` that put the stores under a new prefix, reached through `via`. */
 export function onRedis(url, via = url) {
   const prefix = `auth-test-${randomUUID()}`;
@@ -45,6 +53,9 @@ export function describeOnEachBackend(name, suite) {
       async (features) => onDatabase(await createPostgresDatabase(server), features),
       'postgres',
     ),
+  );
+  describeWithServer('TEST_MARIADB_URL', `${name} on MariaDB`, (server) =>
+    suite((features) => onMysql(server, features), 'mysql'),
   );
   describeWithServer('TEST_REDIS_URL', `${name} on Redis`, (url) =>
     suite(async () => onRedis(url), 'redis'),

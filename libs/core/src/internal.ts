@@ -129,3 +129,4 @@ export { readPackagePaths, type PackagePath } from './folders/package-paths.js';
 export { AppFolders, foldersToRead } from './ports/app-folders.js';
 export { withData } from './values/define-template.js';
 export { HTTP_CODE_METADATA, METHOD_METADATA } from './nest-internals.js';
+export { readShippedTables, type TableFile } from './module/shipped-tables.js';

@@ -23,6 +23,10 @@ export {
 export { readableUrl } from './drivers/database-url.js';
 export type { EmbeddedConnection } from './drivers/embedded/embedded-connection.js';
 export { importPgliteAdapter } from './drivers/embedded/pglite-packages.js';
+export { toQuestionMarks } from './drivers/mysql/bind-values.js';
+export type { LentConnection } from './drivers/mysql/lent-connection.js';
+export { mariadbClient, type PrismaSession } from './drivers/mysql/mariadb.client.js';
+export { isMysqlError, translateMysqlError } from './drivers/mysql/mysql-errors.js';
 export { openDriver } from './drivers/open-driver.js';
 export { isLostPgConnection } from './drivers/postgres/pg-internals.js';
 export type { PostgresConnection } from './drivers/postgres/postgres-connection.js';
@@ -48,3 +52,4 @@ export type { LastWriter } from './transaction/last-writes.js';
 export { SealedTransaction } from './transaction/sealed-transaction.js';
 export { Transactions } from './transaction/transactions.js';
 export type { FinishWrapper } from './transaction/unit-transaction.js';
+export type { MysqlPool } from './sql-pool/mysql/mysql-pool.js';

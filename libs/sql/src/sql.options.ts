@@ -8,13 +8,13 @@ export interface SqlConnectionOptions {
    * to `DATABASE_URL`, then to an embedded database: in memory in tests, else under `DATA_DIR`.
    */
   url?: string | Secret;
-  /** TLS for PostgreSQL, as the package pg takes it. It replaces the URL's `sslmode`. */
+  /** TLS for a server: `true`, or Node's options. It replaces what the URL says of TLS. */
   ssl?: boolean | ConnectionOptions;
-  /** PostgreSQL's password, in place of the URL's. A function is called for each new connection. */
+  /** The server's password, in place of the URL's. A function is called for each new connection. */
   password?: string | Secret | (() => string | Promise<string>);
   /** A folder of `NAME/migration.sql` files. Default: `prisma/migrations` with Prisma, else none. */
   migrations?: string;
-  /** What the boot does with pending migrations. Default: `'apply'` if embedded, else `'check'`. */
+  /** What the boot does with pending migrations. Default: `'apply'` if embedded, `'ignore'` on MySQL, else `'check'`. */
   migrate?: 'apply' | 'check' | 'ignore';
   /** Connections to a server for the app's queries; jobs take four fifths at most. Default: 10. */
   poolSize?: number;

@@ -2,7 +2,7 @@ import type { TypeOrmModuleOptions } from '@nestjs/typeorm';
 import { OptionsError } from 'nestjs-rookery/core';
 import type { SqlPool } from 'nestjs-rookery/sql';
 import { loadPeer } from '#core';
-import type { SqlDialect } from '#sql';
+import type { MysqlPool, SqlDialect } from '#sql';
 
 export const OWNER = 'inUnitOfWork()';
 
@@ -47,8 +47,18 @@ export async function withPool(
       'Check DATABASE_URL, without which the database is an embedded PostgreSQL.';
     throw new OptionsError(OWNER, problem, 'type');
   }
-  const driver = dialect === 'mysql' ? { createPool: () => pool } : await pgDriver(pool, given);
+  const driver = dialect === 'mysql' ? mysqlDriver(pool, given) : await pgDriver(pool, given);
   return { ...options, type, driver } as TypeOrmModuleOptions;
+}
+
+function mysqlDriver(pool: SqlPool, { multipleStatements }: Record<string, unknown>): object {
+  if (multipleStatements) {
+    const problem =
+      "TypeORM uses Rookery's connection, so remove 'multipleStatements' from its options, and " +
+      "add '?multipleStatements=true' to the URL.";
+    throw new OptionsError(OWNER, problem, 'multipleStatements');
+  }
+  return { createPool: (options: object) => (pool as MysqlPool).withOptions(options) };
 }
 
 async function pgDriver(pool: SqlPool, { parseInt8 }: Record<string, unknown>): Promise<object> {

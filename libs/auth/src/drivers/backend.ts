@@ -9,3 +9,9 @@ export type Backend = {
 } & {
   readonly [Name in keyof AuthStores]: () => AuthStores[Name];
 };
+
+export type DatabaseBackend = Backend & {
+  /** Whether these are kept in the database, if the app has not chosen a store. */
+  readonly takesSessions: boolean;
+  readonly takesTokens: boolean;
+};

@@ -1,11 +1,11 @@
 import type { ExpiredRows } from './database/expired-rows.js';
-import type { Sql } from './database/sql.js';
+import type { ApartSql, Sql } from './database/sql.js';
 import type { RedisKeys } from './redis/redis-keys.js';
 
 /** What a feature's tables are built on. */
 export interface AuthDatabase {
   /** Its statements are committed at once, whatever becomes of the caller's unit of work. */
-  readonly independent: Sql;
+  readonly independent: ApartSql;
   /** Its statements join the caller's unit of work. */
   readonly transactional: Sql;
   expired(table: string): ExpiredRows;

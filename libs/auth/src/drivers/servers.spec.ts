@@ -10,6 +10,7 @@ import {
   testDatabase,
 } from '../../../../test/support/database.js';
 import { temporaryFolder } from '../../../../test/support/folders.js';
+import { administerMysql, createMysqlDatabase } from '../../../../test/support/mysql.js';
 import { platforms } from '../../../../test/support/platforms.js';
 import { describeWithServer } from '../../../../test/support/servers.js';
 import { startProxy } from '../../../../test/support/tcp-proxy.js';
@@ -124,13 +125,41 @@ describeWithServer('TEST_REDIS_URL', 'the keys in Redis', (url) => {
   });
 });
 
-describeWithServer('TEST_MARIADB_URL', 'a default connection to MariaDB', (url) => {
-  it('is passed over, since the tables need PostgreSQL', async () => {
-    const imports = [DatabaseModule.forRoot({ client: MariaDbClient, url, migrate: 'ignore' })];
+describeWithServer('TEST_MARIADB_URL', 'a Prisma app on MariaDB', (server) => {
+  const withPrisma = (url) => DatabaseModule.forRoot({ client: MariaDbClient, url });
+  const storeOf = (site) =>
+    site
+      .resolve(HealthChecks)
+      .list()
+      .find(({ name }) => name === 'sessions').driver;
+
+  it('does without tables, unless it asks for the database', async () => {
+    const imports = [withPrisma(await createMysqlDatabase(server))];
     const site = await startSite({ imports });
-    expect(site.resolve(HealthChecks).list()).toContainEqual({
-      name: 'sessions',
-      driver: 'memory',
+    await site.resolve(ApiTokens).issue({ id: 'ada' });
+    expect(storeOf(site)).toBe('memory');
+    await expect(startSite({ imports, auth: { store: 'database' } })).rejects.toThrow(
+      "no table rookery_sessions. Put what 'rookery db:sql auth --dialect mysql' prints",
+    );
+  });
+
+  it('uses them once they are there', async () => {
+    const url = await createMysqlDatabase(server, ['auth']);
+    const site = await startSite({ imports: [withPrisma(url)] });
+    await (await site.signedIn('ada')).get('/me').expectStatus(200);
+    await site.resolve(ApiTokens).issue({ id: 'ada' });
+    const both = 'SELECT 1 FROM rookery_sessions JOIN rookery_tokens USING (user_id)';
+    expect(await administerMysql(url, both)).toHaveLength(1);
+  });
+
+  describeWithServer('TEST_REDIS_URL', 'and Redis', (redis) => {
+    it('keeps the tokens that it has in Redis', async () => {
+      const { imports, auth } = onRedis(redis);
+      const before = await startSite({ imports, auth });
+      const { secret } = await before.resolve(ApiTokens).issue({ id: 'ada' });
+      const url = await createMysqlDatabase(server);
+      const site = await startSite({ imports: [...imports, withPrisma(url)], auth });
+      expect(await site.resolve(ApiTokens).verify(secret)).toBeDefined();
     });
   });
 });

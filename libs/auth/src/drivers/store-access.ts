@@ -3,9 +3,9 @@ import { ModuleRef, ModulesContainer } from '@nestjs/core';
 import { OptionsError, RookeryError } from 'nestjs-rookery/core';
 import { Runtime, withDeadline } from '#core';
 import { AuthSettings } from '../auth.settings.js';
-import { StoreUnavailableError } from '../errors.js';
+import { AuthUsageError, StoreUnavailableError } from '../errors.js';
 import { Users } from '../users/users.js';
-import type { Backend } from './backend.js';
+import type { Backend, DatabaseBackend } from './backend.js';
 import type { FeatureStore, StoreHandle } from './feature-store.js';
 import { memoryBackend } from './memory.stores.js';
 import type { AuthStores } from './stores.js';
@@ -15,7 +15,7 @@ import type { AuthStores } from './stores.js';
 export class StoreAccess implements OnModuleInit {
   #stores: AuthStores | undefined;
   #opening: Promise<AuthStores> | undefined;
-  #finding: Promise<{ database?: Backend; redis?: Backend }> | undefined;
+  #finding: Promise<{ database?: DatabaseBackend; redis?: Backend }> | undefined;
 
   constructor(
     private readonly settings: AuthSettings,
@@ -70,9 +70,11 @@ export class StoreAccess implements OnModuleInit {
   }
 
   async #choose(): Promise<AuthStores> {
-    const { stores: own } = this.settings;
+    const { store, stores: own } = this.settings;
     const { database, redis } = await (this.#finding ??= this.#findBackends());
-    const backend = redis ?? database ?? memoryBackend;
+    const isChosen = store === 'database';
+    const backend =
+      redis ?? (isChosen || database?.takesSessions ? database : undefined) ?? memoryBackend;
     const usesMemory = backend === memoryBackend && !(own.sessions && own.throttle && own.tokens);
     if (usesMemory) this.#warnOfMemory('Sessions, tokens and failed logins', true);
     const sessions = own.sessions ?? backend.sessions();
@@ -84,7 +86,7 @@ export class StoreAccess implements OnModuleInit {
     return {
       sessions,
       throttle: own.throttle ?? backend.throttle(),
-      tokens: own.tokens ?? (database ?? backend).tokens(),
+      tokens: own.tokens ?? (database?.takesTokens ? database : backend).tokens(),
     };
   }
 
@@ -96,7 +98,7 @@ export class StoreAccess implements OnModuleInit {
     return shared ?? feature.memory();
   }
 
-  async #findBackends(): Promise<{ database?: Backend; redis?: Backend }> {
+  async #findBackends(): Promise<{ database?: DatabaseBackend; redis?: Backend }> {
     const { store } = this.settings;
     const database = store === 'memory' ? undefined : await this.#database();
     const redis = store === 'memory' || store === 'database' ? undefined : await this.#redis();
@@ -118,7 +120,7 @@ export class StoreAccess implements OnModuleInit {
     );
   }
 
-  async #database(): Promise<Backend | undefined> {
+  async #database(): Promise<DatabaseBackend | undefined> {
     if (!this.#provides('IndependentSql')) return undefined;
     const { openDatabase } = await import('./database/database.stores.js');
     return openDatabase(this.module, this.runtime);
@@ -142,6 +144,7 @@ export class StoreAccess implements OnModuleInit {
 
 /** A set-up mistake, or something about the caller's unit of work, which no outage explains. */
 function isCallersOwn(error: unknown): boolean {
+  if (error instanceof AuthUsageError) return true;
   return (
     error instanceof RookeryError && (error.kind === 'conflict' || error.code.startsWith('core.'))
   );

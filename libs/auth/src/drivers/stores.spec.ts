@@ -128,16 +128,66 @@ describeOnEachBackend('the stores', (options, backend) => {
     await visitor.get('/me').expectStatus(401);
   });
 
-  if (backend === 'embedded' || backend === 'postgres') {
+  it('tell apart what differs in case, accents or a trailing space', async () => {
+    const { sessions, tokens, throttle } = site.stores;
+    const [now, names] = [clock.now(), ['zoe', 'Zoe', 'zoë', 'zoe ', '😀', '😁', '"\\']];
+    const times = {
+      createdAt: now,
+      lastSeenAt: now,
+      expiresAt: now + 60_000,
+      endsAt: now + 60_000,
+    };
+    const data = Object.fromEntries(names.map((name) => [name, name]));
+    for (const name of names) {
+      const row = { key: name, version: 1, userId: name, ...times };
+      await sessions.save({ ...row, data }, now);
+      await sessions.update(name, { remove: [name] }, now);
+      await tokens.add({ ...row, purpose: name, data: '{}' }, now);
+      expect((await throttle.increment(name, 60_000, now)).count).toBe(1);
+    }
+    for (const name of names) {
+      const [session, ...others] = await sessions.list(name, now);
+      expect([session.key, session.data, others]).toEqual([
+        name,
+        { ...data, [name]: undefined },
+        [],
+      ]);
+      expect(await tokens.list(name, name, now)).toMatchObject([{ key: name }]);
+      expect(await tokens.list(name, 'ZOE', now)).toEqual([]);
+    }
+  });
+
+  if (backend === 'mysql') {
+    it('refuse an id that its column would cut short', async () => {
+      const issue = (id) => site.resolve(ApiTokens).issue({ id });
+      await issue('é'.repeat(512));
+      await expect(issue('é'.repeat(513))).rejects.toMatchObject({ code: 'auth.invalid_usage' });
+    });
+
+    it("let others add tokens while a unit that has replaced a user's is open", async () => {
+      const [tokens, units] = [site.resolve(OneTimeTokens), site.resolve(UnitOfWork)];
+      await tokens.issue('password-reset', { id: 'ada' });
+      await units.run(async () => {
+        await tokens.issue('password-reset', { id: 'ada' });
+        const ids = Array.from({ length: 20 }, (_, n) => `ad${n}`);
+        const added = units.outside(() =>
+          Promise.all(ids.map((id) => site.resolve(ApiTokens).issue({ id }))),
+        );
+        await expect(added).resolves.toHaveLength(20);
+      });
+    });
+  }
+
+  if (backend !== 'memory' && backend !== 'redis') {
     it('delete expired rows as new ones are added', async () => {
       await clock.advance('100d');
       await site.signedIn('ada');
       await site.resolve(ApiTokens).issue({ id: 'ada' });
       const sql = site.resolve(IndependentSql);
       for (const table of ['rookery_sessions', 'rookery_tokens', 'rookery_throttle']) {
-        const text = `SELECT key FROM ${table} WHERE expires_at <= $1`;
+        const text = `SELECT 1 FROM ${table} WHERE expires_at <= $1`;
         await eventually(async () =>
-          expect(await sql.query(text, [new Date(clock.now()).toISOString()])).toHaveLength(0),
+          expect(await sql.query(text, [new Date(clock.now())])).toHaveLength(0),
         );
       }
       expect(await site.resolve(SessionService).list('ada')).toHaveLength(1);

@@ -1,6 +1,8 @@
 import { existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { runCommand } from 'nestjs-rookery/testing';
 import { administer, createPostgresDatabase } from '../../../../test/support/database.js';
+import { temporaryFolder } from '../../../../test/support/folders.js';
 import { describeWithServer } from '../../../../test/support/servers.js';
 import { project } from '../../test/project.js';
 
@@ -85,4 +87,42 @@ it('db:export: writes the same SQL to a private file or to standard output', asy
   expect(statSync(join(root, 'backups/a.sql')).mode & 0o777).toBe(0o600);
   expect(readdirSync(join(root, 'backups'))).toEqual(['a.sql']);
   expect((await run('db:export')).stdout).toBe(read('backups/a.sql'));
+});
+
+describe('db:sql', () => {
+  const run = (flags) => runCommand(undefined, `db:sql ${flags}`, { directory: temporaryFolder() });
+  const tables = ({ stdout }) =>
+    [...stdout.matchAll(/CREATE TABLE IF NOT EXISTS .(\w+)/g)].map(([, name]) => name);
+
+  it('prints every table for either dialect, outside a project', async () => {
+    const [postgres, mysql] = [await run('--dialect postgresql'), await run('--dialect mysql')];
+    expect(postgres.stdout).toMatch(/EXISTS "rookery_outbox"[^]*ALTER TABLE "rookery_outbox"/);
+    expect(mysql.stdout).toContain('CREATE TABLE IF NOT EXISTS `rookery_sessions`');
+    expect(tables(mysql).sort()).toEqual(tables(postgres).sort());
+  });
+
+  it('prints the chosen features, an upgrade, or the latest models', async () => {
+    expect(tables(await run('auth --dialect postgresql'))).toEqual([
+      'rookery_sessions',
+      'rookery_tokens',
+      'rookery_throttle',
+    ]);
+    const upgrade = tables(await run('outbox --dialect postgresql --from 1'));
+    expect(upgrade).toContain('rookery_schedules');
+    expect(upgrade).not.toContain('rookery_outbox');
+    expect((await run('auth --dialect mysql --from 1')).stdout).toMatch(/^-- .*latest\.\n$/);
+    const { stdout } = await run('outbox --dialect postgresql --prisma');
+    expect(stdout.match(/model RookeryOutbox /g)).toHaveLength(1);
+    expect(stdout).toContain('priority');
+  });
+
+  it.each([
+    ['', 'dialect'],
+    ['--dialect sqlite', 'postgresql'],
+    ['mail --dialect mysql', 'Choose from: auth'],
+    ['--dialect mysql --from 1', 'upgrades one feature'],
+    ['auth --dialect mysql --from 9', 'latest version of auth is 1'],
+  ])('refuses %j', async (flags, message) => {
+    expect((await run(flags)).assertExitCode(2).assertOutput(message).stdout).toBe('');
+  });
 });

@@ -29,6 +29,7 @@ export const PEER_RANGES: Readonly<Record<string, Range>> = {
   ioredis: ['5.0.0', '7'],
   keyv: ['5.0.3', '6'],
   memcache: ['1.7.0', '2'],
+  mysql2: ['3.15.3', '4'],
   otpauth: ['9.3.0', '10'],
   pg: ['8.16.0', '9'],
   'pglite-prisma-adapter': ['0.7.2', '0.8'],

@@ -2,7 +2,7 @@ import { isPromise } from 'node:util/types';
 import type { TaggedCache } from 'nestjs-rookery/core';
 import { errorCode, type Runtime, type Unit } from '#core';
 import { DatabaseUnavailableError, type DatabaseDiagnostic } from 'nestjs-rookery/sql';
-import { queries, SqlConnection, Transactions, type DatabaseDriver } from '#sql';
+import { queries, SqlConnection, Transactions, type DatabaseDriver, toQuestionMarks } from '#sql';
 import type { ConnectionSettings } from '../database.settings.js';
 import { ambientClient, type Router } from './ambient-client.js';
 import { assertCriteria } from './criteria.js';
@@ -99,7 +99,9 @@ export class Connection implements Router {
 
   /** The app's own SQL, in the caller's transaction if there is one. */
   async query<Row>(text: string, values: readonly unknown[]): Promise<Row[]> {
-    const args = [text, ...values];
+    const { sql, values: bound } =
+      this.sql.dialect === 'mysql' ? toQuestionMarks(text, values) : { sql: text, values };
+    const args = [sql, ...(bound as unknown[])];
     const operation = { model: undefined, method: '$queryRawUnsafe', args, relations: [] };
     this.replicas?.noteWrite();
     return (await this.#send(operation, this.runtime.unit)) as Row[];

@@ -11,7 +11,9 @@ import {
 } from 'nestjs-rookery/sql';
 import {
   isLostPgConnection,
+  isMysqlError,
   isPostgresError,
+  translateMysqlError,
   translatePostgresError,
   UNIQUE_VIOLATION,
   violatedColumns,
@@ -66,6 +68,7 @@ export function translateError(
     return new UniqueViolationError({ model, constraint: violation.index, fields }, error);
   };
   // What no adapter has sent, such as a commit.
+  if (isMysqlError(error)) return translateMysqlError(error, database);
   if (isPostgresError(error)) {
     if (error.code !== UNIQUE_VIOLATION) return translatePostgresError(error, database);
     return unique({ table: error.table, index: error.constraint, columns: violatedColumns(error) });

@@ -104,7 +104,7 @@ export class SqlConnection {
 
   assertSupported(): void {
     if (this.isSupported) return;
-    const message = `Rookery's tables need PostgreSQL, but the default connection is ${this.driver.label}.`;
+    const message = `Rookery's tables need a connection by 'url', but the default one is ${this.driver.label}.`;
     throw new DatabaseError(message, { code: 'database.not_postgresql' });
   }
 

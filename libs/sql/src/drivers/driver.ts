@@ -72,6 +72,8 @@ export interface BeginOptions {
   readonly lane: Lane;
   readonly isolation: SqlIsolation | undefined;
   readonly isReadOnly?: boolean;
+  /** Whether DDL may commit the changes before it on MySQL, as an ORM's own migrations expect. */
+  readonly allowsImplicitCommit?: boolean;
   /** The longest that the transaction may come to stay open, if it has a limit. */
   readonly timeoutMs?: number;
 }

@@ -4,14 +4,14 @@ import { OptionsError } from 'nestjs-rookery/core';
 import { readableUrl } from './database-url.js';
 import type { DatabaseDriver, DriverSettings } from './driver.js';
 import { openEmbedded } from './embedded/embedded.driver.js';
+import { openMysql, type MysqlConnector } from './mysql/mysql.driver.js';
+import { mysql2Client } from './mysql/mysql2.client.js';
 import { openPostgres } from './postgres/postgres.driver.js';
-
-export type OpenMysql = (url: URL, settings: DriverSettings) => Promise<DatabaseDriver>;
 
 export async function openDriver(
   url: string,
   settings: DriverSettings,
-  openMysql: OpenMysql = refuseMysql,
+  mysqlConnector: MysqlConnector = mysql2Client,
 ): Promise<DatabaseDriver> {
   const parsed = new URL(readableUrl(url));
   if (parsed.protocol !== 'file:' && (parsed.pathname + parsed.hash).includes('@')) {
@@ -26,11 +26,7 @@ export async function openDriver(
       return openEmbedded(embeddedFolder(url), settings);
     case 'mysql:':
     case 'mariadb:':
-      if (settings.ssl !== undefined || settings.password !== undefined) {
-        const problem = "the options 'ssl' and 'password' are for PostgreSQL. Put them in the URL.";
-        throw new OptionsError(settings.owner, problem, 'url');
-      }
-      return openMysql(parsed, settings);
+      return openMysql(parsed, settings, mysqlConnector);
     default:
       return openPostgres(url, parsed, settings);
   }
@@ -40,8 +36,4 @@ export async function openDriver(
 export function embeddedFolder(url: string): string {
   const path = url.slice('file:'.length);
   return path.startsWith('//') ? fileURLToPath(url) : resolve(path);
-}
-
-function refuseMysql(_url: URL, { owner }: DriverSettings): never {
-  throw new OptionsError(owner, 'this needs PostgreSQL, but the URL names MySQL.', 'url');
 }

@@ -34,7 +34,7 @@ export async function exportDatabase(options: MigrationOptions = {}): Promise<st
   if (protocol !== 'file:') {
     throw exportError(
       `Only an embedded database in a folder can be exported, but the URL starts with ` +
-        `'${protocol}'. For a server, use its own tool, such as pg_dump.`,
+        `'${protocol}'. For a server, use its own tool, such as pg_dump or mysqldump.`,
     );
   }
   if (isYetToBeCreated(settings.url)) {

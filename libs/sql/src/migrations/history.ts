@@ -14,6 +14,16 @@ export interface Attempt {
   readonly committed?: readonly Statement[];
 }
 
+/** Prisma's table `_prisma_migrations`, on any dialect. */
+export interface MigrationHistory {
+  /** The oldest first. It changes nothing. */
+  read(): Promise<Attempt[]>;
+  /** Makes the table if it is missing. */
+  create(): Promise<void>;
+  save(attempt: Attempt): Promise<void>;
+  markRolledBack(attempt: Attempt): Promise<void>;
+}
+
 /** The problem of an attempt that has committed a part, until it finishes or fails. */
 export const RUNNING = 'It is running, or its process was ended.';
 
@@ -23,8 +33,8 @@ const COLUMNS = `
   migration_name VARCHAR(255) NOT NULL, logs TEXT, rolled_back_at TIMESTAMPTZ,
   started_at TIMESTAMPTZ NOT NULL DEFAULT now(), applied_steps_count INTEGER NOT NULL DEFAULT 0`;
 
-/** Prisma's table `_prisma_migrations`. */
-export class History {
+/** The history on PostgreSQL. */
+export class History implements MigrationHistory {
   readonly #table: string;
 
   constructor(
@@ -34,7 +44,6 @@ export class History {
     this.#table = schema ? `${schema}._prisma_migrations` : '_prisma_migrations';
   }
 
-  /** The oldest first. It changes nothing. */
   async read(): Promise<Attempt[]> {
     if (!(await this.#exists())) return [];
     const rows = await this.query<Attempt & { logs: string | null }>(
@@ -54,12 +63,15 @@ export class History {
   async create(): Promise<void> {
     // IF NOT EXISTS would need the right to create them even where they are there.
     if (await this.#exists()) return;
+    await this.createSchema();
+    await this.query(`CREATE TABLE ${this.#table} (${COLUMNS})`);
+  }
+
+  async createSchema(): Promise<void> {
     const { query, schema } = this;
-    if (schema) {
-      const missing = await query('SELECT 1 WHERE to_regnamespace($1) IS NULL', [schema]);
-      if (missing.length > 0) await query(`CREATE SCHEMA ${schema}`);
-    }
-    await query(`CREATE TABLE ${this.#table} (${COLUMNS})`);
+    if (!schema) return;
+    const missing = await query('SELECT 1 WHERE to_regnamespace($1) IS NULL', [schema]);
+    if (missing.length > 0) await query(`CREATE SCHEMA ${schema}`);
   }
 
   async save({

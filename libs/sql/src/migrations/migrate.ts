@@ -2,11 +2,10 @@ import { Logger } from '@nestjs/common';
 import type { DatabaseDriver } from '../drivers/driver.js';
 import { MigrationError } from '../errors.js';
 import type { ConnectionSettings } from '../sql.settings.js';
-import { History } from './history.js';
+import { createTables } from './create-tables.js';
 import { readMigrations, type Migration } from './migration-files.js';
-import { applyMigrations } from './migration-runner.js';
-import { MigrationSession, type MigratableDriver } from './migration-session.js';
 import { describeFailure, statusOf, type MigrationStatus } from './migration-state.js';
+import { migratorOf } from './migrator.js';
 import { resolve } from './resolve.js';
 import {
   isYetToBeCreated,
@@ -19,7 +18,7 @@ import {
 export async function migrateDatabase(options: MigrationOptions = {}): Promise<string[]> {
   const settings = readSettings(options);
   return withDriver(settings, async (driver) =>
-    apply(migratable(driver), await readMigrations(settings.migrations, true)),
+    apply(driver, await readMigrations(settings.migrations, true)),
   );
 }
 
@@ -28,7 +27,7 @@ export async function migrationStatus(options: MigrationOptions = {}): Promise<M
   const settings = readSettings(options);
   const migrations = await readMigrations(settings.migrations, true);
   if (isYetToBeCreated(settings.url)) return statusOf(migrations, []);
-  return withDriver(settings, (driver) => readStatus(migratable(driver), migrations));
+  return withDriver(settings, (driver) => readStatus(driver, migrations));
 }
 
 /** Records a migration as applied without running it, or lets one that failed run again. */
@@ -45,9 +44,7 @@ export async function resolveMigration(
   const settings = readSettings(options);
   const migrations = await readMigrations(settings.migrations, true);
   await withDriver(settings, (driver) =>
-    MigrationSession.run(migratable(driver), (session) =>
-      resolve(session, migrations, name, outcome),
-    ),
+    migratorOf(driver).withSession((session) => resolve(session, migrations, name, outcome)),
   );
 }
 
@@ -56,45 +53,41 @@ export async function migrateAtBoot(
   driver: DatabaseDriver,
   settings: ConnectionSettings,
 ): Promise<void> {
-  const onServer = driver.postgres ? 'check' : 'ignore';
-  const mode = settings.migrate ?? (driver.isEmbedded ? 'apply' : onServer);
-  if (mode === 'ignore') return;
-  const database = migratable(driver);
-  const migrations = await readMigrations(settings.migrations, settings.migrationsRequired);
-  if (migrations.length === 0) return;
   try {
-    if (mode === 'check') {
-      await assertApplied(database, migrations);
-      return;
-    }
-    const applied = await apply(database, migrations);
-    if (applied.length > 0) new Logger('Database').log(`Applied migrations: ${applied.join(', ')}`);
+    await checkOrApply(driver, settings);
+    if (!settings.createTables || !driver.dialect) return;
+    const created = await createTables(migratorOf(driver), driver.dialect);
+    if (created.length === 0 || driver.isEmbedded) return;
+    new Logger('Database').log(`Created tables: ${created.join(', ')}`);
   } catch (error) {
     throw driver.translate(error);
   }
 }
 
-function migratable(driver: DatabaseDriver): MigratableDriver {
-  if (driver.postgres) return driver as MigratableDriver;
-  throw new MigrationError(
-    `Rookery migrates PostgreSQL only. For ${driver.label}, use 'prisma migrate deploy'.`,
-  );
+async function checkOrApply(driver: DatabaseDriver, settings: ConnectionSettings): Promise<void> {
+  // An app on MySQL may have a history that is not true, since it was never checked.
+  const onServer = driver.postgres ? 'check' : 'ignore';
+  const mode = settings.migrate ?? (driver.isEmbedded ? 'apply' : onServer);
+  if (mode === 'ignore') return;
+  const migrations = await readMigrations(settings.migrations, settings.migrationsRequired);
+  if (migrations.length === 0) return;
+  if (mode === 'check') return assertApplied(driver, migrations);
+  const applied = await apply(driver, migrations);
+  if (applied.length > 0) new Logger('Database').log(`Applied migrations: ${applied.join(', ')}`);
 }
 
-async function apply(driver: MigratableDriver, migrations: Migration[]): Promise<string[]> {
-  if (migrations.length === 0) return [];
-  return MigrationSession.run(driver, (session) => applyMigrations(session, migrations));
+async function apply(driver: DatabaseDriver, migrations: Migration[]): Promise<string[]> {
+  return migrations.length === 0 ? [] : migratorOf(driver).apply(migrations);
 }
 
 async function readStatus(
-  { postgres }: MigratableDriver,
+  driver: DatabaseDriver,
   migrations: readonly Migration[],
 ): Promise<MigrationStatus[]> {
-  // Not in a session, whose statements have no deadline.
-  return statusOf(migrations, await new History(postgres.query, postgres.schema).read());
+  return statusOf(migrations, await migratorOf(driver).readHistory());
 }
 
-async function assertApplied(driver: MigratableDriver, migrations: Migration[]): Promise<void> {
+async function assertApplied(driver: DatabaseDriver, migrations: Migration[]): Promise<void> {
   // A later release's failed migration must not keep this release from starting again.
   const own = (await readStatus(driver, migrations)).slice(0, migrations.length);
   const failed = own.find(({ state }) => state === 'failed');

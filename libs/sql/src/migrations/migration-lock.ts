@@ -6,6 +6,9 @@ import { MigrationError } from '../errors.js';
 const PRISMA_LOCK = 72_707_369;
 const RETRY_MS = 100;
 const MAX_WAIT_MINUTES = 10;
+const HOW_TO_FIND =
+  `pg_locks lists it with the objid ${PRISMA_LOCK}, or pg_stat_activity with a query that starts ` +
+  "with '/* migration'";
 
 /** The lock across transactions. Only for a session that has a server process to itself. */
 export class SessionLock {
@@ -35,14 +38,16 @@ export async function beginLocked(session: SqlSession, isolation: string): Promi
 }
 
 /** A statement that waited for the lock would deadlock with the holder's CREATE INDEX CONCURRENTLY. */
-export async function waitForTurn(isOurTurn: () => Promise<boolean>): Promise<void> {
+export async function waitForTurn(
+  isOurTurn: () => Promise<boolean>,
+  howToFind = HOW_TO_FIND,
+): Promise<void> {
   const deadline = Date.now() + MAX_WAIT_MINUTES * 60_000;
   while (!(await isOurTurn())) {
     if (Date.now() >= deadline) {
       throw new MigrationError(
         `Another session has held the migration lock for ${MAX_WAIT_MINUTES} minutes. Let it ` +
-          `finish, or end it: pg_locks lists it with the objid ${PRISMA_LOCK}, or ` +
-          "pg_stat_activity with a query that starts with '/* migration'.",
+          `finish, or end it: ${howToFind}.`,
       );
     }
     await setTimeout(RETRY_MS);

@@ -4,7 +4,7 @@ import type { Attempt } from './history.js';
 import type { Migration } from './migration-files.js';
 import { MigrationRun } from './migration-run.js';
 import type { MigrationSession } from './migration-session.js';
-import { describeFailure, statusOf } from './migration-state.js';
+import { nextMigration } from './migration-state.js';
 import { splitStatements } from './split-statements.js';
 import { toSteps, type Step } from './steps.js';
 
@@ -18,7 +18,7 @@ export async function applyMigrations(
   for (;;) {
     const attempts = await session.beginInTurn();
     const resumable = session.isEmbedded ? findResumable(migrations, attempts) : undefined;
-    const migration = nextOf(migrations, attempts, resumable);
+    const migration = nextMigration(migrations, attempts, resumable);
     if (!migration) return applied;
     const resumed = resumable?.name === migration.name ? resumable : undefined;
     await session.history.create();
@@ -41,29 +41,6 @@ function findResumable(
   const failed = attempts.find(({ isFinished }) => !isFinished);
   const file = migrations.find(({ name }) => name === failed?.name);
   return file && (failed?.committed || isSafeToRepeat(stepsOf(file))) ? failed : undefined;
-}
-
-function nextOf(
-  migrations: readonly Migration[],
-  attempts: readonly Attempt[],
-  resumable: Attempt | undefined,
-): Migration | undefined {
-  const statuses = statusOf(migrations, attempts);
-  for (const status of statuses) {
-    const { name, state } = status;
-    if (state === 'failed' && name !== resumable?.name) {
-      throw new MigrationError(describeFailure(status));
-    }
-    if (state === 'edited') {
-      throw new MigrationError(
-        `The migration ${name} was edited after it had been applied. Restore it, and put the ` +
-          "change in a new migration. If the database has the change already, run 'rookery " +
-          `db:resolve --applied ${name}'.`,
-      );
-    }
-  }
-  const next = statuses.find(({ state }) => state === 'pending' || state === 'failed');
-  return migrations.find(({ name }) => name === next?.name);
 }
 
 function leftOf(steps: Step[], resumed: Attempt | undefined): Step[] {

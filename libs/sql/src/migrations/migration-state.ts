@@ -1,3 +1,4 @@
+import { MigrationError } from '../errors.js';
 import type { Attempt } from './history.js';
 import { hasChecksum, type Migration } from './migration-files.js';
 
@@ -27,6 +28,30 @@ export function statusOf(
     if (!file) return { name, state: 'missing' };
     return { name, state: hasChecksum(file, attempt.checksum) ? 'applied' : 'edited' };
   });
+}
+
+/** The one to apply next. It throws if a failed or edited one is in the way. */
+export function nextMigration(
+  migrations: readonly Migration[],
+  attempts: readonly Attempt[],
+  resumable?: Attempt,
+): Migration | undefined {
+  const statuses = statusOf(migrations, attempts);
+  for (const status of statuses) {
+    const { name, state } = status;
+    if (state === 'failed' && name !== resumable?.name) {
+      throw new MigrationError(describeFailure(status));
+    }
+    if (state === 'edited') {
+      throw new MigrationError(
+        `The migration ${name} was edited after it had been applied. Restore it, and put the ` +
+          "change in a new migration. If the database has the change already, run 'rookery " +
+          `db:resolve --applied ${name}'.`,
+      );
+    }
+  }
+  const next = statuses.find(({ state }) => state === 'pending' || state === 'failed');
+  return migrations.find(({ name }) => name === next?.name);
 }
 
 export function describeFailure({ name, problem }: MigrationStatus): string {

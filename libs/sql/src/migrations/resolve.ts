@@ -1,12 +1,20 @@
 import { randomUUID } from 'node:crypto';
 import { MigrationError } from '../errors.js';
+import type { Attempt, MigrationHistory } from './history.js';
 import type { Migration } from './migration-files.js';
-import type { MigrationSession } from './migration-session.js';
 import { statusOf } from './migration-state.js';
+
+/** A connection that may change the history. */
+export interface ResolvingSession {
+  readonly history: MigrationHistory;
+  /** Begins once no other process is amid a migration, and returns the history. */
+  beginInTurn(): Promise<Attempt[]>;
+  commit(attempt?: Attempt): Promise<void>;
+}
 
 /** Changes the history as `prisma migrate resolve` does, and runs nothing of the migration. */
 export async function resolve(
-  session: MigrationSession,
+  session: ResolvingSession,
   migrations: readonly Migration[],
   name: string,
   outcome: 'applied' | 'rolled-back',

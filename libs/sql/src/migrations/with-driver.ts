@@ -1,8 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Environment } from 'nestjs-rookery/core';
+import { errorCode } from '#core';
 import { readableUrl } from '../drivers/database-url.js';
 import type { DatabaseDriver } from '../drivers/driver.js';
+import { mariadbClient } from '../drivers/mysql/mariadb.client.js';
+import type { MysqlConnector } from '../drivers/mysql/mysql.driver.js';
+import { mysql2Client } from '../drivers/mysql/mysql2.client.js';
 import { embeddedFolder, openDriver } from '../drivers/open-driver.js';
 import type { SqlConnectionOptions } from '../sql.options.js';
 import {
@@ -40,11 +44,18 @@ export function isYetToBeCreated(url: string): boolean {
   return !existsSync(join(embeddedFolder(url), 'pgdata'));
 }
 
+/** A Prisma app has its adapter, and a URL that is written for it. Any other app has mysql2. */
+const installedConnector: MysqlConnector = (config) =>
+  mariadbClient(config).catch((error: unknown) => {
+    if (errorCode(error) !== 'core.missing_package') throw error;
+    return mysql2Client(config);
+  });
+
 export async function withDriver<T>(
   settings: ConnectionSettings,
   work: (driver: DatabaseDriver) => Promise<T>,
 ): Promise<T> {
-  const driver = await openDriver(settings.url, settings);
+  const driver = await openDriver(settings.url, settings, installedConnector);
   try {
     return await work(driver);
   } catch (error) {

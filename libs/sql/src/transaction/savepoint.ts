@@ -1,4 +1,4 @@
-import type { Unit } from '#core';
+import { errorCode, TRANSACTION_CONFLICT, type Unit } from '#core';
 import { turnOf } from './savepoint-turns.js';
 import type { SealedTransaction } from './sealed-transaction.js';
 import type { Boundary, TransactionLevel } from './transaction-level.js';
@@ -47,8 +47,11 @@ export class Savepoint implements Boundary {
       const transaction = await this.#opening;
       await transaction?.savepoint('rollback', this.#name);
       await transaction?.savepoint('release', this.#name);
-    } catch (error) {
-      this.parent.fail(this.translate(error));
+    } catch (cause) {
+      const error = this.translate(cause);
+      // After a deadlock MySQL has no savepoint left, and this is that deadlock.
+      if (errorCode(error) === TRANSACTION_CONFLICT) this.unit.abort(error);
+      this.parent.fail(error);
     }
     this.#giveBack?.();
   }

@@ -1,14 +1,20 @@
-/** `IndependentSql` or `TransactionalSql`. */
-export interface Sql {
+import { postgresql, type Dialect } from './dialect.js';
+
+export interface Statements {
   query<Row>(text: string, values?: readonly unknown[]): Promise<Row[]>;
+  /** Returns how many rows the statement matched. MySQL has no RETURNING. */
+  execute(text: string, values?: readonly unknown[]): Promise<number>;
 }
 
-// Times cross as numbers, which pg, PGlite and Prisma all read alike, in any time zone.
+/** The default connection, either in the caller's unit of work or apart from it. */
+export interface Sql extends Statements {
+  readonly dialect: Dialect;
+}
 
-/** SQL for the time that parameter `position` holds in milliseconds. */
-export const time = (position: number): string =>
-  `to_timestamp($${position}::float8 / 1000)::timestamptz(3)`;
+export interface ApartSql extends Sql {
+  /** A short READ COMMITTED transaction, which locks no gaps. A deadlock runs `work` again. */
+  transaction<T>(work: (sql: Statements) => Promise<T>): Promise<T>;
+}
 
-/** SQL that selects a time column in milliseconds. */
-export const milliseconds = (column: string, name: string): string =>
-  `round(extract(epoch FROM ${column}) * 1000)::float8 AS "${name}"`;
+/** For statements that only PostgreSQL runs. */
+export const { time, milliseconds } = postgresql;

@@ -5,7 +5,9 @@ import {
   type Reservation,
 } from '../driver.js';
 import type { PostgresConnection } from './postgres-connection.js';
-import type { Lease } from './postgres-pool.js';
+import type { Lease as LeaseOf } from '../../pool/connection-pool.js';
+
+type Lease = LeaseOf<PostgresConnection>;
 
 /** The app ends a late transaction itself. The server does so only if the app froze or was cut off. */
 const SERVER_MARGIN_MS = 1000;

@@ -6,7 +6,7 @@ import { readPostgresConfig } from './postgres-config.js';
 import { PostgresConnection } from './postgres-connection.js';
 import { isPostgresError, translatePostgresError } from './postgres-errors.js';
 import { keepListening } from './postgres-listener.js';
-import { PostgresPool } from './postgres-pool.js';
+import { ConnectionPool } from '../../pool/connection-pool.js';
 import { beginTransaction, reservationOf, runAlone } from './postgres-transaction.js';
 import { utcTypes } from './utc-types.js';
 
@@ -21,7 +21,7 @@ export async function openPostgres(
   const types = utcTypes(pg.types);
   const open = (): Promise<PostgresConnection> => PostgresConnection.open(pg.Client, config, types);
   const lanes = new Lanes(label, settings.poolSize, settings.connectTimeoutMs);
-  const pool = new PostgresPool(label, lanes, open);
+  const pool = new ConnectionPool(label, lanes, open);
   const alone = async <T>(lane: Lane, send: (connection: PostgresConnection) => Promise<T>) =>
     runAlone(await pool.lease(lane), send);
   const closing = new AbortController();

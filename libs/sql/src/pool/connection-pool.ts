@@ -1,18 +1,22 @@
-import { DatabaseUnavailableError } from '../../errors.js';
-import type { Lane, Lanes } from '../../pool/lanes.js';
-import type { PostgresConnection } from './postgres-connection.js';
+import { DatabaseUnavailableError } from '../errors.js';
+import type { Lane, Lanes } from './lanes.js';
 
 const IDLE_MS = 10_000;
 
-export interface Lease {
-  readonly connection: PostgresConnection;
+interface Pooled {
+  readonly isReusable: boolean;
+  close(): Promise<void>;
+}
+
+export interface Lease<Connection> {
+  readonly connection: Connection;
   /** Without `isClean` the connection is closed, since a transaction may be open on it. */
   release(isClean: boolean): void;
 }
 
 /** Keeps idle connections for a while. The lanes decide who gets one, and so how many exist. */
-export class PostgresPool {
-  readonly #idle: { connection: PostgresConnection; since: number }[] = [];
+export class ConnectionPool<Connection extends Pooled> {
+  readonly #idle: { connection: Connection; since: number }[] = [];
   readonly #busy = new Set<Promise<unknown>>();
   readonly #sweeper = setInterval(() => this.#closeIdle(IDLE_MS), IDLE_MS / 2).unref();
   #isClosed = false;
@@ -20,10 +24,10 @@ export class PostgresPool {
   constructor(
     private readonly label: string,
     private readonly lanes: Lanes,
-    private readonly open: () => Promise<PostgresConnection>,
+    private readonly open: () => Promise<Connection>,
   ) {}
 
-  async lease(lane: Lane): Promise<Lease> {
+  async lease(lane: Lane): Promise<Lease<Connection>> {
     const leaveLane = await this.lanes.take(lane);
     let leave!: () => void;
     this.#track(new Promise<void>((resolve) => (leave = resolve)));
@@ -52,7 +56,7 @@ export class PostgresPool {
     while (this.#busy.size > 0) await Promise.all(this.#busy);
   }
 
-  #takeIdle(): PostgresConnection | undefined {
+  #takeIdle(): Connection | undefined {
     if (this.#isClosed) {
       throw new DatabaseUnavailableError(
         this.label,

@@ -1,0 +1,62 @@
+import type { Lease as LeaseOf } from '../../pool/connection-pool.js';
+import type { BeginOptions, DriverTransaction, Reservation, Send } from '../driver.js';
+import { LentConnection } from './lent-connection.js';
+import type { MysqlSession } from './mysql-session.js';
+import { MysqlTransaction, runAlone } from './mysql-transaction.js';
+
+type Lease = LeaseOf<MysqlSession>;
+
+export async function lendAlone<T>(lease: Lease, send: Send<T>): Promise<T> {
+  const session = lease.connection;
+  try {
+    return await send(new LentConnection(session, (sql, run) => runAlone(session, sql, run)));
+  } finally {
+    lease.release(true);
+  }
+}
+
+export async function lendTransaction(
+  lease: Lease,
+  options: BeginOptions,
+): Promise<DriverTransaction> {
+  const session = lease.connection;
+  const transaction = await MysqlTransaction.begin(session, options).catch((error: unknown) => {
+    lease.release(false);
+    throw error;
+  });
+  const lent = new LentConnection(session, (sql, run) => transaction.run(sql, run));
+  const end = async (step: 'commit' | 'rollback'): Promise<void> => {
+    let isClean = false;
+    try {
+      await transaction[step]();
+      isClean = true;
+    } finally {
+      lease.release(isClean);
+    }
+  };
+  return {
+    run: (send) => send(lent),
+    savepoint: (step, name) => transaction.savepoint(step, name),
+    commit: () => end('commit'),
+    rollback: () => end('rollback'),
+    interrupt: () => session.connection.interrupt(),
+  };
+}
+
+/** Its transactions are an ORM's own, outside any unit of work. */
+export async function reserve(lease: Lease, isPatient: boolean): Promise<Reservation> {
+  const session = lease.connection;
+  if (isPatient) {
+    await session.liftDeadline().catch((error: unknown) => {
+      lease.release(false);
+      throw error;
+    });
+  }
+  let isSoiled = false;
+  const kept: Lease = { connection: session, release: (isClean) => void (isSoiled ||= !isClean) };
+  return {
+    alone: (_lane, send) => lendAlone(kept, send),
+    begin: (options) => lendTransaction(kept, { ...options, allowsImplicitCommit: true }),
+    release: (isClean) => lease.release(isClean && !isSoiled),
+  };
+}

@@ -1,0 +1,53 @@
+import { toQuestionMarks } from '../../drivers/mysql/bind-values.js';
+import {
+  isFormatOption,
+  type MysqlFormat,
+  type MysqlRequest,
+} from '../../drivers/mysql/mysql-client.js';
+import { InvalidQueryError } from '../../errors.js';
+
+export type Callback = (error: unknown, result?: unknown, fields?: unknown) => void;
+
+export interface PoolRequest extends MysqlRequest {
+  /** A deadline for this statement, in milliseconds. */
+  timeout?: number;
+}
+
+/** The options among `given` that say how values and rows are converted. */
+export function formatOf(given: object): MysqlFormat {
+  return Object.fromEntries(
+    Object.entries(given).filter(([name, value]) => value !== undefined && isFormatOption(name)),
+  );
+}
+
+/** Reads the arguments of mysql2's `query` in each of its forms, and those that SqlPool declares. */
+export function readArguments([given, second, third]: readonly unknown[], format: MysqlFormat) {
+  const options = (typeof given === 'string' ? { sql: given } : (given ?? {})) as Partial<
+    PoolRequest & { text: string; rowMode: string }
+  >;
+  const { sql = options.text, timeout } = options;
+  if (typeof sql !== 'string') {
+    throw new InvalidQueryError("A query of SqlPool is a text, or an object with one in 'sql'.");
+  }
+  const values = typeof second === 'function' || second === undefined ? options.values : second;
+  const request: PoolRequest = {
+    ...format,
+    ...(typeof given === 'object' && formatOf(options)),
+    ...(options.rowMode === 'array' && { rowsAsArray: true }),
+    ...toQuestionMarks(sql, values),
+    timeout,
+  };
+  const callback = [third, second].find((it) => typeof it === 'function') as Callback | undefined;
+  return { request, callback };
+}
+
+/** Gives the result to `callback` if there is one, as mysql2 does. */
+export function deliver<T>(result: Promise<T>, callback: Callback | undefined) {
+  if (!callback) return result;
+  // Outside the promise, so that what the callback throws is not taken for a rejection.
+  result.then(
+    (value) => process.nextTick(callback, null, value),
+    (error: unknown) => process.nextTick(callback, error),
+  );
+  return undefined;
+}
