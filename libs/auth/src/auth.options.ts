@@ -2,10 +2,10 @@ import type { Type } from '@nestjs/common';
 import type { Duration, Secret, Size } from 'nestjs-rookery/core';
 import type { AuthStores } from './drivers/stores.js';
 import type { GuardEntry } from './guards/guard.js';
-import type { PasskeyOptions } from './passkeys/passkeys.settings.js';
+import type { PasskeyOptions } from './passkeys/passkeys.options.js';
 import type { PasswordOptions } from './password/password.js';
-import type { SecondFactorOptions } from './second-factor/second-factor.settings.js';
-import type { TotpOptions } from './totp/totp.settings.js';
+import type { SecondFactorOptions } from './second-factor/second-factor.options.js';
+import type { TotpOptions } from './totp/totp.options.js';
 import type { UserProvider } from './users/user.js';
 
 export interface AuthOptions {

@@ -10,4 +10,4 @@ export type { RegisteredPasskey } from './passkey-registration.js';
 export type { PasskeyStore, StoredPasskey } from './passkey-store.js';
 export type { Passkey } from './passkey.js';
 export { Passkeys } from './passkeys.js';
-export type { PasskeyOptions } from './passkeys.settings.js';
+export type { PasskeyOptions } from './passkeys.options.js';

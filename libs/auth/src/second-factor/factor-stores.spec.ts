@@ -1,3 +1,6 @@
+import { createPrivateKey } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { UnitOfWork } from 'nestjs-rookery/core';
 import { passkeyStoreContract, totpCode, totpStoreContract } from 'nestjs-rookery/testing';
 import { createPostgresDatabase } from '../../../../test/support/database.js';
@@ -8,6 +11,11 @@ import { startFactorSite } from '../../test/factors.js';
 import { PasskeyRecords } from '../passkeys/passkey-records.js';
 import { TotpRecords } from '../totp/totp-records.js';
 
+// Users' stores hold records like these, so the file never changes.
+const SAMPLE = JSON.parse(
+  readFileSync(join(import.meta.dirname, '../../test/second-factors.v1.json'), 'utf8'),
+);
+
 const succeeded = async (calls) =>
   (await Promise.allSettled(calls)).filter(({ status }) => status === 'fulfilled');
 
@@ -16,7 +24,11 @@ describeOnEachBackend('the stores of second factors', (options) => {
   let users = 0;
   beforeAll(async () => {
     const backend = await options(['auth-totp', 'auth-passkeys']);
-    const auth = { ...backend.auth, secondFactor: { throttle: { perWindow: 20 } } };
+    const auth = {
+      ...backend.auth,
+      previousSecrets: [SAMPLE.appSecret],
+      secondFactor: { throttle: { perWindow: 20 } },
+    };
     site = await startFactorSite({ ...backend, auth, keep: true });
   });
   afterAll(() => site.close());
@@ -93,8 +105,22 @@ describeOnEachBackend('the stores of second factors', (options) => {
     await expect(site.second.verify(user, recoveryCodes[1])).rejects.toThrow('too many');
   });
 
-  it('sign a user in with a passkey', async () => {
-    const { key } = await site.withPasskey(user.id);
+  it('accept the TOTP secret, recovery code and passkey of version 1', async () => {
+    user = { ...site.accounts.rows.get(user.id), id: 'sample' };
+    site.accounts.change(user.id, user);
+    await (await site.resolve(TotpRecords).store.open()).add(SAMPLE.totp);
+    await (await site.resolve(PasskeyRecords).store.open()).add(SAMPLE.passkey);
+    await site.stores.tokens.add(SAMPLE.recoveryCode, site.clock.now());
+    expect(await site.totp.reencrypt()).toEqual({
+      changed: 1,
+      unreadable: expect.not.arrayContaining([user.id]),
+    });
+    const { totpSecret, recoveryCode, passkey } = SAMPLE.held;
+    await site.second.verify(user, await totpCode(totpSecret, site.clock.now()));
+    await site.second.verify(user, recoveryCode);
+
+    const keys = { privateKey: createPrivateKey({ key: passkey.jwk, format: 'jwk' }) };
+    const key = Object.assign(new SoftwareKey(), passkey, { keys });
     const visitor = site.visitor();
     const request = await site.inRequest(visitor, () => site.passkeys.signInOptions());
     await site.inRequest(visitor, () => site.passkeys.signIn(key.get(request)));

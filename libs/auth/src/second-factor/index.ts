@@ -5,4 +5,4 @@ export {
   SecondFactorFailedEvent,
 } from './events.js';
 export { SecondFactor, type PendingSecondFactor } from './second-factor.js';
-export type { SecondFactorOptions } from './second-factor.settings.js';
+export type { SecondFactorOptions } from './second-factor.options.js';

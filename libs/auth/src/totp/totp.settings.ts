@@ -1,15 +1,6 @@
 import type { OptionReader } from '#core';
 import { readOwnStore } from '../drivers/own-stores.js';
-import type { TotpStore } from './totp-store.js';
-
-export interface TotpOptions {
-  /** The name under which authenticator apps list the account. Default: `APP_NAME`. */
-  issuer?: string;
-  /** How many 30-second steps a code may be early or late, from 0 to 2. Default: 1. */
-  drift?: number;
-  /** A store of your own. Default: the database, else Redis, else memory. */
-  store?: TotpStore;
-}
+import type { TotpOptions } from './totp.options.js';
 
 /** Undefined when TOTP is off. */
 export function readTotpSettings(options: OptionReader<{ totp?: TotpOptions }>, appName: string) {
