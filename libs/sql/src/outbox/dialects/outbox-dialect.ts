@@ -28,6 +28,8 @@ export interface ClaimRequest {
   readonly lease: Lease;
   /** Otherwise a suspect of crashes is named, and not leased. */
   readonly passesSuspects: boolean;
+  /** Whether a plan that the server has kept may be used. */
+  readonly reusesPlan: boolean;
 }
 
 export interface Claim {

@@ -13,6 +13,8 @@ export const timestamp = (ms: number): string => new Date(ms).toISOString();
 /** For changes that may be lost if the server crashes, since the relay would make them again. */
 export const NO_WAIT_FOR_DISK = "set_config('synchronous_commit', 'off', true)";
 
+const MAX_PREPARED_ROWS = 100;
+
 const CRASHES = `CASE WHEN claim IS NULL OR claim LIKE '%:${AHEAD}' THEN 0
   ELSE coalesce(substring(claim FROM ':(\\d+)$')::int, 0) + 1 END`;
 
@@ -36,15 +38,12 @@ export async function claim(sql: RelaySql, request: ClaimRequest): Promise<Claim
   const { demands, lease } = request;
   const { token, now, until } = lease;
   const most = Math.max(...demands.map(({ room, ahead }) => room + ahead));
+  // Planning is half the cost of a small claim, and nothing beside a large one.
+  const isPrepared = request.reusesPlan && !request.passesSuspects && most <= MAX_PREPARED_ROWS;
   const { rows } = await sql.query<ClaimedRow>({
-    text: claimText(request),
-    values: [
-      token,
-      timestamp(now),
-      timestamp(until),
-      most,
-      ...WANTED.map(([, , of]) => demands.map(of)),
-    ],
+    name: isPrepared ? `rookery_outbox_claim_${request.version}` : undefined,
+    text: claimText(request, isPrepared ? MAX_PREPARED_ROWS : most),
+    values: [token, timestamp(now), timestamp(until), ...WANTED.map(([, , of]) => demands.map(of))],
   });
   for (const row of rows) row.token = token;
   return {
@@ -70,15 +69,17 @@ export async function claimSuspect(
   return rows.map((row) => ({ ...row, token, dueAt: now, isAhead: false }));
 }
 
-function claimText({ version, passesSuspects }: ClaimRequest): string {
+// The planner is not shown the parameters, or it would plan anew each time. It is shown `most`, since
+// it cannot read `wanted.total`. Only the rows that are asked for get locked.
+function claimText({ version, passesSuspects }: ClaimRequest, most: number): string {
   const fitsAhead = `claim IS NULL AND octet_length(payload) <= ${MAX_AHEAD_PAYLOAD}
     ${version === 1 ? '' : 'AND unique_key IS NULL'}`;
-  // The planner can see `$4`, and not `wanted.total`. Only the rows that are asked for get locked.
   const range = (condition: string, order: string): string => `SELECT * FROM (
     SELECT ctid AS place, id, available_at, claim, ${fitsAhead} AS fits_ahead FROM rookery_outbox
-    WHERE topic = wanted.topic AND ${condition} AND available_at <= $2 AND version <= ${version}
+    WHERE topic = wanted.topic AND ${condition} AND available_at <= (SELECT $2::timestamptz)
+    AND version <= ${version}
     ${passesSuspects ? `AND ${CRASHES} < ${SUSPECT_CRASHES}` : ''}
-    ORDER BY ${order} LIMIT $4 FOR UPDATE SKIP LOCKED) AS part`;
+    ORDER BY ${order} LIMIT ${most} FOR UPDATE SKIP LOCKED) AS part`;
   const fromStart = '(available_at, position) >= (wanted.due_at, wanted.position)';
   // Three ranges, since one over all priorities would pass over every delayed row.
   const ranges =
@@ -94,7 +95,7 @@ function claimText({ version, passesSuspects }: ClaimRequest): string {
 
   return `WITH due AS (
       SELECT wanted.topic, due.*
-      FROM unnest(${WANTED.map(([, type], index) => `$${index + 5}::${type}[]`).join(', ')})
+      FROM unnest(${WANTED.map(([, type], index) => `(SELECT $${index + 4}::${type}[])`).join(', ')})
         AS wanted (${WANTED.map(([name]) => name).join(', ')}),
       LATERAL (
         SELECT *, bool_and(starts OR fits_ahead) OVER (ROWS UNBOUNDED PRECEDING) AS is_taken FROM (

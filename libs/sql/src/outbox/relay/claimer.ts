@@ -21,6 +21,13 @@ export interface ClaimerHost {
   claim(): void;
 }
 
+/**
+ * A plan that was made while the table was nearly empty reads all of it. So after a slow claim the
+ * server plans each one anew, until it has had time to analyze the table.
+ */
+const SLOW_PLAN_MS = 100;
+const REPLAN_MS = 30_000;
+
 const inIndexOrder = (a: ClaimedRow, b: ClaimedRow): number =>
   b.priority - a.priority || a.dueAt - b.dueAt || a.position - b.position;
 
@@ -28,6 +35,7 @@ const inIndexOrder = (a: ClaimedRow, b: ClaimedRow): number =>
 export class Claimer {
   readonly #sql: RelaySql;
   readonly #pauses = new Map<TopicWorker, () => void>();
+  #replansUntil = 0;
 
   constructor(
     private readonly connection: SqlConnection,
@@ -45,7 +53,9 @@ export class Claimer {
     const request = (from: readonly TopicWorker[]): ClaimRequest | undefined => {
       const demands = from.flatMap((worker) => worker.demand() ?? []);
       if (demands.length === 0) return undefined;
-      return { version, demands, passesSuspects, lease: newLease(this.clock.now(), this.leaseMs) };
+      const lease = newLease(this.clock.now(), this.leaseMs);
+      const reusesPlan = performance.now() >= this.#replansUntil;
+      return { version, demands, passesSuspects, reusesPlan, lease };
     };
     const shared = request(workers.filter(({ topic }) => !topic.rateLimit));
     if (shared) await this.#hand(shared, this.dialect.claim(this.#sql, shared));
@@ -101,6 +111,7 @@ export class Claimer {
     const startedAt = performance.now();
     const { rows, suspects } = await claiming;
     const ms = performance.now() - startedAt;
+    if (ms > SLOW_PLAN_MS) this.#replansUntil = performance.now() + REPLAN_MS;
     if (suspects[0]) {
       this.host.quarantine.admit(suspects[0].id, lease.now);
       this.host.claim();

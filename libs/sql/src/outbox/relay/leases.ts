@@ -3,8 +3,10 @@ import type { ClaimedRow } from '../outbox-row.js';
 import type { ClaimedRows } from './claimed-rows.js';
 import type { TopicWorker } from './topic-worker.js';
 
-/** How long a row may look claimed ahead in the table. Then it is handed back, or marked as started. */
-const MAX_AHEAD_MS = 150;
+/** After this time a handler is slow: it is marked as started, and the rows behind it are handed back. */
+const SLOW_MS = 100;
+/** How long a row may wait behind handlers that do keep ending. */
+const MAX_AHEAD_MS = 500;
 /** Rows that fell due longer ago are part of a backlog, and keep their place in it. */
 const RECENT_MS = 5000;
 
@@ -47,8 +49,12 @@ export class Leases {
 
   /** No row waits behind a slow handler for long, and a slow handler's attempt is counted. */
   async settleAhead(): Promise<void> {
-    const before = performance.now() - MAX_AHEAD_MS;
-    await this.handBack((_worker, _row, since) => since < before);
+    const now = performance.now();
+    const before = now - SLOW_MS;
+    await this.handBack(
+      (worker, _row, since) =>
+        since < now - MAX_AHEAD_MS || (since < before && worker.lastEnd < before),
+    );
     const slow = [...this.running].flatMap(([row, since]) =>
       row.isAhead && since < before ? row : [],
     );

@@ -47,6 +47,11 @@ export class TopicWorker {
     return this.#running >= this.topic.concurrency;
   }
 
+  /** When a place last became free, by `performance.now()`. */
+  get lastEnd(): number {
+    return this.#pace.lastEnd;
+  }
+
   get hasAhead(): boolean {
     return this.#ahead.length > 0;
   }
