@@ -37,7 +37,7 @@ export function readStoreChoice(
   }
   if (store) return store;
   if (name !== undefined) return { kind: 'connection', name };
-  if (url) return readUrl(read as UrlReader, 'url', environment);
+  if (url) return readUrl(read, 'url', environment);
   const variable = variableOf(cache);
   const variables = new OptionReader('CacheModule', { [variable]: environment.variable(variable) });
   return readUrl(variables, variable, environment);

@@ -31,7 +31,11 @@ export function Authorize<P extends Finder>(
   action: LoadableAction<NoInfer<P>>,
   parameter: string,
 ): RouteDecorator;
-export function Authorize(policy: Type, action: string, parameter?: string): RouteDecorator {
+export function Authorize(
+  policy: Type<object>,
+  action: string,
+  parameter?: string,
+): RouteDecorator {
   if (typeof policy !== 'function' || !Reflect.hasMetadata(POLICY, policy)) {
     const hint = (policy as unknown) === undefined ? ' Look for a circular import.' : '';
     const problem = `expected a class that extends Policy, but got ${showValue(policy)}.${hint}`;

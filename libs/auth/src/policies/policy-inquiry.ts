@@ -1,3 +1,4 @@
+import { isThenable } from '#core';
 import { AccessDeniedError, AuthUsageError, UnauthenticatedError } from '../errors.js';
 import type { User } from '../users/user.js';
 import { ruleOf, type PolicyHooks, type Rule } from './policy-rules.js';
@@ -66,7 +67,7 @@ export class PolicyInquiry {
     if (rule.takesRecord && given.length === 0) {
       throw new AuthUsageError(`${name} is about a record. Pass the record after the action.`);
     }
-    if (given[0] instanceof Promise) {
+    if (isThenable(given[0])) {
       throw new AuthUsageError(`${name} was given a promise. Put await before the record.`);
     }
     return rule;

@@ -21,8 +21,8 @@ export class PolicyTemplates implements OnModuleInit {
     // Two modules may each provide the same class.
     this.#policies = [...new Map(found.map((it) => [it.constructor, it])).values()];
     if (found.length === 0) return;
-    const can = async (ability: string, ...record: unknown[]): Promise<boolean> => {
-      const [name = '', ...action] = String(ability as unknown).split('.');
+    const can = async (ability: unknown, ...record: unknown[]): Promise<boolean> => {
+      const [name = '', ...action] = String(ability).split('.');
       return this.gate.checks(this.#named(name)).can(action.join('.'), record);
     };
     this.helpers.add('can', mustBeAwaited(can));

@@ -82,7 +82,9 @@ export class PolicyGuard implements Guard<PolicyDemand> {
 /** Only text or a number: an object from a client could be a filter to the app's ORM. */
 function idIn({ params, nest, controller }: RouteRequest, parameter: string): string | undefined {
   if (!nest || nest.getType() === 'http') {
-    if (params[parameter] !== undefined) return String(params[parameter]);
+    // A route's rules may have cast it.
+    const id = params[parameter] as string | number | undefined;
+    if (id !== undefined) return String(id);
     throw new AuthUsageError(
       `@Authorize() in ${controller.name} reads the parameter '${parameter}', which this route ` +
         `does not have. Put :${parameter} in its path.`,

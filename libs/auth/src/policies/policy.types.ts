@@ -1,14 +1,15 @@
-import type { Policy } from './policy.js';
-
 /** What a rule answers. Only `true` allows. */
 export type PolicyAnswer = boolean | Promise<boolean>;
+
+/** The public members of `Policy` itself. */
+type BaseMember = 'find' | 'can' | 'authorize' | 'filter' | 'for';
 
 type Rule = (user: never, record: never) => PolicyAnswer;
 
 /** The names of a policy's rules. */
 export type PolicyAction<P> = {
-  [Name in Exclude<keyof P, keyof Policy>]: P[Name] extends Rule ? Name : never;
-}[Exclude<keyof P, keyof Policy>] &
+  [Name in Exclude<keyof P, BaseMember>]: P[Name] extends Rule ? Name : never;
+}[Exclude<keyof P, BaseMember>] &
   string;
 
 /** The actions whose rules take no record, such as `create`. */

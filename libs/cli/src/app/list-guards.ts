@@ -49,6 +49,10 @@ export function guardLister(modules: ModulesContainer, config: ApplicationConfig
 
 function describe(rule: Rule): string {
   if (rule.kind !== 'guard') return `${rule.kind}Of(${rule.parts.map(describe).join(', ')})`;
+  if (nameOf(rule.guard) === 'PolicyGuard') {
+    const { policy, action } = (rule.options ?? {}) as { policy?: unknown; action?: string };
+    if (typeof policy === 'function') return `${policy.name}.${action ?? ''}`;
+  }
   // The options of the user's own guards may hold a key.
   const { roles, abilities, match } = (rule.options ?? {}) as Record<string, unknown>;
   const shown = (roles ?? abilities) ? ` ${toJson({ roles, abilities, match })}` : '';

@@ -3,6 +3,8 @@ import { APP_GUARD, RouterModule } from '@nestjs/core';
 import {
   anyOf,
   AuthModule,
+  Authorize,
+  Policy,
   Protect,
   Public,
   RoleGuard,
@@ -90,11 +92,14 @@ describe('routes', () => {
   });
 
   it('lists what @Protect, @Public and the global guards leave for each route', async () => {
+    class OrderPolicy extends Policy {
+      read = () => true;
+    }
     @Controller('orders')
     @Protect(anyOf(SessionGuard, withOptions(TokenGuard, { abilities: ['orders'] })))
     class Orders {
       @Delete(':id') @Protect(RoleGuard, { roles: ['admin'] }) cancel() {}
-      @Get('terms') @Public() terms() {}
+      @Get('terms') @Public() @Authorize(OrderPolicy, 'read') terms() {}
     }
     @Controller()
     class Hooks {
@@ -107,11 +112,12 @@ describe('routes', () => {
     const app = await boot({
       imports: [AuthModule.forRoot({ userProvider, global: [SessionGuard], exclude: ['/hooks'] })],
       controllers: [Orders, Hooks],
+      providers: [OrderPolicy],
     });
     expect(await lines(app)).toEqual([
       'POST /hooks KeyGuard',
       'DELETE /orders/:id SessionGuard + anyOf(SessionGuard, TokenGuard {"abilities":["orders"]}) + RoleGuard {"roles":["admin"]}',
-      'GET /orders/terms',
+      'GET /orders/terms OrderPolicy.read',
     ]);
   });
 });

@@ -1,4 +1,10 @@
-import type { Flashed } from './flash.js';
+export interface Flashed {
+  readonly version?: number;
+  readonly messages?: Readonly<Record<string, unknown>>;
+  readonly earlier?: Readonly<Record<string, readonly unknown[]>>;
+  readonly errors?: readonly { readonly path: string; readonly message: string }[];
+  readonly input?: object;
+}
 
 /** Under one key. Older ones are dropped, so that unread messages cannot fill a session. */
 const MAX_MESSAGES = 50;

@@ -6,18 +6,10 @@ import {
   RequestContext,
   TemplateHelpers,
 } from 'nestjs-rookery/core';
-import { messagesOf, own, withMessages } from './flash-messages.js';
+import { messagesOf, own, withMessages, type Flashed } from './flash-messages.js';
 
 const FLASH_KEY = 'rookery:redirect';
 const FLASH_VERSION = 1;
-
-export interface Flashed {
-  readonly version?: number;
-  readonly messages?: Readonly<Record<string, unknown>>;
-  readonly earlier?: Readonly<Record<string, readonly unknown[]>>;
-  readonly errors?: readonly { readonly path: string; readonly message: string }[];
-  readonly input?: object;
-}
 
 const FLASHED = new ContextKey<Promise<Flashed>>('flash data');
 /** The latest write of this request. Each waits for the one before it. */

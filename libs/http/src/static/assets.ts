@@ -42,10 +42,10 @@ export class Assets {
     return [...new Set(tags)].join('\n');
   }
 
-  #addressesOf(given: string): EntryFiles {
+  #addressesOf(given: unknown): EntryFiles {
     const { settings, folder } = this.#content;
     const { baseUrl, path, devServer, directory } = settings;
-    const name = String(given as unknown).replace(/^\/+/, '');
+    const name = String(given).replace(/^\/+/, '');
     const address = (file: string) => baseUrl + path + encodeName(file);
     const alone = (file: string) => ({ file, styles: [], imports: [] });
     // A manifest that an earlier build left must not win over the development server.

@@ -48,7 +48,10 @@ export function passStops(stops: readonly Stop[], course: Course): void {
   }
   const next = (): void => passStops(others, course);
   // A rule that trips over another field's bad value lets that field say what is wrong.
-  const crashed = (error: unknown): RuleResult => void report.crashed(error);
+  const crashed = (error: unknown): RuleResult => {
+    report.crashed(error);
+    return undefined;
+  };
   let result;
   try {
     result = stop.check(context);
