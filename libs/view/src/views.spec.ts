@@ -1,6 +1,6 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { defineTemplate } from 'nestjs-rookery/core';
-import { MailerModule, MailMessage } from 'nestjs-rookery/mailer';
+import { MailMessage } from 'nestjs-rookery/mailer';
 import { createTestApp } from 'nestjs-rookery/testing';
 import { createViews, Page, TemplateNotFoundError, ViewModule, Views } from 'nestjs-rookery/view';
 import { temporaryFolder } from '../../../test/support/folders.js';
@@ -135,11 +135,8 @@ describe('a template with typed data', () => {
   const welcome = defineTemplate('welcome');
   const directories = [temporaryFolder({ 'welcome.eta': '<%= locale() %>: <%= it.name %>' })];
 
-  it('is rendered alone, as a page and in a mail', async () => {
-    const imports = [
-      ViewModule.forRoot({ directories }),
-      MailerModule.forRoot({ from: 'shop@example.com' }),
-    ];
+  it('is taken in place of a name by Views, a Page and a mail', async () => {
+    const imports = [ViewModule.forRoot({ directories })];
     const app = await createTestApp({ imports });
     const [views, filled] = [app.resolve(Views), welcome({ name: 'Ada' })];
     expect(await views.render(filled, { name: 'Bob' })).toBe('en: Ada');
