@@ -1,36 +1,28 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 
-const [COMMAND_COMPLETE, READY_FOR_QUERY, IDLE] = [...'CZI'].map((sign) => sign.charCodeAt(0));
+const [COMPLETE, READY, IDLE] = ['C', 'Z', 'I'].map((letter) => letter.charCodeAt(0));
 
-/**
- * Stands before PostgreSQL and counts from its answers: each finished statement, BEGIN and COMMIT
- * included, and each transaction that ends, those of a single statement included.
- */
-export async function startCountingProxy(url) {
-  const { hostname, port } = new URL(url);
+/** Stands before PostgreSQL, and counts the statements and transactions that the server answers. */
+export async function countingProxy(url) {
+  const target = new URL(url);
   const counts = { statements: 0, commits: 0 };
   const server = createServer({ noDelay: true }, (client) => {
-    const upstream = connect({ host: hostname, port: port || 5432, noDelay: true });
-    let [unread, hasRun] = [Buffer.alloc(0), false];
+    const upstream = connect({ host: target.hostname, port: target.port || 5432, noDelay: true });
+    let rest = Buffer.alloc(0);
     upstream.on('data', (chunk) => {
-      unread = Buffer.concat([unread, chunk]);
-      while (unread.length >= 5 && unread.length > unread.readInt32BE(1)) {
-        if (unread[0] === COMMAND_COMPLETE) {
-          counts.statements++;
-          hasRun = true;
-        } else if (unread[0] === READY_FOR_QUERY && unread[5] === IDLE && hasRun) {
-          counts.commits++;
-          hasRun = false;
-        }
-        unread = unread.subarray(1 + unread.readInt32BE(1));
+      rest = Buffer.concat([rest, chunk]);
+      while (rest.length >= 5 && rest.length > rest.readInt32BE(1)) {
+        if (rest[0] === COMPLETE) counts.statements++;
+        if (rest[0] === READY && rest[5] === IDLE) counts.commits++;
+        rest = rest.subarray(1 + rest.readInt32BE(1));
       }
     });
-    client.pipe(upstream).pipe(client);
-    client.on('error', () => upstream.destroy());
-    upstream.on('error', () => client.destroy());
+    for (const [from, to] of [[client, upstream], [upstream, client]]) {
+      from.on('error', () => to.destroy()).pipe(to);
+    }
   });
-  await once(server.listen(0, '127.0.0.1').unref(), 'listening');
-  const host = `127.0.0.1:${server.address().port}`;
-  return { url: Object.assign(new URL(url), { host }).href, counts };
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const own = Object.assign(new URL(url), { host: `127.0.0.1:${server.address().port}` });
+  return { url: own.href, counts, close: () => server.close() };
 }
