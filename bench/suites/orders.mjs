@@ -59,15 +59,28 @@ async function startShop(cwd, isCounted) {
     // The job that checks each order, soon enough to be a part of the round.
     SETTLE_AFTER: '500ms',
   };
-  const child = spawn(process.execPath, ['dist/apps/shop/src/main.js'], { cwd, env, stdio: ['ignore', 'ignore', 2] });
+  const child = spawn(process.execPath, ['dist/apps/shop/src/main.js'], {
+    cwd,
+    env,
+    stdio: ['ignore', 'ignore', 2],
+  });
   const base = `http://127.0.0.1:${port}`;
-  while (!(await fetch(`${base}/health`).then(({ ok }) => ok, () => false))) {
+  while (
+    !(await fetch(`${base}/health`).then(
+      ({ ok }) => ok,
+      () => false,
+    ))
+  ) {
     assert.equal(child.exitCode, null, 'The shop did not start.');
     await setTimeout(200);
   }
   async function post(path, body, cookie = '') {
     const headers = { 'content-type': 'application/json', cookie };
-    const response = await fetch(base + path, { method: 'POST', headers, body: JSON.stringify(body) });
+    const response = await fetch(base + path, {
+      method: 'POST',
+      headers,
+      body: JSON.stringify(body),
+    });
     assert(response.ok, await response.text());
     return response;
   }
@@ -77,7 +90,8 @@ async function startShop(cwd, isCounted) {
   const customers = [];
   while (customers.length < CUSTOMERS) customers.push(await signIn(post));
   const isIdle = async () =>
-    (await db.query("SELECT FROM rookery_outbox WHERE topic NOT LIKE 'recurring:%' LIMIT 1")).rowCount === 0;
+    (await db.query("SELECT FROM rookery_outbox WHERE topic NOT LIKE 'recurring:%' LIMIT 1"))
+      .rowCount === 0;
   const mails = () => readdirSync(folder, { recursive: true }).filter((it) => it.endsWith('.eml'));
 
   return {
@@ -104,13 +118,17 @@ async function startShop(cwd, isCounted) {
       await admin.query(`DROP DATABASE ${name} WITH (FORCE)`).finally(() => admin.end());
       rmSync(folder, { recursive: true });
       const redis = new Redis(redisUrl);
-      for await (const keys of redis.scanStream({ match: `${name}*` })) if (keys.length > 0) await redis.unlink(keys);
+      for await (const keys of redis.scanStream({ match: `${name}*` }))
+        if (keys.length > 0) await redis.unlink(keys);
       redis.disconnect();
     },
   };
 }
 
-const shops = [['this checkout', join(import.meta.dirname, '../..')], ['the release', process.env.RELEASED_DIR]]
+const shops = [
+  ['this checkout', join(import.meta.dirname, '../..')],
+  ['the release', process.env.RELEASED_DIR],
+]
   .filter(([, folder]) => folder)
   .map(([name, folder]) => ({ name, folder, rates: [] }));
 

@@ -18,7 +18,10 @@ export async function countingProxy(url) {
         rest = rest.subarray(1 + rest.readInt32BE(1));
       }
     });
-    for (const [from, to] of [[client, upstream], [upstream, client]]) {
+    for (const [from, to] of [
+      [client, upstream],
+      [upstream, client],
+    ]) {
       from.on('error', () => to.destroy()).pipe(to);
     }
   });
