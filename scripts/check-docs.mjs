@@ -17,7 +17,8 @@ const pages =
           .map((name) => `docs/${name}`),
       ];
 
-const origins = new Map(pages.flatMap(extract));
+// The tutorial's files belong to an app, in which test/package/new-app.spec.ts compiles and runs them.
+const origins = new Map(pages.filter((page) => page !== 'docs/tutorial.md').flatMap(extract));
 const { config } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFile);
 const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
 const program = ts.createProgram([...origins.keys()], { ...options, types: ['node', 'jest'] });

@@ -7,6 +7,8 @@ import { layered, runCli } from '../../dist/libs/cli/src/index.js';
 import { median, report } from '../harness.mjs';
 
 const SIZES = [500, 2000, 8000];
+/** The generators that need no app. */
+const KINDS = ['use-case', 'controller', 'gateway', 'guard', 'repository', 'enum', 'command'];
 /** Linear growth keeps the time for each file level; quadratic growth would quadruple it. */
 const LEAST_RATIO = 0.7;
 
@@ -53,7 +55,7 @@ function generate(size) {
   for (let index = 0; files.size < size; index++) {
     const domain = `d${index}`;
     const folderOf = (kind) => layered.folders[kind][0].replace('*', domain);
-    for (const generator of layered.generators.filter(({ inDomain }) => inDomain !== false)) {
+    for (const generator of layered.generators.filter((one) => KINDS.includes(one.name))) {
       const plan = generator.plan({ name, domain, folder: folderOf, read: () => undefined });
       for (const entry of Object.entries(plan.files)) files.set(...entry);
     }

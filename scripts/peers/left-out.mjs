@@ -7,7 +7,7 @@ export const LEFT_OUT = [
   '(auth|cli|config|integration|mailer|translate|validation|view)/src/limits\\.spec',
   'auth/src/(password|sign-in|tokens)/',
   'cache/src/drivers/file-store',
-  'cli/src/(bin|generate|skills|commands/translate|validate/(advisors|rules/(?!layers)))',
+  'cli/src/(bin|build|dev|features|generate|prisma|skills|commands/translate|validate/(advisors|rules/(?!layers)))',
   'config/src/(dotenv|load-config|schema|server-environment|values)',
   'core/src/(time|values)/',
   'domain/src/(enums|model|events/event-codec)',

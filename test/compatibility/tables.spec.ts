@@ -42,9 +42,15 @@ describe('the shipped tables', () => {
         scripts.map((file, index) => [`migrations/${1000 + index}/migration.sql`, read(file)]),
       ),
     });
-    const args = [join(root, 'scripts/db-diff.mjs'), '--check', '--folder', folder];
-    const { stdout, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' });
-    expect(stdout + stderr).toContain('match its schema');
+    const places = [
+      '--schema',
+      join(folder, 'schema.prisma'),
+      '--migrations',
+      join(folder, 'migrations'),
+    ];
+    const args = [join(root, 'dist/libs/cli/src/bin.js'), 'make:migration', '--check', ...places];
+    const { stdout, stderr } = spawnSync(process.execPath, args, { cwd: root, encoding: 'utf8' });
+    expect(stdout + stderr).toContain('match the schema');
   }, 180_000);
 
   it("are copied unchanged into the shop's migrations and schema", () => {

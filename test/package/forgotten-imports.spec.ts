@@ -2,7 +2,7 @@ import { Controller, Get } from '@nestjs/common';
 import { AuthModule } from 'nestjs-rookery/auth';
 import { CacheModule } from 'nestjs-rookery/cache';
 import { ConfigModule } from 'nestjs-rookery/config';
-import { DatabaseModule } from 'nestjs-rookery/database';
+import { DatabaseModule, Repository } from 'nestjs-rookery/database';
 import { DomainKernelModule } from 'nestjs-rookery/domain';
 import { FileModule } from 'nestjs-rookery/file';
 import { HttpModule } from 'nestjs-rookery/http';
@@ -15,6 +15,7 @@ import { createTestApp } from 'nestjs-rookery/testing';
 import { TranslateModule } from 'nestjs-rookery/translate';
 import { ObjectValidator, ValidationModule } from 'nestjs-rookery/validation';
 import { Page, ViewModule } from 'nestjs-rookery/view';
+import { PrismaClient } from '../support/database.js';
 
 it('fails a request that returns a Page without ViewModule, and names it', async () => {
   @Controller()
@@ -49,6 +50,13 @@ describe('a boot that lacks forRoot() names it', () => {
   ])('for the bare class %p', (module) =>
     expect(createTestApp({ imports: [module] })).rejects.toThrow(`${module.name}.forRoot()`),
   );
+
+  it('for a repository', () => {
+    class Notes extends Repository(PrismaClient, 'note') {}
+    return expect(createTestApp({ providers: [Notes] })).rejects.toThrow(
+      'DatabaseModule.forRoot({ client })',
+    );
+  });
 
   it('for ValidationModule.forFeature()', () => {
     const imports = [ValidationModule.forFeature(new ObjectValidator())];

@@ -116,6 +116,14 @@ it("tells a mistyped command from one of the app's when the app does not load", 
   ]);
 });
 
+it("runs the app's own command whose name a later release has also used", async () => {
+  const { rookery } = built({
+    'dist/app.module.js': appModule.replace("name: 'probe'", "name: 'dev'"),
+    'src/main.ts': `@AsCommand({ name: 'dev' }) class Probe {}`,
+  });
+  expect((await rookery('dev')).exitCode).toBe(3);
+});
+
 it.each([
   ['--help', ['commander']],
   ['validate', ['commander', 'picomatch', 'typescript']],

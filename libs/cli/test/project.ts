@@ -30,7 +30,7 @@ export function project(files = {}) {
 export function linkPackages(root) {
   mkdirSync(join(root, 'node_modules'));
   symlinkSync(repository, join(root, 'node_modules/nestjs-rookery'));
-  for (const name of ['@nestjs', '@prisma', '@types', 'typescript']) {
+  for (const name of ['@nestjs', '@prisma', '@types', 'prisma', 'typescript']) {
     symlinkSync(join(repository, 'node_modules', name), join(root, 'node_modules', name));
   }
 }

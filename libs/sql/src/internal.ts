@@ -53,3 +53,6 @@ export { SealedTransaction } from './transaction/sealed-transaction.js';
 export { Transactions } from './transaction/transactions.js';
 export type { FinishWrapper } from './transaction/unit-transaction.js';
 export type { MysqlPool } from './sql-pool/mysql/mysql-pool.js';
+export { openScratchDatabase } from './drivers/embedded/scratch-database.js';
+export { readMigrations } from './migrations/migration-files.js';
+export { splitStatements } from './migrations/split-statements.js';

@@ -1,56 +1,111 @@
+import type { INestApplicationContext } from '@nestjs/common';
 import { Environment, HealthChecks } from 'nestjs-rookery/core';
+import { errorMessage } from '#core';
 import { cliCommand, json } from '../console/cli-command.js';
-import { findPackage, ownPackage } from '../project/packages.js';
+import type { Session } from '../console/session.js';
+import { projectRoot } from '../project/load-project.js';
+import { findPackage, missingPackages, ownPackage } from '../project/packages.js';
+import { loadProjectConfig } from '../project/project-config.js';
 
 const PACKAGES = ['@nestjs/core', '@prisma/client', 'typescript'];
 const PLUMBING = /^(?:InternalCore|Core|RootTest|Kernel|KernelRoot|KernelStart)Module$/;
 
+interface AppFacts {
+  readonly name: string;
+  readonly environment: string;
+  readonly modules: string[];
+  readonly drivers: { name: string; driver: string }[];
+  /** Only for an app that does not boot. */
+  readonly problem?: string;
+  readonly missingPackages?: string[];
+}
+
 export const about = cliCommand(
   {
     name: 'about',
-    description: 'Show versions, the environment, modules and drivers',
+    description: 'Show versions, the environment, modules and drivers, or why the app cannot boot',
     options: { json },
   },
   async (input, session) => {
-    const { ModulesContainer } = await import('@nestjs/core');
     const { output } = session;
-    const { root, architecture } = await session.project();
-    const app = await session.app();
-    const modules = [...app.get(ModulesContainer).values()];
-    const hasCore = modules.some((module) => module.hasProvider(Environment));
-    const environment = hasCore ? app.get(Environment, { strict: false }) : new Environment();
+    const root = projectRoot(session.directory);
+    const project = await session.project().catch(() => undefined);
     const packages = [ownPackage(), ...PACKAGES.flatMap((name) => findPackage(root, name) ?? [])];
+    const { name, environment, ...rest } = await session
+      .app()
+      .then(ofBootedApp, (error: unknown) => withoutApp(session, root, error));
     const report = {
       version: 1,
-      name: environment.appName,
-      environment: environment.name,
-      architecture: architecture.name,
+      name,
+      environment,
+      architecture: project?.architecture.name ?? 'unknown',
       versions: {
         node: process.versions.node,
         ...Object.fromEntries(packages.map(({ name, manifest }) => [name, manifest.version])),
       },
-      modules: [...new Set(modules.map(({ name }) => name))]
-        .filter((name) => !PLUMBING.test(name))
-        .sort(),
-      drivers: hasCore ? app.get(HealthChecks, { strict: false }).list() : [],
+      ...rest,
     };
+
     if (input.json) {
       output.json(report);
-      return;
+    } else {
+      const lists = [
+        ['Modules', report.modules],
+        ['Not installed', report.missingPackages ?? []],
+      ] as const;
+      output.table(
+        ['App', name],
+        [
+          ['Environment', environment],
+          ['Architecture', report.architecture],
+          ...Object.entries(report.versions),
+          ...lists
+            .filter(([, list]) => list.length > 0)
+            .map(([label, list]) => [label, list.join(', ')]),
+        ],
+      );
+      if (report.drivers.length > 0) {
+        output.line();
+        output.table(
+          ['Connection', 'Driver'],
+          report.drivers.map(({ name, driver }) => [name, driver]),
+        );
+      }
     }
-
-    const facts = [
-      ['Environment', report.environment],
-      ['Architecture', report.architecture],
-      ...Object.entries(report.versions),
-      ['Modules', report.modules.join(', ')],
-    ];
-    output.table(['App', report.name], facts);
-    if (report.drivers.length === 0) return;
-    output.line();
-    output.table(
-      ['Connection', 'Driver'],
-      report.drivers.map(({ name, driver }) => [name, driver]),
-    );
+    if (report.problem !== undefined) output.error(`The app does not boot. ${report.problem}`);
+    return report.problem === undefined;
   },
 );
+
+async function ofBootedApp(app: INestApplicationContext): Promise<AppFacts> {
+  const { ModulesContainer } = await import('@nestjs/core');
+  const modules = [...app.get(ModulesContainer).values()];
+  const hasCore = modules.some((module) => module.hasProvider(Environment));
+  const environment = hasCore ? app.get(Environment, { strict: false }) : new Environment();
+  return {
+    name: environment.appName,
+    environment: environment.name,
+    modules: [...new Set(modules.map(({ name }) => name))]
+      .filter((name) => !PLUMBING.test(name))
+      .sort(),
+    drivers: hasCore ? app.get(HealthChecks, { strict: false }).list() : [],
+  };
+}
+
+/** What the project's files tell. Its config may be the very thing that is broken. */
+async function withoutApp(session: Session, root: string, error: unknown): Promise<AppFacts> {
+  const config = await session
+    .project()
+    .then(loadProjectConfig)
+    .catch(() => undefined);
+  const environment = new Environment(config);
+  const lists = ['dependencies', 'devDependencies'] as const;
+  return {
+    name: environment.appName,
+    environment: config ? environment.name : 'unknown',
+    modules: [],
+    drivers: [],
+    problem: errorMessage(error),
+    missingPackages: lists.flatMap((list) => missingPackages(root, list)),
+  };
+}

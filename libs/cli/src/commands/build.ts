@@ -1,36 +1,45 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { findCompilerConfig, readCompilerConfig } from '../build/compiler-config.js';
+import { removeStaleOutput } from '../build/stale-output.js';
 import { cliCommand } from '../console/cli-command.js';
+import { count } from '../console/count.js';
+import type { CommandOutput } from '../console/output.js';
 import { CommandError } from '../errors.js';
-import { findPackage } from '../project/packages.js';
-import { validate } from './validate.js';
+import { refreshClient } from '../prisma/generate-client.js';
+import { findPackage, missingPackages } from '../project/packages.js';
+import type { Project } from '../project/project.js';
+import { loadTypeScript } from '../source/typescript.js';
+import { printReport } from './validate.js';
 
 export const build = cliCommand(
   {
     name: 'build',
-    description: "Compile the app with the project's tsc",
+    description: "Compile the app with the project's tsc, and remove stale output",
     options: {
       project: { short: 'p', description: 'default: tsconfig.build.json, else tsconfig.json' },
       validate: { type: 'boolean', description: "fail on findings, as 'validateOnBuild' does" },
+      ifPossible: {
+        type: 'boolean',
+        description: 'keep the built app where sources or development dependencies are missing',
+      },
     },
   },
   async (input, session) => {
-    const { root, validateOnBuild } = await session.project();
-    if (input.validate || validateOnBuild) {
-      const exitCode = await validate.run({ strict: false, json: false }, session);
-      if (exitCode !== 0) {
-        throw new CommandError('Nothing was built, because of the findings above.');
-      }
-    }
+    const project = await session.project();
+    const { root } = project;
+    if (input.ifPossible && isDeployed(project)) return;
+    await refreshClient(root);
+    if (input.validate || project.validateOnBuild) await assertValid(project, session.output);
     const typescript = findPackage(root, 'typescript');
     if (!typescript) {
       throw new CommandError('A build needs tsc. Run: npm install --save-dev typescript@6');
     }
-    const usual = existsSync(join(root, 'tsconfig.build.json'))
-      ? 'tsconfig.build.json'
-      : 'tsconfig.json';
-    const config = input.project === undefined ? usual : resolve(session.directory, input.project);
+    const config = findCompilerConfig(
+      root,
+      input.project && resolve(session.directory, input.project),
+    );
     const tsc = [join(typescript.folder, 'bin/tsc'), '--project', config];
     const { status, stdout, stderr } = spawnSync(process.execPath, tsc, {
       cwd: root,
@@ -38,6 +47,33 @@ export const build = cliCommand(
       maxBuffer: 2 ** 26,
     });
     if (status !== 0) throw new CommandError(`The build failed.\n${(stdout + stderr).trim()}`);
-    session.output.success('Built the app.');
+    const ts = await loadTypeScript();
+    const removed = removeStaleOutput(ts, readCompilerConfig(ts, config));
+    session.output.success(
+      removed > 0
+        ? `Built the app, and removed ${count(removed, 'stale file')}.`
+        : 'Built the app.',
+    );
   },
 );
+
+function isDeployed({ root, app, sourceRoot }: Project): boolean {
+  if (!existsSync(join(root, app))) return false;
+  return !existsSync(join(root, sourceRoot)) || missingPackages(root, 'devDependencies').length > 0;
+}
+
+async function assertValid(project: Project, output: CommandOutput): Promise<void> {
+  const { validateProject } = await import('../validate/validate-project.js');
+  const report = await validateProject(project, false);
+  if (report.findings.length > 0) {
+    printReport(report, output);
+    throw new CommandError('Nothing was built, because of the findings above.');
+  }
+  // `npm start` builds each time, and the same pages of advice would bury the app's first lines.
+  if (report.advice.length > 0) {
+    output.line(
+      `${count(report.advice.length, 'piece')} of advice: see 'rookery validate'.`,
+      'yellow',
+    );
+  }
+}

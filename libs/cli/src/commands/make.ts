@@ -1,13 +1,16 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { join, posix } from 'node:path';
-import type { CodeGenerator, ModuleRegistration } from '../architecture/architecture.js';
+import { posix } from 'node:path';
+import type { CodeGenerator } from '../architecture/architecture.js';
 import { cliCommand, type CliCommand } from '../console/cli-command.js';
 import { CommandError } from '../errors.js';
+import { AppChanges } from '../features/app-changes.js';
+import { readApp } from '../features/read-app.js';
+import type { AppPlan, ProjectRequest } from '../generate/app-plan.js';
+import { applyEntries, followImportStyle } from '../generate/apply-entries.js';
 import { createRequest } from '../generate/generator-request.js';
-import { register } from '../generate/register.js';
-import { assertFree, writeNewFiles } from '../generate/write-files.js';
+import type { ModuleEntry } from '../generate/module-entry.js';
+import { assertFree } from '../generate/write-files.js';
+import { Draft } from '../project/draft.js';
 import type { Project } from '../project/project.js';
-import { loadTypeScript } from '../source/typescript.js';
 
 const options = {
   dryRun: { type: 'boolean', description: 'say what would be written, and write nothing' },
@@ -27,49 +30,57 @@ export function makeCommand(generator: CodeGenerator): CliCommand {
   return cliCommand(definition, async (input, session) => {
     const { output } = session;
     const project = await session.project();
-    const plan = await generator.plan(await createRequest(project, generator, input));
+    const draft = new Draft(project.root);
+    let changes: AppChanges | undefined;
+    const request: ProjectRequest = {
+      ...(await createRequest(project, generator, input)),
+      app: async () => (changes ??= new AppChanges(draft, await readApp(project))),
+    };
+    const plan: AppPlan = await generator.plan(request);
+    if (changes?.obstacles.length)
+      throw new CommandError(`Nothing was written. ${changes.obstacles.join(' ')}`);
     const files = Object.entries(plan.files).map(([path, text]) => ({
       path: inside(project, path),
       text,
     }));
     assertFree(project.root, files);
-    const { edits, notes } = await planEdits(project, plan.registrations ?? [], input.register);
+    for (const file of files) draft.create(file);
 
-    if (!input.dryRun) {
-      writeNewFiles(project.root, files);
-      for (const [path, text] of edits) writeFileSync(join(project.root, path), text);
-    }
-    for (const { path } of files) {
+    const entries = [...(changes?.entries ?? []), ...entriesOf(project, plan)];
+    const rootModule = changes?.app.rootModule ?? inside(project, 'app.module.ts');
+    const left = input.register ? await applyEntries(draft, entries, rootModule) : entries;
+    followImportStyle(draft, rootModule);
+    if (!input.dryRun) draft.commit();
+
+    for (const path of draft.created)
       output.success(`${input.dryRun ? 'Would create' : 'Created'} ${path}`);
-    }
-    for (const path of edits.keys()) {
+    for (const path of draft.edited)
       output.line(`${input.dryRun ? 'Would add' : 'Added'} it to ${path}`);
-    }
-    for (const note of [...notes, ...(plan.notes ?? [])]) output.line(note);
+    for (const { code, list } of left)
+      output.line(`Add ${code} to the ${list} of its module yourself.`);
+    for (const note of [...(changes?.notes ?? []), ...(plan.notes ?? [])]) output.line(note);
+    const added = changes?.manifest.added ?? [];
+    if (added.length > 0) output.line(`Next, run 'npm install' for ${added.join(', ')}.`);
   });
 }
 
-async function planEdits(
-  project: Project,
-  entries: readonly ModuleRegistration[],
-  isWanted: boolean,
-) {
-  const edits = new Map<string, string>();
-  const notes: string[] = [];
-  for (const entry of entries) {
-    const path = inside(project, entry.module);
-    const text = isWanted ? (edits.get(path) ?? readUtf8(join(project.root, path))) : undefined;
-    const edited = text && register(await loadTypeScript(), text, entry);
-    if (edited) edits.set(path, edited);
-    else notes.push(`Add ${entry.name} to the ${entry.list} of its module yourself.`);
-  }
-  return { edits, notes };
-}
-
-/** A file in another encoding is left to the user, since writing it back would change it. */
-function readUtf8(file: string): string | undefined {
-  const text = existsSync(file) ? readFileSync(file, 'utf8') : undefined;
-  return text?.includes('\ufffd') || text?.includes('\0') ? undefined : text;
+/** With paths relative to the project's folder. */
+function entriesOf(project: Project, plan: AppPlan): ModuleEntry[] {
+  const named = (plan.registrations ?? []).map(({ module, list, name, from }) => ({
+    module,
+    list,
+    code: name,
+    imports: { [name]: `./${from}` },
+  }));
+  const place = (from: string) =>
+    from.startsWith('./') ? `./${posix.join(project.sourceRoot, from)}` : from;
+  return [...named, ...(plan.entries ?? [])].map((entry) => ({
+    ...entry,
+    module: inside(project, entry.module),
+    imports: Object.fromEntries(
+      Object.entries(entry.imports).map(([name, from]) => [name, place(from)]),
+    ),
+  }));
 }
 
 function inside({ sourceRoot }: Project, path: string): string {

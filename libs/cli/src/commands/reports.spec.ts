@@ -39,6 +39,27 @@ it('about: shows versions, the environment, modules and drivers', async () => {
   (await run('about', app)).assertOutput(/Environment +testing/).assertOutput(/cache +memory/);
 });
 
+it.each([
+  ['is not built', { '.env': 'APP_ENV=staging' }, 'staging', 'Build it first'],
+  ['has a faulty config', { 'config/config.yaml': 'a: [' }, 'unknown', 'Build it first'],
+  [
+    'has a faulty rookery.config',
+    { 'rookery.config.cjs': 'module.exports = { a: 1 };' },
+    'unknown',
+    'rookery.config.cjs',
+  ],
+])('about: still helps with an app that %s', async (_, files, environment, problem) => {
+  const { run } = project({ 'package.json': '{ "dependencies": { "left-pad": "1" } }', ...files });
+
+  expect((await run('about --json')).assertExitCode(1).json()).toMatchObject({
+    environment,
+    versions: { node: process.versions.node },
+    missingPackages: ['left-pad'],
+    problem: expect.stringContaining(problem),
+  });
+  (await run('about')).assertOutput(/Not installed +left-pad/).assertOutput(problem);
+});
+
 it('info:paths: shows each folder of the architecture, and whether it exists', async () => {
   const { run, root } = project({
     'src/domains/orders/gateways/a.ts': '',

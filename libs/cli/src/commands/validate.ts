@@ -13,12 +13,12 @@ export const validate = cliCommand(
     const { validateProject } = await import('../validate/validate-project.js');
     const report = await validateProject(await session.project(), input.strict);
     if (input.json) session.output.json(report);
-    else print(report, session.output);
+    else printReport(report, session.output);
     return report.findings.length > 0 ? 1 : 0;
   },
 );
 
-function print(
+export function printReport(
   { findings, advice, ignored, files }: ArchitectureReport,
   output: CommandOutput,
 ): void {

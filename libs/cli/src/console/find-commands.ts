@@ -12,8 +12,8 @@ import type { Session } from './session.js';
 const list = cliCommand(
   { name: 'list', description: "List all commands, the app's own included", options: { json } },
   async (input, session) => {
-    const known = [...fixed, ...(await generators(session))];
-    const commands = [...known, ...(await ofApp(session, known))].map(
+    const known = distinct(fixed, await generators(session));
+    const commands = distinct(known, await ofApp(session, known)).map(
       ({ definition }) => definition,
     );
     if (input.json) {
@@ -29,6 +29,15 @@ const list = cliCommand(
 
 const fixed: readonly CliCommand[] = [...builtInCommands, list];
 
+/** Names that came after the first release. A command or generator of the project's own keeps its name. */
+const YIELDING =
+  /^(?:add|dev|db:(?:generate|sql)|make:(?:migration|resource|listener|job|mail|policy))$/;
+
+/** Of two commands with one name, the later. */
+function distinct(...lists: (readonly CliCommand[])[]): CliCommand[] {
+  return [...new Map(lists.flat().map((one) => [one.definition.name, one])).values()];
+}
+
 /** As many commands as it takes to understand `argv`. Only one of the app's own boots the app. */
 export async function findCommands(
   argv: readonly string[],
@@ -37,18 +46,19 @@ export async function findCommands(
   const name = argv[0] === 'help' ? argv[1] : argv[0];
   const has = (commands: readonly CliCommand[]) =>
     commands.some((one) => one.definition.name === name);
-  if (has(fixed)) return fixed;
+  const yields = YIELDING.test(name ?? '') && findProjectRoot(session.directory) !== undefined;
+  if (has(fixed) && !yields) return fixed;
   if (name === undefined || name.startsWith('-')) {
     // Help is most needed when the project's config is broken.
-    return [
-      ...fixed,
-      ...(await generators(session).catch(() => layered.generators.map(makeCommand))),
-    ];
+    return distinct(
+      fixed,
+      await generators(session).catch(() => layered.generators.map(makeCommand)),
+    );
   }
-  const known = [...fixed, ...(await generators(session))];
-  if (has(known)) return known;
+  const known = distinct(fixed, await generators(session));
+  if (has(known) && !(yields && (await isInSources(name, session, 'name: ')))) return known;
   try {
-    return [...known, ...(await ofApp(session, known))];
+    return distinct(known, await ofApp(session, known));
   } catch (error) {
     // A mistyped name is a usage error, whatever state the app is in.
     if (await isInSources(name, session)) throw error;
@@ -57,13 +67,14 @@ export async function findCommands(
   }
 }
 
-async function isInSources(name: string, session: Session): Promise<boolean> {
+async function isInSources(name: string, session: Session, before = ''): Promise<boolean> {
   const { root, sourceRoot } = await session.project();
   const files = isFolder(join(root, sourceRoot)) ? listFiles(root, sourceRoot) : [];
   return files.some((file) => {
     const text = /\.[cm]?[jt]s$/.test(file) ? readFileSync(join(root, file), 'utf8') : '';
     return (
-      text.includes('AsCommand') && [`'${name}'`, `"${name}"`].some((one) => text.includes(one))
+      text.includes('AsCommand') &&
+      [`'${name}'`, `"${name}"`].some((one) => text.includes(before + one))
     );
   });
 }
@@ -82,6 +93,6 @@ async function ofApp(session: Session, known: readonly CliCommand[]): Promise<Cl
   const { appCommands } = await import('../app/app-commands.js');
   return appCommands(
     await session.app(),
-    known.map(({ definition }) => definition.name),
+    known.map(({ definition }) => definition.name).filter((name) => !YIELDING.test(name)),
   );
 }

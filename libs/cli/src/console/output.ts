@@ -1,6 +1,6 @@
 import { ProgressBar } from './progress-bar.js';
 import { formatTable, toJson } from './table.js';
-import { paint, plain, type OutputStream, type OutputStyle } from './terminal.js';
+import { isTerminal, paint, plain, type OutputStream, type OutputStyle } from './terminal.js';
 
 /** What a command prints with. Results go to stdout; warnings, errors and progress to stderr. */
 export class CommandOutput {
@@ -48,6 +48,16 @@ export class CommandOutput {
   progress(total: number, label = ''): ProgressBar {
     this.finishProgress();
     return (this.#bar = new ProgressBar(this.stderr, total, label));
+  }
+
+  /** @internal What a command is doing, which is no part of its result. */
+  notice(text: string): void {
+    this.#write(this.stderr, text, 'dim');
+  }
+
+  /** @internal Whether a person reads the results. */
+  get isTerminal(): boolean {
+    return isTerminal(this.stdout);
   }
 
   /** @internal Data for another program, with its control characters as they are. */

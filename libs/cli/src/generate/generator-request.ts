@@ -1,11 +1,12 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { decodeText, showValue } from '#core';
-import type { CodeGenerator, GeneratorRequest } from '../architecture/architecture.js';
+import type { CodeGenerator } from '../architecture/architecture.js';
 import { globsOf } from '../architecture/folder-globs.js';
 import { CommandError, UsageError } from '../errors.js';
 import { findFolders } from '../project/paths.js';
 import type { Project } from '../project/project.js';
+import type { ProjectRequest } from './app-plan.js';
 import { parseName } from './names.js';
 
 /** The domain may also stand before the name: `orders/place-order`. */
@@ -13,14 +14,18 @@ export async function createRequest(
   project: Project,
   generator: CodeGenerator,
   input: { name: string; domain?: string },
-): Promise<GeneratorRequest> {
+): Promise<ProjectRequest> {
   const { root, sourceRoot, architecture } = project;
   const needsDomain = (generator.inDomain ?? true) && Boolean(architecture.folders.domains?.length);
   const parts = needsDomain && !input.domain ? /^([\w-]+)\/(.*)$/.exec(input.name) : null;
   const [, prefix, rest] = parts ?? [];
   const name = parseName(rest ?? input.name);
-  const domain = needsDomain ? await chooseDomain(project, input.domain ?? prefix) : undefined;
+  const mayStart = 'startsDomain' in generator;
+  const domain = needsDomain
+    ? await chooseDomain(project, input.domain ?? prefix, mayStart)
+    : undefined;
   return {
+    project,
     name,
     domain,
     folder(kind) {
@@ -35,10 +40,15 @@ export async function createRequest(
   };
 }
 
-async function chooseDomain(project: Project, given: string | undefined): Promise<string> {
+async function chooseDomain(
+  project: Project,
+  given: string | undefined,
+  mayStart: boolean,
+): Promise<string> {
   const domains = (await findFolders(project, 'domains')).map((folder) => posix.basename(folder));
   const chosen = given ?? (domains.length === 1 ? domains[0] : undefined);
   if (chosen !== undefined && domains.includes(chosen)) return chosen;
+  if (given !== undefined && mayStart) return parseName(given).kebab;
   const problem =
     given === undefined ? 'Name a domain.' : `There is no domain ${showValue(given)}.`;
   const choice = domains.length > 0 ? ` Give --domain with one of: ${domains.join(', ')}.` : '';

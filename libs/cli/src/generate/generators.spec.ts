@@ -1,5 +1,8 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { describeWithProgram } from '../../../../test/support/servers.js';
 import { project, repository } from '../../test/project.js';
 
 const orders = 'src/domains/orders';
@@ -38,6 +41,69 @@ describe('new', () => {
     expect(await source('c', '--rookery ^2.0.0')).toBe('^2.0.0');
   });
 
+  it('writes the small app, and a database or auth only when it is told to', async () => {
+    const { run, root, read } = project();
+    for (const words of ['small', 'data --database', 'users --auth']) await run(`new ${words}`);
+    const has = (path) =>
+      ['small', 'data', 'users'].map((app) => existsSync(join(root, app, path)));
+    expect(has('prisma/schema.prisma')).toEqual([false, true, true]);
+    expect(has('src/domains/accounts')).toEqual([false, false, true]);
+    expect(read('small/package.json')).not.toMatch(/prisma|swagger/);
+    expect(read('small/README.md') + read('users/README.md')).not.toContain('{{');
+  });
+
+  it('keeps local config out of the image, and says that no engine has built it', async () => {
+    const { run, read } = project();
+    await run('new app');
+    const { default: picomatch } = await import('picomatch');
+    const isLeftOut = picomatch(
+      read('app/.dockerignore')
+        .split('\n')
+        .filter((line) => /^[^#]/.test(line)),
+      { dot: true },
+    );
+    const local = [
+      'config/config.local.yaml',
+      '.env',
+      '.env.production.local',
+      'var',
+      'node_modules',
+    ];
+    const needed = [
+      'config/config.yaml',
+      'package-lock.json',
+      'prisma/migrations/1_a/migration.sql',
+    ];
+    expect([...local, ...needed].filter((path) => isLeftOut(path))).toEqual(local);
+    expect(read('app/Dockerfile')).toContain('no container engine has built');
+  });
+
+  describeWithProgram('script', 'on a terminal', () => {
+    it('asks for a database and for auth', async () => {
+      const { root } = project();
+      const command = `'${process.execPath}' '${repository}/dist/libs/cli/src/bin.js' new app`;
+      const terminal = spawn('script', ['-qec', command, '/dev/null'], {
+        cwd: root,
+        env: { PATH: process.env.PATH },
+      });
+      const answers = new Map([
+        ['Add a database?', 'y\n'],
+        ['Add users', 'no\n'],
+      ]);
+      terminal.stdout.on('data', (text) => {
+        for (const [question, answer] of answers) {
+          if (String(text).includes(question) && answers.delete(question))
+            terminal.stdin.write(answer);
+        }
+      });
+      expect(await once(terminal, 'close')).toEqual([0, null]);
+      expect(answers.size).toBe(0);
+      expect(
+        ['prisma', 'src/domains/accounts'].map((path) => existsSync(join(root, 'app', path))),
+      ).toEqual([true, false]);
+    });
+  });
+
   it('refuses a folder that holds anything, and a name that npm would', async () => {
     const { run, snapshot } = project({ 'taken/notes.txt': 'Mine' });
     const before = snapshot();
@@ -56,6 +122,9 @@ describe('make:', () => {
     ['guard owner-guard', 'guards/owner.guard', 'class OwnerGuard '],
     ['repository order_line', 'repositories/order-line.repository', 'class OrderLineRepository '],
     ['enum OrderStatus', 'entities/order-status', "defineEnum('order_status'"],
+    ['listener restock', 'listeners/restock.listener', '@OnEvent(RestockEvent)'],
+    ['job SendInvoiceJob', 'listeners/send-invoice.job', '@Consume(sendInvoiceQueue)'],
+    ['mail welcome', 'services/welcome.mail', "('mail/welcome')"],
     ['command export', 'commands/export.command', "name: 'orders:export'"],
     ['command sales:sendReport', 'commands/sales-send-report.command', "name: 'sales:send-report'"],
   ])('%s writes %s with its test, and is clean', async (words, file, text) => {
@@ -127,6 +196,74 @@ describe('make:', () => {
     (await run('make:repository refund'))
       .assertExitCode(1)
       .assertOutput('no model Refund, only: OrderLine');
+  });
+});
+
+describe('generated tests', () => {
+  it.each([
+    [
+      "import 'nestjs-rookery/kernel';\nexport default { http: { prefix: '/api/' } };",
+      /import options from '..\/..\/..\/app.js'.*new HttpKernel\(options\).*'\/api\/orders\/7'/s,
+    ],
+    ['export const app: KernelOptions = {};', /import \{ app as options \}.*'\/orders\/7'/s],
+    ['export default (Kernel) => new Kernel(options);', /createKernel\(HttpKernel\)/],
+    ['', /createTestApp\(\{ imports: \[AppModule\] \}\)/],
+  ])('boot the real app from %j', async (entry, expected) => {
+    const { run, read } = await withDomain({ 'src/app.ts': entry });
+    await run('make:controller orders');
+    expect(read(`${orders}/controllers/orders.controller.spec.ts`)).toMatch(expected);
+  });
+});
+
+describe('generators that need other modules', () => {
+  const schema = (models) => ({
+    'prisma/schema.prisma': `generator client {\n provider = "prisma-client-js"\n}\ndatasource db {\n provider = "postgresql"\n}\n${models}`,
+  });
+
+  it('add them once, and declare each queue in its domain', async () => {
+    const { run, read } = await withDomain();
+    (await run('make:job pack')).assertSuccess().assertOutput("run 'npm install'");
+    (await run('make:job ship')).assertSuccess();
+    expect(read('src/app.module.ts').match(/QueueModule.forRoot/g)).toHaveLength(1);
+    expect(read(`${orders}/orders.module.ts`)).toContain(
+      '[QueueModule.forFeature([packQueue]), QueueModule.forFeature([shipQueue])]',
+    );
+  });
+
+  it('write a resource into a new domain, and keep secrets out of its answers', async () => {
+    const { run, read } = await withDomain(
+      schema(
+        'model Category {\n id String @id @default(cuid())\n title String\n passwordHash String?\n}',
+      ),
+    );
+    (await run('make:resource shop/categories'))
+      .assertSuccess()
+      .assertOutput('Anybody may call the routes under /categories');
+    expect(read('src/app.module.ts')).toContain('shopModule');
+    expect(read('src/domains/shop/dto/category.dto.ts')).toMatch(/from '@prisma\/client'.*title/s);
+    expect(read('src/domains/shop/dto/category.dto.ts')).not.toContain('passwordHash');
+    (await run('validate --strict')).assertOutput('0 findings, 0 pieces of advice');
+  });
+
+  it.each([
+    ['resource note', {}, 'rookery add database'],
+    ['resource note', schema('model Tag {\n id Int @id\n}'), 'no model Note, only: Tag'],
+    ['resource pair', schema('model Pair {\n a Int\n b Int\n @@id([a, b])\n}'), 'one @id field'],
+    ['policy note', {}, 'rookery add auth'],
+  ])('write nothing for %s in %j', async (words, files, advice) => {
+    const { run, snapshot } = await withDomain(files);
+    const before = snapshot();
+    (await run(`make:${words}`)).assertExitCode(1).assertOutput(advice);
+    expect(snapshot()).toEqual(before);
+  });
+
+  it("yield to a project's own generator of the same name", async () => {
+    const own = `{ name: 'migration', description: 'Mine', plan: () => ({ files: { 'mine.ts': '' } }) }`;
+    const { run } = project({
+      'rookery.config.cjs': `module.exports = { architecture: { name: 'own', generators: [${own}] } };`,
+    });
+    (await run('make:migration a')).assertSuccess().assertOutput('Created src/mine.ts');
+    (await run('--help')).assertSuccess().assertOutput(/make:migration.*Mine/);
   });
 });
 

@@ -1,55 +1,18 @@
-import { posix } from 'node:path';
 import type {
   CodeGenerator,
-  GeneratorPlan,
-  GeneratorRequest,
   GeneratorName,
-  ModuleRegistration,
+  GeneratorRequest,
 } from '../architecture/architecture.js';
-import { CommandError, UsageError } from '../errors.js';
-import { parseName, withoutSuffix } from './names.js';
+import { CommandError } from '../errors.js';
+import { appOf, bootOf, moduleOf } from './app-plan.js';
+import { job, listener, mail } from './background-parts.js';
+import { domainGenerator } from './domain-generator.js';
+import { parseName } from './names.js';
+import { partGenerator, type Details, type Part } from './part-generator.js';
+import { resourceGenerator } from './resource/resource-generator.js';
 import { specifier } from './specifier.js';
-import { render } from './templates.js';
-
-/** A class in one file, with its test beside it. */
-interface Part {
-  readonly name: string;
-  readonly description: string;
-  readonly layer: string;
-  /** Whether the class and its file end in the generator's name, as in `orders.controller.ts`. */
-  readonly isSuffixed?: boolean;
-  readonly list?: ModuleRegistration['list'];
-  readonly details?: (name: GeneratorName, request: GeneratorRequest, path: string) => Details;
-}
-
-interface Details {
-  readonly template?: string;
-  readonly values?: Readonly<Record<string, string>>;
-  readonly notes?: readonly string[];
-}
 
 const PRISMA_CLIENT = 'generated/prisma/client.ts';
-
-const domain: CodeGenerator = {
-  name: 'domain',
-  description: 'Write a domain: its module, its public index and a test',
-  inDomain: false,
-  plan(request) {
-    const name = withoutSuffix(request.name, 'module');
-    const folder = posix.join(request.folder('domains'), name.kebab);
-    const index = `${folder}/index.ts`;
-    return {
-      files: {
-        [index]: render('make/index.ts', { ...name }),
-        [`${folder}/${name.kebab}.module.ts`]: render('make/module.ts', { ...name }),
-        [`${folder}/${name.kebab}.module.spec.ts`]: render('make/module.spec.ts', { ...name }),
-      },
-      registrations: [
-        { module: 'app.module.ts', list: 'imports', name: `${name.camel}Module`, from: index },
-      ],
-    };
-  },
-};
 
 const PARTS: readonly Part[] = [
   { name: 'use-case', description: 'a use case', layer: 'useCases', list: 'providers' },
@@ -66,12 +29,7 @@ const PARTS: readonly Part[] = [
     layer: 'gateways',
     isSuffixed: true,
     // Not registered: without the provider's address, which only the user knows, the boot stops.
-    details: ({ camel, pascal }) => ({
-      notes: [
-        `Set integration.${camel}.baseUrl in config/config.yaml. Then add ${pascal}Gateway to ` +
-          "the domain's providers, and IntegrationModule.forRoot() to the app if it is not there.",
-      ],
-    }),
+    details: gatewayDetails,
   },
   {
     name: 'guard',
@@ -82,6 +40,19 @@ const PARTS: readonly Part[] = [
     details: ({ pascal }) => ({
       notes: [`Put @Protect(${pascal}Guard) on a route. That needs AuthModule in the app.`],
     }),
+  },
+  {
+    name: 'policy',
+    description: 'a policy that says who may do what with a record',
+    layer: 'policies',
+    isSuffixed: true,
+    list: 'providers',
+    async details({ pascal }, request) {
+      if (!(await appOf(request)).hasModule('AuthModule')) {
+        throw new CommandError("A policy needs AuthModule. Run 'rookery add auth' first.");
+      }
+      return { notes: [`Inject ${pascal}Policy, and call authorize('update', record).`] };
+    },
   },
   {
     name: 'repository',
@@ -104,36 +75,35 @@ const PARTS: readonly Part[] = [
       return { values: { command }, notes: [`After a build, run it as: rookery ${command}`] };
     },
   },
+  listener,
+  job,
+  mail,
 ];
 
 export const layeredGenerators: readonly CodeGenerator[] = [
-  domain,
-  ...PARTS.map((part) => ({
-    name: part.name,
-    description: `Write ${part.description}, with its test`,
-    plan: (request: GeneratorRequest) => planPart(part, request),
-  })),
+  domainGenerator,
+  resourceGenerator,
+  ...PARTS.map(partGenerator),
 ];
 
-function planPart(part: Part, request: GeneratorRequest): GeneratorPlan {
-  const name = part.isSuffixed ? withoutSuffix(request.name, part.name) : request.name;
-  if (!part.isSuffixed && ['UseCase', 'Promise'].includes(name.pascal)) {
-    throw new UsageError(`The name ${name.pascal} is taken in the generated code. Choose another.`);
-  }
-  const file = part.isSuffixed ? `${name.kebab}.${part.name}` : name.kebab;
-  const stem = posix.join(request.folder(part.layer), file);
-  const path = `${stem}.ts`;
-  const { template = part.name, values, notes } = part.details?.(name, request, path) ?? {};
-  const text = (ending: string) =>
-    render(`make/${template}${ending}`, { ...name, file, ...values });
-  const module = request.domain
-    ? posix.join(request.folder('domains'), `${request.domain}.module.ts`)
-    : 'app.module.ts';
-  const className = name.pascal + (part.isSuffixed ? parseName(part.name).pascal : '');
+function gatewayDetails(
+  { camel, pascal }: GeneratorName,
+  request: GeneratorRequest,
+  path: string,
+): Details {
+  const { file, name } = moduleOf(request);
+  const line = `import { ${name} } from '${specifier(path, file)}';`;
+  const isDomain = request.read(file)?.includes('.forDomain(') ?? false;
+  const providers = isDomain
+    ? `${name}.providers`
+    : `(Reflect.getMetadata('providers', ${name}) as unknown[] | undefined)`;
   return {
-    files: { [path]: text('.ts'), [`${stem}.spec.ts`]: text('.spec.ts') },
-    registrations: part.list && [{ module, list: part.list, name: className, from: path }],
-    notes,
+    values: { providers, moduleImport: bootOf(request, path).appImport === line ? '' : line },
+    bootOptions: '...more, fakes: [provider]',
+    notes: [
+      `Set integration.${camel}.baseUrl in config/config.yaml. Then add ${pascal}Gateway to ` +
+        "the domain's providers, and IntegrationModule.forRoot() to the app if it is not there.",
+    ],
   };
 }
 
@@ -146,7 +116,8 @@ function repositoryDetails(
   if (client === undefined) {
     const note =
       `There is no Prisma client in ${PRISMA_CLIENT}, so ${pascal}Repository keeps its rows in ` +
-      'memory. To add a database, see node_modules/nestjs-rookery/docs/database.md.';
+      'memory. ' +
+      "To add a database, run 'rookery add database'.";
     return { template: 'memory-repository', notes: [note] };
   }
   const models = [...client.matchAll(/^export type (\w+) = Prisma\.\1Model\b/gm)].map(
@@ -155,7 +126,7 @@ function repositoryDetails(
   if (models.length > 0 && !models.includes(pascal)) {
     throw new CommandError(
       `The Prisma client has no model ${pascal}, only: ${models.join(', ')}. Name one of those, ` +
-        "or add it to the schema and run 'prisma generate'.",
+        "or add it to the schema and run 'rookery make:migration NAME'.",
     );
   }
   return { values: { client: specifier(path, PRISMA_CLIENT) } };

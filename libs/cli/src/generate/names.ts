@@ -22,3 +22,15 @@ export function withoutSuffix(name: GeneratorName, suffix: string): GeneratorNam
   if (!name.kebab.endsWith(`-${suffix}`)) return name;
   return parseName(name.given.slice(0, -suffix.length).replace(/[-_: ]$/, ''));
 }
+
+const IRREGULAR: Readonly<Record<string, string>> = { person: 'people', child: 'children' };
+
+/** The English plural. A name that seems to be one already stays as it is. */
+export function pluralOf(name: GeneratorName): GeneratorName {
+  const plural = (word: string): string => {
+    if (Object.hasOwn(IRREGULAR, word)) return IRREGULAR[word] ?? word;
+    if (/(?:ss|us|x|z|ch|sh)$/.test(word)) return `${word}es`;
+    return word.endsWith('s') ? word : word.replace(/([^aeiou])y$/, '$1ie') + 's';
+  };
+  return parseName(name.kebab.replace(/[^-]+$/, plural));
+}

@@ -22,12 +22,14 @@ export function writeNewFiles(root: string, files: readonly NewFile[]): void {
   try {
     for (const { path, text, mode } of files) {
       const file = join(root, path);
-      mkdirSync(dirname(file), { recursive: true });
+      const folder = mkdirSync(dirname(file), { recursive: true });
+      // An empty folder that stayed behind would pass for a domain or a migration.
+      if (folder !== undefined) written.push(folder);
       writeFileSync(file, text, { flag: 'wx', mode });
       written.push(file);
     }
   } catch (error) {
-    for (const file of written) rmSync(file);
+    for (const file of written) rmSync(file, { recursive: true, force: true });
     throw error;
   }
 }

@@ -57,3 +57,16 @@ export function ownPackage(): Package {
     ['package.json', 'libs'].every((name) => existsSync(join(folder, name)));
   return readPackage(ancestors(dirname(fileURLToPath(import.meta.url))).find(isRoot) ?? '.');
 }
+
+/** Those of a list in the project's package.json that are not installed. */
+export function missingPackages(root: string, list: 'dependencies' | 'devDependencies'): string[] {
+  const listed = existsSync(join(root, 'package.json')) ? readPackage(root).manifest[list] : {};
+  return Object.keys(isPlainObject(listed) ? listed : {}).filter(
+    (name) => !findPackage(root, name),
+  );
+}
+
+/** The range of a package that this release of Rookery was tested with. */
+export function testedVersion(name: string): string {
+  return (ownPackage().manifest.devDependencies as Record<string, string>)[name] ?? 'latest';
+}

@@ -1,8 +1,11 @@
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { MigrationOptions, SqlConnectionOptions } from 'nestjs-rookery/sql';
+import { relativePath } from './paths.js';
 import { loadProjectConfig } from './project-config.js';
 import type { Project } from './project.js';
+
+export const USUAL_MIGRATIONS = 'prisma/migrations';
 
 /** The project's default database, as its config files and variables name it. */
 export async function findDatabase(project: Project): Promise<MigrationOptions> {
@@ -14,9 +17,16 @@ export async function findDatabase(project: Project): Promise<MigrationOptions> 
   if (/^file:(?!\/)/.test(String(url))) process.chdir(project.root);
   return {
     url,
-    migrations: resolve(project.root, section.migrations ?? join('prisma', 'migrations')),
+    migrations: resolve(project.root, section.migrations ?? USUAL_MIGRATIONS),
     ssl: section.ssl,
     password: section.password,
     connectTimeout: section.connectTimeout,
   };
+}
+
+/** The folder of the default database's migrations, relative to the project's. */
+export async function findMigrations(project: Project): Promise<string> {
+  const section: SqlConnectionOptions =
+    (await loadProjectConfig(project)).section('database') ?? {};
+  return relativePath(project.root, resolve(project.root, section.migrations ?? USUAL_MIGRATIONS));
 }

@@ -1,16 +1,15 @@
-import { createTestApp, type TestApp } from 'nestjs-rookery/testing';
-import { {{pascal}}Controller } from './{{file}}.js';
+{{kernelImport}}
+import { {{createApp}}, type TestApp } from 'nestjs-rookery/testing';
+{{appImport}}
 
-describe('{{pascal}}Controller', () => {
-  let app: TestApp;
-  beforeAll(async () => {
-    app = await createTestApp({ controllers: [{{pascal}}Controller] });
-  });
-  afterAll(() => app.close());
+let app: TestApp;
+beforeAll(async () => {
+  app = await {{boot}};
+}, 60_000);
+afterAll(() => app.close());
 
-  it('shows one by its id', async () => {
-    const response = await app.get('/{{kebab}}/7');
+it('shows one by its id', async () => {
+  const response = await app.get('{{prefix}}/{{kebab}}/7');
 
-    response.expectStatus(200).expectJson('id', '7');
-  });
+  response.expectStatus(200).expectJson('id', '7');
 });

@@ -1,22 +1,22 @@
 import { RequestContext } from 'nestjs-rookery/core';
-import { createTestApp, type TestApp } from 'nestjs-rookery/testing';
+{{kernelImport}}
+import { {{createApp}}, type TestApp } from 'nestjs-rookery/testing';
+{{appImport}}
 import { {{pascal}}Guard } from './{{file}}.js';
 
-describe('{{pascal}}Guard', () => {
-  let app: TestApp;
-  beforeAll(async () => {
-    app = await createTestApp({ providers: [{{pascal}}Guard] });
-  });
-  afterAll(() => app.close());
+let app: TestApp;
+beforeAll(async () => {
+  app = await {{boot}};
+}, 60_000);
+afterAll(() => app.close());
 
-  it.each([
-    ['the user of the route', 'ada', true],
-    ['another user', 'bob', false],
-    ['a guest', undefined, { status: 401 }],
-  ])('judges %s', async (_, userId, verdict) => {
-    const guard = app.resolve({{pascal}}Guard);
-    const check = () => guard.check({ params: { userId: 'ada' } });
+it.each([
+  ['the user of the route', 'ada', true],
+  ['another user', 'bob', false],
+  ['a guest', undefined, { status: 401 }],
+])('judges %s', async (_, userId, verdict) => {
+  const guard = app.resolve({{pascal}}Guard);
+  const check = () => guard.check({ params: { userId: 'ada' } });
 
-    expect(await app.resolve(RequestContext).run({ userId }, check)).toEqual(verdict);
-  });
+  expect(await app.resolve(RequestContext).run({ userId }, check)).toEqual(verdict);
 });

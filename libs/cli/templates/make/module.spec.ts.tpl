@@ -1,11 +1,14 @@
-import { DomainKernelModule } from 'nestjs-rookery/domain';
-import { createTestApp } from 'nestjs-rookery/testing';
-import { {{camel}}Module } from './index.js';
+{{kernelImport}}
+import { {{createApp}}, type TestApp } from 'nestjs-rookery/testing';
+{{appImport}}
+{{ownImport}}
 
-// It fails when the domain starts to need another module. List that here, to keep its needs known.
-it('boots the domain {{kebab}} alone', async () => {
-  const app = await createTestApp({ imports: [DomainKernelModule.forRoot(), {{camel}}Module] });
-  await app.close();
+let app: TestApp;
+beforeAll(async () => {
+  app = await {{boot}};
+}, 60_000);
+afterAll(() => app.close());
 
-  expect(app.logs).toEqual([]);
+it('boots the domain {{kebab}} as a part of the app', () => {
+  expect(() => app.nest.select({{camel}}Module)).not.toThrow();
 });

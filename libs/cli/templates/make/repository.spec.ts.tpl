@@ -1,19 +1,14 @@
-import { DatabaseModule } from 'nestjs-rookery/database';
-import { createTestApp, type TestApp } from 'nestjs-rookery/testing';
-import { PrismaClient } from '{{client}}';
+{{kernelImport}}
+import { {{createApp}}, type TestApp } from 'nestjs-rookery/testing';
+{{appImport}}
 import { {{pascal}}Repository } from './{{file}}.js';
 
-describe('{{pascal}}Repository', () => {
-  let app: TestApp;
-  beforeAll(async () => {
-    app = await createTestApp({
-      imports: [DatabaseModule.forRoot({ client: PrismaClient })],
-      providers: [{{pascal}}Repository],
-    });
-  }, 60_000);
-  afterAll(() => app.close());
+let app: TestApp;
+beforeAll(async () => {
+  app = await {{boot}};
+}, 60_000);
+afterAll(() => app.close());
 
-  it('reads its table, which the migrations have made', async () => {
-    expect(await app.resolve({{pascal}}Repository).findAll()).toEqual([]);
-  });
+it('reads its table, which the migrations have made', async () => {
+  expect(await app.resolve({{pascal}}Repository).findAll()).toEqual([]);
 });

@@ -1,10 +1,17 @@
-import { createDomainKernel } from 'nestjs-rookery/domain';
+import { DomainKernel } from 'nestjs-rookery/domain';
+{{kernelImport}}
+import { {{createApp}}, type TestApp } from 'nestjs-rookery/testing';
+{{appImport}}
 import { {{pascal}} } from './{{file}}.js';
 
-describe('{{pascal}}', () => {
-  it('answers with the id', async () => {
-    const domain = createDomainKernel({ useCases: [new {{pascal}}()] });
+let app: TestApp;
+beforeAll(async () => {
+  app = await {{boot}};
+}, 60_000);
+afterAll(() => app.close());
 
-    expect(await domain.runOrFail({{pascal}}, { id: '7' })).toEqual({ id: '7' });
-  });
+it('answers with the id', async () => {
+  const answer = await app.resolve(DomainKernel).runOrFail({{pascal}}, { id: '7' });
+
+  expect(answer).toEqual({ id: '7' });
 });

@@ -16,8 +16,9 @@ import type {
 } from './repository.options.js';
 import { UpdatedAt } from './updated-at.js';
 
-export const CLIENT = Symbol('client');
-export const RUNTIME = Symbol('runtime');
+// Nest quotes these descriptions when it finds nothing to inject, so they name the fix.
+export const CLIENT = Symbol('the client from DatabaseModule.forRoot({ client })');
+export const RUNTIME = Symbol('the runtime from DatabaseModule.forRoot({ client })');
 export const BINDING = Symbol('binding');
 export const UPDATED_AT = Symbol('updatedAt');
 

@@ -1,17 +1,17 @@
 import { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import type { S3 } from '@aws-sdk/client-s3';
+import type * as Sdk from '@aws-sdk/client-s3';
 import { loadPeer } from '#core';
 import type { S3Settings } from './s3-settings.js';
 
 const CONNECTIONS = { maxSockets: 256 };
 
-export const loadSdk = () =>
+export const loadSdk = (): Promise<typeof Sdk> =>
   loadPeer('An s3:// disk', ['@aws-sdk/client-s3'], () => import('@aws-sdk/client-s3'));
 
 /** A client of the SDK in which every wait has the disk's timeout. */
-export async function createClient(settings: S3Settings): Promise<S3> {
+export async function createClient(settings: S3Settings): Promise<Sdk.S3> {
   const { region, endpoint, forcePathStyle, credentials, timeoutMs } = settings;
   const client = new (await loadSdk()).S3({
     region,

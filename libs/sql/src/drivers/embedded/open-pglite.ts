@@ -25,7 +25,11 @@ export async function openPglite(
   Engine: typeof PGlite,
   folder: string | undefined,
   label: string,
-  { migrations, extensions, reuseTemplate }: DriverSettings,
+  {
+    migrations,
+    extensions,
+    reuseTemplate,
+  }: Pick<DriverSettings, 'migrations' | 'extensions' | 'reuseTemplate'>,
 ): Promise<{ pglite: GuardedPglite; storage: Storage }> {
   const names = [...extensions, ...(await extensionsOfMigrations(migrations))];
   const guarded = guardPglite(Engine, label);

@@ -1,0 +1,7 @@
+import { Module } from '@nestjs/common';
+{{imports}}
+
+@Module({
+  imports: [{{list}}],
+})
+export class AppModule {}

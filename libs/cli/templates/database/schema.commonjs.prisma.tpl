@@ -1,0 +1,10 @@
+generator client {
+  provider            = "prisma-client"
+  output              = "{{output}}"
+  moduleFormat        = "cjs"
+  importFileExtension = ""
+}
+
+datasource db {
+  provider = "postgresql"
+}

@@ -1,0 +1,4 @@
+<html>
+  <title>{{subject}}</title>
+  <p>Hello, <%= it.name %>!</p>
+</html>
