@@ -23,7 +23,7 @@ export const FEATURES: Record<FeatureName, (changes: AppChanges) => unknown> = {
     if (changes.hasModule('SqlModule'))
       changes.notes.push("Jobs need the tables that 'rookery db:sql' prints for the outbox.");
     else FEATURES.database(changes);
-    changes.addModule('QueueModule', 'queue');
+    changes.addModule('QueueModule', 'queue', "{ page: '/dev/jobs' }");
   },
   file(changes) {
     if (changes.hasModule('FileModule')) return;
