@@ -15,6 +15,8 @@ import { RouteTable } from './guards/route-table.js';
 import { SessionGuard } from './guards/session.guard.js';
 import { TokenGuard } from './guards/token.guard.js';
 import { AuthStage } from './http/auth-stage.js';
+import { jwtProviders, jwtServices } from './jwt/jwt.providers.js';
+import { oidcProviders, oidcServices } from './oidc/oidc.providers.js';
 import { AuthDocumentation } from './openapi/auth-documentation.js';
 import { passkeyProviders, passkeyServices } from './passkeys/passkeys.providers.js';
 import { Password } from './password/password.js';
@@ -55,6 +57,8 @@ const services = [
   AuthDocumentation,
   Authenticator,
   CookieJar,
+  ...jwtServices,
+  ...oidcServices,
   OneTimeTokens,
   RecentSignInGuard,
   RoleGuard,
@@ -102,6 +106,8 @@ const services = [
     FieldIdentities,
     GuardTable,
     HandlerGuards,
+    ...jwtProviders,
+    ...oidcProviders,
     LoginThrottle,
     PasswordChange,
     PasswordHistory,

@@ -2,6 +2,8 @@ import type { Type } from '@nestjs/common';
 import type { Duration, Secret, Size } from 'nestjs-rookery/core';
 import type { AuthStores } from './drivers/stores.js';
 import type { GuardEntry } from './guards/guard.js';
+import type { JwtOptions } from './jwt/jwt.options.js';
+import type { OidcOptions } from './oidc/oidc.options.js';
 import type { PasskeyOptions } from './passkeys/passkeys.options.js';
 import type { PasswordOptions } from './password/password.js';
 import type { SecondFactorOptions } from './second-factor/second-factor.options.js';
@@ -40,6 +42,10 @@ export interface AuthOptions {
   password?: PasswordOptions;
   /** The limits on failed logins. */
   throttle?: ThrottleOptions;
+  /** Turns on JWTs, with `{}` for the defaults. Needs `jose`. Default: off. */
+  jwt?: JwtOptions;
+  /** Turns on logins at outside providers. Needs `openid-client`. Default: off. */
+  oidc?: OidcOptions;
   /** Turns on codes from an authenticator app as a second factor; `{}` will do. Default: off. */
   totp?: TotpOptions;
   /** Turns on passkeys. Default: off. */

@@ -6,6 +6,8 @@ import { readCookieSettings } from './cookies/cookie-settings.js';
 import { readOwnStores } from './drivers/own-stores.js';
 import { isGuardEntry } from './guards/guard.js';
 import { readCsrfSettings } from './http/cross-site.js';
+import { readJwtSettings } from './jwt/jwt.settings.js';
+import { readOidcSettings } from './oidc/oidc.settings.js';
 import { readPasskeySettings } from './passkeys/passkeys.settings.js';
 import { readSecondFactorSettings } from './second-factor/second-factor.settings.js';
 import { readTotpSettings } from './totp/totp.settings.js';
@@ -27,6 +29,8 @@ const KEYS = [
   'cookies',
   'password',
   'throttle',
+  'jwt',
+  'oidc',
   'totp',
   'passkeys',
   'secondFactor',
@@ -52,6 +56,8 @@ export class AuthSettings {
   readonly session;
   readonly cookies;
   readonly throttle;
+  readonly jwt;
+  readonly oidc;
   readonly totp;
   readonly passkeys;
   readonly secondFactor;
@@ -63,6 +69,8 @@ export class AuthSettings {
   readonly sockets;
   /** Finds the id in a `request.user`. */
   readonly requestUser;
+  /** Whether passport or an outside issuer names the users, so that the app may have no provider. */
+  readonly usersComeFromOutside;
   /** False where only the app's own guards find users, so that no client can sign in by cookie. */
   readonly hasSessions;
 
@@ -106,6 +114,9 @@ export class AuthSettings {
     this.passkeys = readPasskeySettings(read, environment);
     this.secondFactor = readSecondFactorSettings(read);
 
+    this.jwt = readJwtSettings(options, read, environment);
+    this.oidc = readOidcSettings(options, read);
+
     this.global =
       read.parse('global', 'a list of guards, such as [SessionGuard]', (value) =>
         Array.isArray(value) && value.every(isGuardEntry) ? value : undefined,
@@ -125,7 +136,10 @@ export class AuthSettings {
       recheckMs: sockets.period('recheckInterval', TEN_YEARS) ?? 5000,
     };
     this.requestUser = readRequestUser(options, read);
-    this.hasSessions = !this.requestUser || options.userProvider !== undefined;
+    this.usersComeFromOutside = Boolean(
+      this.requestUser ?? (this.jwt && !this.jwt.own && !this.oidc),
+    );
+    this.hasSessions = !this.usersComeFromOutside || options.userProvider !== undefined;
     this.secrets = [
       longSecret(read, 'secret') ?? environment.appSecret(),
       ...readPreviousSecrets(options, read),

@@ -110,6 +110,17 @@ export class StoreUnavailableError extends AuthError {
   }
 }
 
+/** An identity provider failed, did not answer in time, or is not what the options say. */
+export class ProviderUnavailableError extends AuthError {
+  constructor(provider: string, reason: string) {
+    super(`The identity provider '${provider}' is not available: ${reason}`, {
+      code: 'auth.provider_unavailable',
+      kind: 'unavailable',
+      fields: { provider },
+    });
+  }
+}
+
 /** The app called the library in a way that cannot work. */
 export class AuthUsageError extends AuthError {
   constructor(message: string, cause?: unknown) {

@@ -29,6 +29,7 @@ export {
   RecentSignInRequiredError,
   SecondFactorRequiredError,
   type SecondFactorMethod,
+  ProviderUnavailableError,
   SessionTooLargeError,
   StoreUnavailableError,
   TooManyAttemptsError,
@@ -58,6 +59,8 @@ export { RecentSignInGuard, type RecentSignInGuardOptions } from './guards/recen
 export { RoleGuard, type RoleGuardOptions } from './guards/role.guard.js';
 export { SessionGuard } from './guards/session.guard.js';
 export { TokenGuard, type TokenGuardOptions } from './guards/token.guard.js';
+export * from './jwt/index.js';
+export * from './oidc/index.js';
 export { AuthDocumentation } from './openapi/auth-documentation.js';
 export * from './passkeys/index.js';
 export { Password, type PasswordOptions } from './password/password.js';

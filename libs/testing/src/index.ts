@@ -1,4 +1,6 @@
 export { actingAs, type ActingAsOptions } from './auth/acting-as.js';
+export { identityStoreContract } from './auth/identity-store-contract.js';
+export { refreshTokenStoreContract } from './auth/refresh-token-store-contract.js';
 export { passkeyStoreContract } from './auth/passkey-store-contract.js';
 export { sessionStoreContract } from './auth/session-store-contract.js';
 export { throttleStoreContract } from './auth/throttle-store-contract.js';

@@ -24,7 +24,7 @@ export const memoryBackend: Backend = {
 };
 
 /** Bounded by size; the entry that was used longest ago goes first. */
-class Entries<Entry extends { readonly expiresAt: number | undefined }> {
+export class Entries<Entry extends { readonly expiresAt: number | undefined }> {
   protected readonly entries = new LRUCache<string, Entry>({
     maxSize: MOST_BYTES,
     sizeCalculation: (entry) => ENTRY_OVERHEAD + JSON.stringify(entry).length,

@@ -8,6 +8,7 @@ import {
 } from '#core';
 import { AuthSettings } from '../auth.settings.js';
 import { RouteTable, type Route } from '../guards/route-table.js';
+import { jwtSchemes, withOutsideIssuers } from '../jwt/jwt-schemes.js';
 import { describedSchemes } from './guard-schemes.js';
 import { securityOf } from './route-security.js';
 
@@ -57,12 +58,16 @@ export class AuthDocumentation {
       for (const [method, operation] of Object.entries(operations) as [string, Operation][]) {
         const route = routes.get(`${method} ${shape}`) ?? routes.get(`all ${shape}`);
         if (!route || typeof operation.responses !== 'object') continue;
-        documentOperation(operation, route, this.settings.hasSessions);
+        documentOperation(operation, route, this.settings);
       }
     }
     const cookie = { type: 'apiKey', in: 'cookie', name: this.settings.cookies.sessionName };
     const builtIn = Object.entries({ cookie, bearer: { type: 'http', scheme: 'bearer' } });
-    const ours = [...builtIn, ...structuredClone(this.#described)];
+    const ours = [
+      ...builtIn,
+      ...jwtSchemes(this.settings.jwt),
+      ...structuredClone(this.#described),
+    ];
     const used = requiredSchemes(document);
     const components = (document.components ??= {});
     components.securitySchemes = {
@@ -92,9 +97,10 @@ function shapeOf(path: string): string {
     .replace(/\\:|::|\(\.\*\)|[:*]\w*/g, (part) => (part === '\\:' || part === '::' ? ':' : '{}'));
 }
 
-function documentOperation(operation: Operation, { rules }: Route, hasSessions: boolean): void {
+function documentOperation(operation: Operation, { rules }: Route, settings: AuthSettings): void {
   const parts = [...rules.global, ...rules.class, ...rules.method];
-  const { security, problems } = securityOf(parts, hasSessions);
+  const { security: asked, problems } = securityOf(parts, settings.hasSessions);
+  const security = withOutsideIssuers(asked, settings.jwt);
   operation.responses = { ...problemResponses(problems), ...operation.responses };
   if (security.length === 0) return;
   const ours = new Set(security.flatMap(Object.keys)).add('cookie').add('bearer');

@@ -3,6 +3,7 @@ import { RecentSignInGuard } from '../guards/recent-sign-in.guard.js';
 import { RoleGuard } from '../guards/role.guard.js';
 import { SessionGuard } from '../guards/session.guard.js';
 import { isPolicyForUsers } from '../policies/policy-security.js';
+import { JwtGuard, type JwtGuardOptions } from '../jwt/jwt.guard.js';
 import { classOf, schemeOf } from './guard-schemes.js';
 
 /** Sets of schemes, any one of which lets a request in. */
@@ -38,10 +39,12 @@ function extend(before: Alternatives, node: RuleNode, hasSessions: boolean): Alt
   const isA = (base: object) => type === base || Object.prototype.isPrototypeOf.call(base, type);
   const usesSession =
     hasSessions && (isA(RoleGuard) || isA(RecentSignInGuard) || isPolicyForUsers(node));
-  return before.map((schemes) => {
+  const after = before.map((schemes) => {
     const scheme = usesSession && schemes.length === 0 ? SessionGuard.scheme : schemeOf(node.guard);
     return scheme === undefined || schemes.includes(scheme) ? schemes : [...schemes, scheme];
   });
+  const isOptional = isA(JwtGuard) && (node.options as JwtGuardOptions | undefined)?.optional;
+  return isOptional ? [...after, ...before] : after;
 }
 
 /** Drops repeats, and a set that only adds to another. The empty set stands for other means. */
@@ -59,5 +62,7 @@ function withoutRedundant(alternatives: Alternatives): Alternatives {
 function mayForbid(node: RuleNode): boolean {
   if (node.kind !== 'guard') return node.parts.some(mayForbid);
   if (node.guard === RecentSignInGuard) return false;
+  if (node.guard === JwtGuard)
+    return Boolean((node.options as JwtGuardOptions | undefined)?.scopes);
   return node.options !== undefined || schemeOf(node.guard) === undefined;
 }

@@ -7,6 +7,7 @@ import {
   UnauthenticatedError,
 } from '../errors.js';
 import { LogoutEvent } from '../events.js';
+import { JwtFeature } from '../jwt/jwt-feature.js';
 import { RETURN_ADDRESS } from '../session/session-fields.js';
 import type { ApiToken } from '../tokens/api-token.js';
 import type { User } from '../users/user.js';
@@ -38,6 +39,7 @@ export class Authenticator<AppUser extends User = User> {
     private readonly passwordChange: PasswordChange,
     private readonly signIn: SessionSignIn,
     private readonly gate: SignInGate,
+    private readonly jwt: JwtFeature,
     private readonly announcer: Announcer,
     private readonly context: RequestContext,
   ) {}
@@ -93,12 +95,13 @@ export class Authenticator<AppUser extends User = User> {
     await this.signIn.begin(visit, { user: stored, hashes: [stored.passwordHash] }, options);
   }
 
-  /** Ends the session with all that it holds. A later write starts a new one. */
+  /** Ends the session with all that it holds, and the sign-in of the request's JWT. */
   async logout(): Promise<void> {
     const visit = this.visits.required('logout');
-    const userId = await visit.signOut();
-    if (userId !== undefined)
-      await this.announcer.announce('logout', new LogoutEvent(userId, visit.address));
+    for (const userId of new Set([await visit.signOut(), await this.jwt.signOut()])) {
+      if (userId !== undefined)
+        await this.announcer.announce('logout', new LogoutEvent(userId, visit.address));
+    }
   }
 
   /** Makes `user` the user of this request alone, with no session: for a guard of your own. */

@@ -1,5 +1,7 @@
 import type { Provider } from '@nestjs/common';
 import { Clock } from 'nestjs-rookery/core';
+import { JwtFeature } from '../jwt/jwt-feature.js';
+import { testAuthorization } from '../jwt/test-authorization.js';
 import { AuthUsageError } from '../errors.js';
 import { SessionCookie } from '../session/session-cookie.js';
 import { passwordField, PENDING, SIGNED_IN_AT } from '../session/session-fields.js';
@@ -12,13 +14,14 @@ import { SignInGate } from './sign-in-gate.js';
 /** What the test kit's `actingAs` calls. Its token is by name, so the kit need not import us. */
 export const testSignIn: Provider = {
   provide: Symbol.for('rookery:auth:test-sign-in'),
-  inject: [Users, SessionRecords, SessionCookie, ApiTokens, Clock, SignInGate],
+  inject: [Users, SessionRecords, SessionCookie, ApiTokens, Clock, JwtFeature, SignInGate],
   useFactory: (
     users: Users,
     records: SessionRecords,
     cookie: SessionCookie,
     tokens: ApiTokens,
     clock: Clock,
+    jwt: JwtFeature,
     gate: SignInGate,
   ) => ({
     async session(user: Pick<User, 'id'>) {
@@ -26,6 +29,9 @@ export const testSignIn: Provider = {
       const data = { [passwordField(passwordHash)]: '1', [SIGNED_IN_AT]: String(clock.now()) };
       const { id } = await records.create({ userId, data });
       return { name: cookie.name, value: id };
+    },
+    async jwt(user: Pick<User, 'id'>, scopes: readonly string[]) {
+      return testAuthorization(jwt, await users.reload(user), scopes, clock.now());
     },
     async pendingSession(user: Pick<User, 'id'>) {
       const { id: userId, passwordHash } = await users.reload(user);

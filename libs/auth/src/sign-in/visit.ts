@@ -1,6 +1,7 @@
 import type { HttpExchange, RequestContext } from 'nestjs-rookery/core';
 import { SocketExchange, type ProxyTrust } from '#core';
 import { AuthUsageError } from '../errors.js';
+import type { JwtClaims } from '../jwt/jwt.options.js';
 import { RequestSession, type SessionServices } from '../session/request-session.js';
 import {
   carriedFields,
@@ -38,6 +39,8 @@ export interface VisitServices extends SessionServices {
 export interface Identity {
   readonly user: User | undefined;
   readonly token?: ApiToken;
+  /** Those of the JWT that names the user. */
+  readonly claims?: JwtClaims;
   /** The app's own code has named the user, so it is from no session and no token. */
   readonly isGiven?: true;
   /** Present for a `request.user`, which may keep its id anywhere, or have none. */

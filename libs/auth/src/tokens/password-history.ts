@@ -11,8 +11,8 @@ const UPGRADED = 'password:upgraded';
 const KEPT_FOR_MS = 365 * 86_400_000;
 
 /** What a token holds of the password that its user had when it was issued. */
-export function passwordMark(hash: string | null): string {
-  return digest(JSON.stringify(hash));
+export function passwordMark(hash: string | null | undefined): string {
+  return digest(JSON.stringify(hash ?? null));
 }
 
 /**
@@ -42,8 +42,13 @@ export class PasswordHistory {
       const changes = await this.records.list(user.id, CHANGED);
       return changes.every(({ createdAt }) => createdAt < token.createdAt);
     }
+    return this.fits(user, mark);
+  }
+
+  /** Whether the user's password is the one that had this mark. A provider may leave the hash out. */
+  async fits(user: Pick<User, 'id'> & Partial<User>, mark: string): Promise<boolean> {
     const current = passwordMark(user.passwordHash);
-    if (mark === current) return true;
+    if (mark === current || user.passwordHash === undefined) return true;
     const upgrades = (await this.records.list(user.id, UPGRADED)).map(
       ({ data }) => JSON.parse(data) as { from: string; to: string },
     );

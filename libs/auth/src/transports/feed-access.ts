@@ -5,6 +5,7 @@ import { UnauthenticatedError } from '../errors.js';
 import type { GuardRequest } from '../guards/guard.js';
 import { SessionGuard } from '../guards/session.guard.js';
 import { TokenGuard } from '../guards/token.guard.js';
+import { JwtGuard } from '../jwt/jwt.guard.js';
 import type { Identity } from '../sign-in/visit.js';
 import { Visits } from '../sign-in/visits.js';
 import { AccessWatch } from './access-watch.js';
@@ -12,7 +13,11 @@ import { AccessWatch } from './access-watch.js';
 /** Notes what a connection's or a subscription's access rests on, so that it can be asked again. */
 @Injectable()
 export class FeedAccess {
-  readonly #tied = { session: new WeakSet<Feed>(), token: new WeakSet<Feed>() };
+  readonly #tied = {
+    sessions: new WeakSet<Feed>(),
+    tokens: new WeakSet<Feed>(),
+    jwts: new WeakSet<Feed>(),
+  };
 
   constructor(
     private readonly context: RequestContext,
@@ -20,6 +25,7 @@ export class FeedAccess {
     private readonly watch: AccessWatch,
     private readonly sessions: SessionGuard,
     private readonly tokens: TokenGuard,
+    private readonly jwts: JwtGuard,
   ) {}
 
   /** Runs `guards` now, and as part of each later check. */
@@ -47,10 +53,11 @@ export class FeedAccess {
     const exchange = this.#message;
     const identity = exchange && this.visits.of(exchange).identity;
     if (!exchange || !identity?.user || identity.isGiven) return;
-    const tied = this.#tied[identity.token ? 'token' : 'session'];
+    const kind = identity.claims ? 'jwts' : identity.token ? 'tokens' : 'sessions';
+    const tied = this.#tied[kind];
     if (tied.has(exchange.feed)) return;
     tied.add(exchange.feed);
-    const guard = identity.token ? this.tokens : this.sessions;
+    const guard = this[kind];
     exchange.feed.checks.push(async () => {
       const verdict = await guard.check(this.context.http as GuardRequest);
       if (verdict !== true) throw new UnauthenticatedError();

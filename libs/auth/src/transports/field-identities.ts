@@ -50,7 +50,7 @@ function adopt(visit: Visit, fields: Fields, identity: Identity): void {
   if (present && present === fields.adopted) {
     // The resolvers that are running would go on as somebody else.
     if (idOf(present) !== idOf(identity)) throw new AccessDeniedError();
-    if (present.token ?? !identity.token) return;
+    if (present.token ?? present.claims ?? !(identity.token ?? identity.claims)) return;
   } else fields.before = present;
   visit.identity = fields.adopted = identity;
 }

@@ -21,10 +21,10 @@ export class Users implements OnModuleInit {
     if (!this.comeOnlyFromRequests) await this.provider();
   }
 
-  /** An app that signs in by passport may never ask us for a user, a session or a token. */
+  /** An app that signs in by passport or outside JWTs may never ask us for a user, a session or a token. */
   get comeOnlyFromRequests(): boolean {
-    const { requestUser, userProvider } = this.settings;
-    return Boolean(requestUser) && !userProvider && !findProvider(this.module, UserProvider);
+    const { usersComeFromOutside, userProvider } = this.settings;
+    return usersComeFromOutside && !userProvider && !findProvider(this.module, UserProvider);
   }
 
   provider(): Promise<UserProvider> {

@@ -5,6 +5,8 @@ import type { TestApp } from '../test-app.js';
 export interface ActingAsOptions {
   /** Sends an API token with these abilities, in place of a session cookie. */
   abilities?: readonly string[];
+  /** Sends a JWT access token, with these scopes, in place of a session cookie. */
+  jwt?: boolean | { scopes: readonly string[] };
   /** Stops after the password, so that the second step is still due. Default: it is passed. */
   secondFactor?: 'pending';
   /** Sent with each request. */
@@ -15,15 +17,20 @@ interface TestSignIn {
   session(user: { id: string }): Promise<{ name: string; value: string }>;
   pendingSession(user: { id: string }): Promise<{ name: string; value: string }>;
   token(user: { id: string }, abilities: readonly string[]): Promise<string>;
+  jwt(user: { id: string }, scopes: readonly string[]): Promise<string>;
 }
 
 /** A visitor with a real session of a user whom the app's UserProvider finds. */
 export async function actingAs(
   app: Pick<TestApp, 'resolve' | 'visitor'>,
   user: { id: string },
-  { abilities, secondFactor, headers }: ActingAsOptions = {},
+  { abilities, jwt, secondFactor, headers }: ActingAsOptions = {},
 ): Promise<TestClient> {
   const signIn = findSignIn(app);
+  if (jwt) {
+    const authorization = await signIn.jwt(user, jwt === true ? [] : jwt.scopes);
+    return app.visitor({ ...headers, authorization });
+  }
   if (abilities) {
     const authorization = `Bearer ${await signIn.token(user, abilities)}`;
     return app.visitor({ ...headers, authorization });

@@ -14,6 +14,8 @@ const LOG_WINDOW_MS = 60_000;
 export class CrossSiteWrites {
   /** Those of the kernel's check, which sockets go by when auth has no list of its own. */
   trustedOrigins: ReadonlySet<string> = new Set();
+  /** How an `Authorization` header with a token starts. Auth adds the scheme of its JWTs. */
+  tokenHeader = /^Bearer +\S/i;
   readonly #logger = new Logger('CrossSiteWrites');
   readonly #refused = new WeakSet<IncomingMessage>();
   readonly #logged = new Set<string | undefined>();
@@ -31,7 +33,7 @@ export class CrossSiteWrites {
   admit(request: IncomingMessage, option: string): boolean {
     const { authorization = '', cookie, origin } = request.headers;
     // A browser never adds a bearer token by itself, as it does cookies and Basic credentials.
-    if (!cookie && /^Bearer +\S/i.test(authorization)) return true;
+    if (!cookie && this.tokenHeader.test(authorization)) return true;
     if (this.cors.names(origin, Boolean(cookie || authorization))) return true;
     this.#refused.add(request);
     this.#log(request, option);

@@ -6,7 +6,8 @@ export const ADMIN = 'admin';
 export interface Account extends User {
   readonly email: string;
   readonly name: string;
-  readonly passwordHash: string;
+  /** Null for somebody who came by the outside login, until they reset their password. */
+  readonly passwordHash: string | null;
   /** The language that the person chose, if they did. */
   readonly locale: string | null;
   readonly confirmedAt: Date | null;

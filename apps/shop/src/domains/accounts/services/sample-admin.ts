@@ -21,7 +21,7 @@ export class SampleAdmin {
 
   /** A database that was seeded in development may have moved to a server since. */
   async refuses({ email, roles, passwordHash: hash }: Omit<Account, 'identifier'>) {
-    if (this.#isAllowed || email !== this.email || !roles.includes(ADMIN)) return false;
+    if (this.#isAllowed || !hash || email !== this.email || !roles.includes(ADMIN)) return false;
     if (this.#verdict?.hash === hash) return this.#verdict.isPublished;
     const isPublished = await this.hasher.verify(hash, this.password);
     this.#verdict = { hash, isPublished };

@@ -1,0 +1,8 @@
+import { IdentityUsers } from './identity-users.js';
+import { LinkedIdentities } from './linked-identities.js';
+import { OidcLogin } from './oidc-login.js';
+import { PendingFlows } from './pending-flows.js';
+import { Providers } from './providers/providers.js';
+
+export const oidcServices = [LinkedIdentities, OidcLogin];
+export const oidcProviders = [IdentityUsers, PendingFlows, Providers];
