@@ -16,8 +16,8 @@ export function launchChromium() {
   return chromium.launch({ executablePath, args: FLAGS });
 }
 
-/** A tab with cookies of its own that reaches only `baseURL`. `faults` has what went wrong in it. */
-export async function openTab(browser, baseURL, locale) {
+/** A tab with cookies of its own that reaches only `baseURL` and `others`. `faults` has what went wrong in it. */
+export async function openTab(browser, baseURL, locale, others = []) {
   const context = await browser.newContext({
     baseURL,
     locale,
@@ -25,7 +25,7 @@ export async function openTab(browser, baseURL, locale) {
   });
   const faults = [];
   await context.route(
-    (url) => url.origin !== baseURL,
+    (url) => ![baseURL, ...others].includes(url.origin),
     (route) => {
       faults.push(`It asked for ${route.request().url()}`);
       return route.abort();

@@ -4,6 +4,7 @@ import { AccountPages } from './pages/account.pages.js';
 import { CatalogPages } from './pages/catalog.pages.js';
 import { LinkPages } from './pages/link.pages.js';
 import { OrderPages } from './pages/order.pages.js';
+import { OutsideLoginPages } from './pages/outside-login.pages.js';
 import { PasskeyPages } from './pages/passkey.pages.js';
 import { SecondStepPages } from './pages/second-step.pages.js';
 import { SecurityPages } from './pages/security.pages.js';
@@ -18,6 +19,7 @@ import { ViewHelpers } from './view-helpers.js';
     CatalogPages,
     LinkPages,
     OrderPages,
+    OutsideLoginPages,
     PasskeyOptionsController,
     PasskeyPages,
     SecondStepPages,

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Authenticator } from 'nestjs-rookery/auth';
+import { Authenticator, OidcLogin } from 'nestjs-rookery/auth';
 import { Environment, RequestContext, TemplateHelpers } from 'nestjs-rookery/core';
 import { Translator } from 'nestjs-rookery/translate';
 import { sampleProductId, type ProductDto } from '../domains/catalog/index.js';
@@ -19,6 +19,7 @@ export class ViewHelpers {
   constructor(
     helpers: TemplateHelpers,
     auth: Authenticator,
+    oidc: OidcLogin,
     translator: Translator,
     context: RequestContext,
     environment: Environment,
@@ -26,6 +27,7 @@ export class ViewHelpers {
     helpers.add('account', () => auth.getUser());
     helpers.add('deviceName', deviceName);
     helpers.add('qrCode', qrCode);
+    helpers.add('hasOutsideLogin', () => oidc.providers.length > 0);
     helpers.add('locales', () => translator.locales.getAvailableLocales());
     helpers.add('isDevelopment', () => environment.isDevelopment);
     helpers.add('price', (cents: number) => translator.get('store.price', { amount: cents / 100 }));

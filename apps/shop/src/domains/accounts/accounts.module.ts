@@ -2,6 +2,7 @@ import { UserProvider } from 'nestjs-rookery/auth';
 import { DomainKernelModule } from 'nestjs-rookery/domain';
 import { AccountLinksController } from './controllers/account-links.controller.js';
 import { AccountsController } from './controllers/accounts.controller.js';
+import { TokensController } from './controllers/tokens.controller.js';
 import { TotpController } from './controllers/totp.controller.js';
 import { SecondFactorMail } from './listeners/second-factor-mail.js';
 import { AccountRepository } from './repositories/account.repository.js';
@@ -13,6 +14,7 @@ import { BeginTotp } from './use-cases/begin-totp.js';
 import { ConfirmAddress } from './use-cases/confirm-address.js';
 import { ConfirmTotp } from './use-cases/confirm-totp.js';
 import { FindAccount } from './use-cases/find-account.js';
+import { RegisterFromOutside } from './use-cases/register-from-outside.js';
 import { Register } from './use-cases/register.js';
 import { RequestAddressConfirmation } from './use-cases/request-address-confirmation.js';
 import { RequestPasswordReset } from './use-cases/request-password-reset.js';
@@ -20,7 +22,7 @@ import { ResetPassword } from './use-cases/reset-password.js';
 
 export const accountsModule = DomainKernelModule.forDomain({
   name: 'accounts',
-  controllers: [AccountsController, AccountLinksController, TotpController],
+  controllers: [AccountsController, AccountLinksController, TokensController, TotpController],
   providers: [
     AccountRepository,
     { provide: UserProvider, useExisting: AccountRepository },
@@ -34,6 +36,7 @@ export const accountsModule = DomainKernelModule.forDomain({
     ConfirmTotp,
     FindAccount,
     Register,
+    RegisterFromOutside,
     RequestAddressConfirmation,
     RequestPasswordReset,
     ResetPassword,

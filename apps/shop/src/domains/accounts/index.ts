@@ -10,6 +10,7 @@ export {
 } from './dto/account.dto.js';
 export { CodeDto, PasswordDto } from './dto/second-factor.dto.js';
 export { SignIn } from './services/sign-in.js';
+export { SIGNED_IN } from './signed-in.js';
 export { BeginTotp } from './use-cases/begin-totp.js';
 export { ConfirmAddress } from './use-cases/confirm-address.js';
 export { ConfirmTotp } from './use-cases/confirm-totp.js';

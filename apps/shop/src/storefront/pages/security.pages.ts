@@ -2,6 +2,8 @@ import { hash } from 'node:crypto';
 import { Body, Controller, Get, Param, Post, UseInterceptors } from '@nestjs/common';
 import {
   CurrentUser,
+  JwtTokens,
+  LinkedIdentities,
   Passkeys,
   Protect,
   SecondFactor,
@@ -36,6 +38,8 @@ export class SecurityPages {
     private readonly passkeys: Passkeys,
     private readonly secondFactor: SecondFactor,
     private readonly session: SessionService,
+    private readonly tokens: JwtTokens,
+    private readonly identities: LinkedIdentities,
   ) {}
 
   @Get()
@@ -46,7 +50,8 @@ export class SecurityPages {
       enrolment: await this.#enrolmentOfThisSession(account),
       passkeys: await this.passkeys.list(account),
       recoveryCodes: await this.secondFactor.countRecoveryCodes(account),
-      sessions: await this.session.list(account.id),
+      identities: await this.identities.list(account.id),
+      sessions: await this.#signIns(account),
     });
   }
 
@@ -94,14 +99,21 @@ export class SecurityPages {
   @Route('account.sessions.end')
   async endOtherSessions(@CurrentUser('id') accountId: string) {
     await this.session.endAll(accountId, { exceptCurrent: true });
+    await this.tokens.endAll(accountId);
     return HttpResponse.redirectTo('account').withFlash('notice', 'store.sessions.ended-all');
   }
 
   @Post('sessions/:id/end')
   @Route('account.session.end')
   async endSession(@CurrentUser('id') accountId: string, @Param('id') id: string) {
-    await this.session.end(accountId, id);
+    if (!(await this.session.end(accountId, id))) await this.tokens.end(accountId, id);
     return HttpResponse.redirectTo('account').withFlash('notice', 'store.sessions.ended');
+  }
+
+  /** Browsers with a cookie, and then apps with tokens. */
+  async #signIns({ id }: Account) {
+    const apps = (await this.tokens.list(id)).map((it) => ({ ...it, lastSeenAt: it.refreshedAt }));
+    return [...(await this.session.list(id)), ...apps];
   }
 
   async #enrolmentOfThisSession(account: Account) {

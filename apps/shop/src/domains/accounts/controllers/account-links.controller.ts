@@ -1,9 +1,10 @@
 import { Body, Controller, HttpCode, Post } from '@nestjs/common';
 import { ApiOperation, ApiTags } from '@nestjs/swagger';
-import { CurrentUser, Protect, SessionGuard } from 'nestjs-rookery/auth';
+import { CurrentUser, Protect } from 'nestjs-rookery/auth';
 import { ApiDomainResponse, DomainKernel } from 'nestjs-rookery/domain';
 import { EmailDto, NewPasswordDto, TokenDto } from '../dto/account.dto.js';
 import type { Account } from '../entities/account.js';
+import { SIGNED_IN } from '../signed-in.js';
 import { ConfirmAddress } from '../use-cases/confirm-address.js';
 import { RequestAddressConfirmation } from '../use-cases/request-address-confirmation.js';
 import { RequestPasswordReset } from '../use-cases/request-password-reset.js';
@@ -35,7 +36,7 @@ export class AccountLinksController {
 
   @Post('request-confirmation')
   @HttpCode(202)
-  @Protect(SessionGuard)
+  @Protect(SIGNED_IN)
   @ApiOperation({ summary: 'Mail a link that confirms the address' })
   requestConfirmation(@CurrentUser() account: Account) {
     return this.domain.run(RequestAddressConfirmation, account);

@@ -1,14 +1,16 @@
 import { Body, Controller, Get, HttpCode, Post } from '@nestjs/common';
-import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
-import { Authenticator, CurrentUser, Protect, SessionGuard } from 'nestjs-rookery/auth';
+import { ApiBody, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import { Authenticator, CurrentUser, JwtTokens, Protect } from 'nestjs-rookery/auth';
 import { ApiProblems } from 'nestjs-rookery/core';
 import { ApiDomainResponse, DomainKernel } from 'nestjs-rookery/domain';
 import { FastRoute } from 'nestjs-rookery/http';
 import { Translator } from 'nestjs-rookery/translate';
 import { AccountDto, CredentialsDto, ProfileDto, RegistrationDto } from '../dto/account.dto.js';
 import { CodeDto } from '../dto/second-factor.dto.js';
+import { RefreshTokenDto } from '../dto/tokens.dto.js';
 import type { Account } from '../entities/account.js';
 import { SignIn } from '../services/sign-in.js';
+import { SIGNED_IN } from '../signed-in.js';
 import { Register } from '../use-cases/register.js';
 
 @ApiTags('Accounts')
@@ -18,6 +20,7 @@ export class AccountsController {
     private readonly domain: DomainKernel,
     private readonly signIn: SignIn,
     private readonly auth: Authenticator,
+    private readonly tokens: JwtTokens,
     private readonly translator: Translator,
   ) {}
 
@@ -54,14 +57,16 @@ export class AccountsController {
 
   @Post('auth/logout')
   @HttpCode(204)
-  @ApiOperation({ summary: 'Sign out' })
-  logout(): Promise<void> {
-    return this.auth.logout();
+  @ApiOperation({ summary: 'Sign out the cookie, the access token or the refresh token' })
+  @ApiBody({ type: RefreshTokenDto, required: false })
+  async logout(@Body('refreshToken') refreshToken: unknown): Promise<void> {
+    await this.auth.logout();
+    await this.tokens.revoke(refreshToken);
   }
 
   @Get('me')
   @FastRoute()
-  @Protect(SessionGuard)
+  @Protect(SIGNED_IN)
   @ApiOperation({ summary: 'Who is signed in' })
   @ApiOkResponse({ type: ProfileDto })
   me(@CurrentUser() { id, email, name }: Account): ProfileDto {

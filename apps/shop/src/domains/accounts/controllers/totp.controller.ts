@@ -1,15 +1,16 @@
 import { Body, Controller, Delete, HttpCode, Post } from '@nestjs/common';
 import { ApiOperation, ApiTags } from '@nestjs/swagger';
-import { CurrentUser, Protect, RecentSignInGuard, SessionGuard, Totp } from 'nestjs-rookery/auth';
+import { CurrentUser, Protect, RecentSignInGuard, Totp } from 'nestjs-rookery/auth';
 import { ApiDomainResponse, DomainKernel } from 'nestjs-rookery/domain';
 import { CodeDto, PasswordDto, RecoveryCodesDto, TotpDto } from '../dto/second-factor.dto.js';
 import type { Account } from '../entities/account.js';
+import { SIGNED_IN } from '../signed-in.js';
 import { BeginTotp } from '../use-cases/begin-totp.js';
 import { ConfirmTotp } from '../use-cases/confirm-totp.js';
 
 @ApiTags('Second factor')
 @Controller('api/me/totp')
-@Protect(SessionGuard)
+@Protect(SIGNED_IN)
 export class TotpController {
   constructor(
     private readonly domain: DomainKernel,

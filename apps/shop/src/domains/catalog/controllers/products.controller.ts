@@ -1,12 +1,12 @@
 import { Body, Controller, Get, Param, Patch, Post, Put } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiParam, ApiTags } from '@nestjs/swagger';
-import { Protect, RoleGuard } from 'nestjs-rookery/auth';
+import { allOf, Protect, RoleGuard, withOptions } from 'nestjs-rookery/auth';
 import { CachePage } from 'nestjs-rookery/cache';
 import { ApiDomainResponse, DomainKernel } from 'nestjs-rookery/domain';
 import { FileResponse, Upload, type IncomingFile } from 'nestjs-rookery/file';
 import { FastRoute } from 'nestjs-rookery/http';
 import { idPipe } from '../../../id.pipe.js';
-import { ADMIN } from '../../accounts/index.js';
+import { ADMIN, SIGNED_IN } from '../../accounts/index.js';
 import { PriceHistoryDto } from '../dto/price-change.dto.js';
 import { CatalogDto, NewProductDto, ProductChangesDto, ProductDto } from '../dto/product.dto.js';
 import { CATALOG, SAMPLE_PRODUCT_ID } from '../entities/product.js';
@@ -17,7 +17,7 @@ import { ListPriceChanges } from '../use-cases/list-price-changes.js';
 import { ListProducts } from '../use-cases/list-products.js';
 import { ReplacePicture } from '../use-cases/replace-picture.js';
 
-const ForAdmins = () => Protect(RoleGuard, { roles: [ADMIN] });
+const ForAdmins = () => Protect(allOf(SIGNED_IN, withOptions(RoleGuard, { roles: [ADMIN] })));
 const ProductId = () => ApiParam({ name: 'id', example: SAMPLE_PRODUCT_ID });
 const failures = { 'not-found': 'There is no such product.' };
 

@@ -1,10 +1,11 @@
 import { Controller, Get, Param, Post } from '@nestjs/common';
 import { ApiOperation, ApiTags } from '@nestjs/swagger';
-import { Authorize, Protect, SessionGuard } from 'nestjs-rookery/auth';
+import { Authorize, Protect } from 'nestjs-rookery/auth';
 import { ApiProblems } from 'nestjs-rookery/core';
 import { ApiDomainResponse, DomainKernel } from 'nestjs-rookery/domain';
 import { FileResponse, Upload, type IncomingFile } from 'nestjs-rookery/file';
 import { idPipe } from '../../../id.pipe.js';
+import { SIGNED_IN } from '../../accounts/index.js';
 import { AttachmentDto } from '../dto/order.dto.js';
 import { OrderPolicy } from '../policies/order.policy.js';
 import { ATTACHMENT, AttachFile } from '../use-cases/attach-file.js';
@@ -12,7 +13,7 @@ import { FindAttachment } from '../use-cases/find-attachment.js';
 
 @ApiTags('Orders')
 @Controller('api/orders/:id/attachments')
-@Protect(SessionGuard)
+@Protect(SIGNED_IN)
 @ApiProblems({ 404: 'You have no such order or attachment.' })
 export class AttachmentsController {
   constructor(private readonly domain: DomainKernel) {}

@@ -1,9 +1,10 @@
 import { Body, Controller, Get, Headers, HttpCode, Param, Post, Query } from '@nestjs/common';
 import { ApiAcceptedResponse, ApiHeader, ApiOperation, ApiQuery, ApiTags } from '@nestjs/swagger';
-import { CurrentUser, Protect, SessionGuard } from 'nestjs-rookery/auth';
+import { CurrentUser, Protect } from 'nestjs-rookery/auth';
 import { ApiProblems } from 'nestjs-rookery/core';
 import { ApiDomainResponse, DomainKernel } from 'nestjs-rookery/domain';
 import { idPipe } from '../../../id.pipe.js';
+import { SIGNED_IN } from '../../accounts/index.js';
 import { NewOrderDto } from '../dto/new-order.dto.js';
 import { OrderDto, OrderListDto, PlacedOrderDto } from '../dto/order.dto.js';
 import { KEY_FORMAT } from '../entities/purchase.js';
@@ -13,7 +14,7 @@ import { PlaceOrder } from '../use-cases/place-order.js';
 
 @ApiTags('Orders')
 @Controller('api/orders')
-@Protect(SessionGuard)
+@Protect(SIGNED_IN)
 export class OrdersController {
   constructor(private readonly domain: DomainKernel) {}
 
