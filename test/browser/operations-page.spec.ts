@@ -12,7 +12,7 @@ import { describeWithProgram, describeWithServer } from '../support/servers.js';
 import { launchChromium, openTab, photograph } from './browser.js';
 
 const development = { APP_ENV: 'development', APP_NAME: 'acme' };
-const HOSTILE = '<img src=x onerror=alert(1)> "quoted" & more';
+const HOSTILE = 'Unexpected answer: <img src="502.png"> & no "quoted" total';
 const invoices = defineQueue('invoices', { attempts: 1 });
 const downloads = defineQueue('exports', { concurrency: 1, transactional: false });
 
@@ -108,7 +108,7 @@ describeOnEachDialect('the operations page', (newDatabase, { isEmbedded }) => {
   it('shows reasons as text, and neither payloads nor locks', async () => {
     const { text } = await app.resolve(Locks).run('held', () => app.get('/dev/jobs'));
     expect(text).toContain('The tax office is closed.');
-    expect(text).toContain('&#60;img src=x');
+    expect(text).toContain('&#60;img src=');
     expect(text).not.toMatch(/<img|4111|rookery:lock/);
     expect(await rowOf(app, 'dead-letters', 'invoices', '/dev/jobs?topic=mail')).toBeUndefined();
   });
@@ -248,7 +248,7 @@ describeWithServer('TEST_POSTGRES_URL', 'the operations page', (server) => {
       const { page, faults } = await openTab(browser, app.url, 'en');
       const go = (target) => Promise.all([page.waitForEvent('load'), target.click()]);
       const letter = (text) => page.locator('#dead-letters tbody tr', { hasText: text });
-      await page.setViewportSize({ width: 1200, height: 1000 });
+      await page.setViewportSize({ width: 1200, height: 890 });
       await page.goto('/api/dev/jobs');
       await photograph(page, 'operations');
       expect(await letter('quoted').locator('.reason').innerText()).toBe(HOSTILE);

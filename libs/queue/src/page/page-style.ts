@@ -53,7 +53,7 @@ svg { display: block }
 .failed { fill: var(--danger) }
 .actions { display: flex; gap: .4rem; justify-content: end; align-items: start }
 .actions details { display: grid; justify-items: end }
-.actions details form { margin-top: .4rem }
+.actions details form { display: flex; justify-content: end; width: 0; margin-top: .4rem }
 button, .actions summary { display: block; padding: .25rem .7rem; border: 1px solid var(--line); border-radius: 6px;
   background: var(--card); color: inherit; font: inherit; white-space: nowrap; cursor: pointer }
 button.retry { border-color: var(--accent); color: var(--accent) }

@@ -52,6 +52,6 @@ function totals({ queues, rates, now }: Report): Markup {
     figure('Running', total(queues, 'running')),
     figure('Delayed', total(queues, 'delayed')),
     figure('Dead letters', total(queues, 'dead'), 'danger'),
-    figure('Done in a minute', recentRate(rates, now)),
+    figure('Done per minute', recentRate(rates, now)),
   ]}</dl>`;
 }
