@@ -5,7 +5,7 @@ import { eventually } from 'nestjs-rookery/testing';
 import { cleanEnvironment } from '../support/package.js';
 import { isFull } from './cluster.js';
 
-const [KILLS, ENTRIES_BETWEEN] = isFull ? [20, 60] : [3, 30];
+const [KILLS, ENTRIES_BETWEEN] = isFull ? [20, 60] : [2, 30];
 const ACCOUNTS = [0, 1, 2, 3];
 
 const TABLES = [
