@@ -3,6 +3,7 @@ import { newPostgres } from '../support/dialects.js';
 import { administerMysql, createMysqlDatabase } from '../support/mysql.js';
 import { describeWithPgBouncer, startPgBouncer } from '../support/pgbouncer.js';
 import { describeWithServer } from '../support/servers.js';
+import { bankCrashRun } from './bank-crash-run.js';
 import { isFull } from './cluster.js';
 import { crashRun } from './crash-run.js';
 import { jobCrashRun } from './job-crash-run.js';
@@ -30,6 +31,8 @@ describeWithServer('TEST_MARIADB_URL', 'two job processes under crashes on Maria
     return { url, rows: (text) => administerMysql(url, text) };
   }),
 );
+
+describeWithServer('TEST_MARIADB_URL', 'two TypeORM processes on MariaDB', bankCrashRun);
 
 // One file, so that the suites never use the shop's queues at the same time.
 describeWithServer('TEST_POSTGRES_URL', 'two shops on PostgreSQL', (postgres) => {

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import type { Zone } from './mysql-dates.js';
+import { isZone, type Zone } from './mysql-dates.js';
 
 /** A column, as mysql2 shows it to `typeCast`. */
 export interface CastField {
@@ -43,6 +43,14 @@ const FORMAT_OPTIONS: Record<keyof MysqlFormat, true> = {
 };
 
 export const isFormatOption = (name: string): boolean => Object.hasOwn(FORMAT_OPTIONS, name);
+
+/** The options among `given` that say how values and rows are converted. */
+export function formatOf(given: object): MysqlFormat {
+  const isUsable = ([name, value]: [string, unknown]): boolean =>
+    // MariaDB's connector also takes a zone's name, for the session alone.
+    name === 'timezone' ? isZone(value) : value !== undefined && isFormatOption(name);
+  return Object.fromEntries(Object.entries(given).filter(isUsable));
+}
 
 export interface MysqlRequest extends MysqlFormat {
   sql: string;

@@ -1,6 +1,10 @@
 /** As mysql2 names a zone: `local`, `Z` or an offset such as `+02:00`. */
 export type Zone = string;
 
+export function isZone(value: unknown): value is Zone {
+  return typeof value === 'string' && /^(local|Z|[+-]\d\d:\d\d)$/.test(value);
+}
+
 /** A date as MySQL writes a DATETIME, which has no zone. */
 export function formatDate(date: Date, zone: Zone): string {
   const minutes = zone === 'local' ? -date.getTimezoneOffset() : offsetOf(zone);

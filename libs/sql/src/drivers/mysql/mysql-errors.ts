@@ -24,6 +24,7 @@ const FOREIGN_KEY = new Set([1216, 1217, 1451, 1452]);
 const UNSTORABLE = new Set([1264, 1265, 1292, 1366, 1406, 1690, 3140, 3988]);
 /** The server is going down, or has ended this session. */
 const SESSION_ENDED = new Set([1053, 1152, 1927, 4031]);
+const UNKNOWN_SETTING = new Set([1105, 1193, 1235]);
 /** Too many connections, and a statement that took too long for MariaDB or MySQL. */
 const UNAVAILABLE = new Set([1040, 1203, 1969, 3024]);
 
@@ -36,6 +37,11 @@ export function isMysqlError(error: unknown): error is MysqlError {
 export function errnoOf(error: unknown): number | undefined {
   const { errno, cause } = error as { errno?: number; cause?: { originalCode?: string } };
   return errno ?? (Number(cause?.originalCode) || undefined);
+}
+
+/** For a setting that an older server, or one that only speaks MySQL's protocol, may not have. */
+export function unlessUnknownSetting(error: unknown): void {
+  if (!isMysqlError(error) || !UNKNOWN_SETTING.has(error.errno)) throw error;
 }
 
 export function endsSession(error: unknown): boolean {

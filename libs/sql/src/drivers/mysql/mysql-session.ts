@@ -1,6 +1,7 @@
 import { bindValues } from './bind-values.js';
 import type { MysqlClient, MysqlFormat, ResultHeader } from './mysql-client.js';
 import type { MysqlConnection } from './mysql-connection.js';
+import { unlessUnknownSetting } from './mysql-errors.js';
 import { hasBackslashEscapes, SERVER_MARGIN_MS, statementLimit } from './session-setup.js';
 
 const OWN_FORMAT: MysqlFormat = { timezone: 'Z', supportBigNumbers: true };
@@ -43,7 +44,9 @@ export class MysqlSession<Native = unknown> {
     const { connection } = this;
     if (connection.isPatient) return;
     this.spoil();
-    await this.command(`SET ${statementLimit(connection.facts.isMariaDb)} = DEFAULT`);
+    await this.command(`SET ${statementLimit(connection.facts.isMariaDb)} = DEFAULT`).catch(
+      unlessUnknownSetting,
+    );
     connection.isPatient = true;
   }
 
@@ -108,7 +111,9 @@ export class MysqlSession<Native = unknown> {
     const least = isMariaDb ? 0 : MIN_WAIT_TIMEOUT_SECONDS;
     const limit = Number.isFinite(seconds) ? Math.max(least, seconds) : 'DEFAULT';
     if (limit === this.#idleLimit) return;
-    await this.command(`SET ${isMariaDb ? 'idle_transaction_timeout' : 'wait_timeout'} = ${limit}`);
+    await this.command(
+      `SET ${isMariaDb ? 'idle_transaction_timeout' : 'wait_timeout'} = ${limit}`,
+    ).catch(unlessUnknownSetting);
     this.#idleLimit = limit;
   }
 

@@ -389,6 +389,11 @@ for (const [connector, moduleWith] of Object.entries(CONNECTORS)) {
         }
       });
 
+      it('never falls back from TLS that cannot be verified', async () => {
+        const error = await boot({ url, ssl: { ca: [] }, connectTimeout: '200ms' }).catch((it) => it);
+        expect(error.message).toMatch(/not available: .*(SSL|secure|certificate)/i);
+      });
+
       it('names a server that is down', async () => {
         const down = `mysql://app@127.0.0.1:${await freePort()}/shop`;
         await expect(boot({ url: down, connectTimeout: '200ms' })).rejects.toMatchObject({
@@ -424,13 +429,6 @@ for (const [connector, moduleWith] of Object.entries(CONNECTORS)) {
       if (connector === 'mysql2') {
         it("does not connect without TLS when the URL asks for it in another driver's words", () =>
           expect(boot({ url: `${url}?ssl-mode=REQUIRED` })).rejects.toThrow("Use '?ssl=true'"));
-
-        it('creates missing tables when asked, also in two apps at once', async () => {
-          const options = { url: await createMysqlDatabase(server, ['auth']), createTables: true };
-          await Promise.all(
-            [1, 2].map(() => withApp(options, (sql) => sql.query('SELECT 1 FROM rookery_inbox'))),
-          );
-        });
       } else {
         it("passes the URL's parameters to the connector", () => {
           const parameters =

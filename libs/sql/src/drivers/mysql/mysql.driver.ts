@@ -1,12 +1,7 @@
 import { ConnectionPool } from '../../pool/connection-pool.js';
 import { Lanes } from '../../pool/lanes.js';
 import type { DatabaseDriver, DriverSettings } from '../driver.js';
-import {
-  isFormatOption,
-  type EscapeHelpers,
-  type MysqlFormat,
-  type OpenClient,
-} from './mysql-client.js';
+import { formatOf, type EscapeHelpers, type MysqlFormat, type OpenClient } from './mysql-client.js';
 import { readMysqlConfig, type MysqlConfig } from './mysql-config.js';
 import { MysqlConnection } from './mysql-connection.js';
 import { isMysqlError, translateMysqlError } from './mysql-errors.js';
@@ -50,7 +45,7 @@ export async function openMysql(
     label,
     isEmbedded: false,
     dialect: 'mysql',
-    format: Object.fromEntries(Object.entries(parameters).filter(([name]) => isFormatOption(name))),
+    format: formatOf(parameters),
     helpers: openClient.helpers,
     translate: (error) => translateMysqlError(error, label),
     isRefusal: isMysqlError,

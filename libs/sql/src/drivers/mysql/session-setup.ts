@@ -1,4 +1,5 @@
 import type { MysqlClient } from './mysql-client.js';
+import { unlessUnknownSetting } from './mysql-errors.js';
 
 /** What is known of a session from its start. */
 export interface SessionFacts {
@@ -14,7 +15,7 @@ export interface SessionFacts {
 export const SERVER_MARGIN_MS = 1000;
 
 const FACTS = `SELECT CONNECTION_ID() AS id, CONCAT_WS(':', @@hostname, @@port, @@server_id) AS server,
-  VERSION() AS version, @@sql_mode AS mode,
+  VERSION() AS version, @@sql_mode AS mode, @@autocommit + 0 AS autocommit,
   IF(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) AS zone`;
 
 export async function prepareSession(
@@ -22,16 +23,16 @@ export async function prepareSession(
   queryTimeoutMs: number,
 ): Promise<SessionFacts> {
   const [rows] = await client.query({ sql: FACTS });
-  const [{ id, server, version, mode, zone }] = rows as [
-    Record<'id' | 'server' | 'version' | 'mode' | 'zone', string>,
+  const [{ id, server, version, mode, zone, autocommit }] = rows as [
+    Record<'id' | 'server' | 'version' | 'mode' | 'zone' | 'autocommit', string>,
   ];
   const isMariaDb = /mariadb/i.test(version);
   const ms = Math.ceil(queryTimeoutMs + SERVER_MARGIN_MS);
   const [name, limit] = [statementLimit(isMariaDb), isMariaDb ? ms / 1000 : ms];
   // A limit that the server or the URL has set is kept.
-  await client.query({
-    sql: `SET autocommit = 1, ${name} = IF(@@${name} = 0, ${limit}, @@${name})`,
-  });
+  const limited = `SET ${name} = IF(@@${name} = 0, ${limit}, @@${name})`;
+  await client.query({ sql: limited }).catch(unlessUnknownSetting);
+  if (!Number(autocommit)) await client.query({ sql: 'SET autocommit = 1' });
   return {
     connectionId: Number(id),
     serverId: server,

@@ -1,9 +1,5 @@
 import { toQuestionMarks } from '../../drivers/mysql/bind-values.js';
-import {
-  isFormatOption,
-  type MysqlFormat,
-  type MysqlRequest,
-} from '../../drivers/mysql/mysql-client.js';
+import { formatOf, type MysqlFormat, type MysqlRequest } from '../../drivers/mysql/mysql-client.js';
 import { InvalidQueryError } from '../../errors.js';
 
 export type Callback = (error: unknown, result?: unknown, fields?: unknown) => void;
@@ -11,13 +7,6 @@ export type Callback = (error: unknown, result?: unknown, fields?: unknown) => v
 export interface PoolRequest extends MysqlRequest {
   /** A deadline for this statement, in milliseconds. */
   timeout?: number;
-}
-
-/** The options among `given` that say how values and rows are converted. */
-export function formatOf(given: object): MysqlFormat {
-  return Object.fromEntries(
-    Object.entries(given).filter(([name, value]) => value !== undefined && isFormatOption(name)),
-  );
 }
 
 /** Reads the arguments of mysql2's `query` in each of its forms, and those that SqlPool declares. */
