@@ -2,9 +2,12 @@ import { bindValues } from './bind-values.js';
 import type { MysqlClient, MysqlFormat, ResultHeader } from './mysql-client.js';
 import type { MysqlConnection } from './mysql-connection.js';
 import { unlessUnknownSetting } from './mysql-errors.js';
+import { headOf } from './mysql-syntax.js';
 import { hasBackslashEscapes, SERVER_MARGIN_MS, statementLimit } from './session-setup.js';
 
 const OWN_FORMAT: MysqlFormat = { timezone: 'Z', supportBigNumbers: true };
+/** Saves a closer look at most statements. */
+const SETTING = /sql_mode|time_zone|\bUSE\b/i;
 const IN_TRANSACTION = 1;
 const AUTOCOMMIT = 2;
 /** MySQL's limit also ends connections that rest in the pool, which must close them first. */
@@ -13,11 +16,13 @@ const MIN_WAIT_TIMEOUT_SECONDS = 60;
 /** A connection, and the settings that its users change on it. */
 export class MysqlSession<Native = unknown> {
   #isSpoiled = false;
+  #isUtc: boolean;
   #isSwitchedToUtc = false;
   #backslashEscapes: boolean | undefined;
   #idleLimit: number | 'DEFAULT' = 'DEFAULT';
 
   constructor(readonly connection: MysqlConnection<Native>) {
+    this.#isUtc = connection.facts.isUtc;
     this.#backslashEscapes = connection.facts.backslashEscapes;
   }
 
@@ -61,7 +66,7 @@ export class MysqlSession<Native = unknown> {
     values: readonly unknown[] = [],
   ): Promise<{ rows: Row[]; rowCount: number }> {
     const sql = bindValues(text, values, this.#backslashEscapes ?? (await this.backslashEscapes()));
-    if (!this.connection.facts.isUtc) await this.#switchZone(true);
+    if (!this.#isUtc) await this.#switchZone(true);
     this.#noteSettings(text);
     const [result, fields] = await this.connection
       .run((client) => client.query({ ...OWN_FORMAT, sql }))
@@ -132,6 +137,11 @@ export class MysqlSession<Native = unknown> {
   }
 
   #noteSettings(sql: string): void {
-    if (/sql_mode/i.test(sql)) this.#backslashEscapes = undefined;
+    if (!SETTING.test(sql)) return;
+    const head = headOf(sql);
+    if (/^USE\b/i.test(head)) this.spoil();
+    if (!/^SET\b/i.test(head)) return;
+    this.#backslashEscapes = undefined;
+    if (/time_zone/i.test(sql)) this.#isUtc = false;
   }
 }

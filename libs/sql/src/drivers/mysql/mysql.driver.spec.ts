@@ -111,6 +111,17 @@ for (const [connector, moduleWith] of Object.entries(CONNECTORS)) {
         });
       });
 
+      it("are in UTC for Rookery, and in the session's zone for an ORM", () =>
+        withApp({ url }, (sql, own) =>
+          own.resolve(UnitOfWork).run(async () => {
+            const text = 'SELECT TIMESTAMPDIFF(HOUR, UTC_TIMESTAMP(), NOW()) AS hours';
+            const orm = async (statement) => (await own.resolve(SqlPool).query(statement)).rows;
+            await orm("SET time_zone = '+05:00'");
+            const rows = [await sql.query(text), await orm(text), await sql.query(text)];
+            expect(rows.map(([{ hours }]) => hours)).toEqual([0, 5, 0]);
+          }),
+        ));
+
       it('are refused if they cannot be sent, and kept out of errors', async () => {
         for (const values of [[], [NaN], [new Date(NaN)], [() => 1]]) {
           await expect(sql.query('SELECT $1', values)).rejects.toMatchObject({
@@ -390,7 +401,9 @@ for (const [connector, moduleWith] of Object.entries(CONNECTORS)) {
       });
 
       it('never falls back from TLS that cannot be verified', async () => {
-        const error = await boot({ url, ssl: { ca: [] }, connectTimeout: '200ms' }).catch((it) => it);
+        const error = await boot({ url, ssl: { ca: [] }, connectTimeout: '200ms' }).catch(
+          (it) => it,
+        );
         expect(error.message).toMatch(/not available: .*(SSL|secure|certificate)/i);
       });
 

@@ -67,9 +67,9 @@ function withIdentityCheck(ssl: unknown, host: string): ConnectionOptions['ssl']
 }
 
 function optionsOf(connection: Connection, request: MysqlRequest): QueryOptions {
-  const { timezone = 'local', stringifyObjects = false } = request;
-  // mysql2 takes these from a query's options for its rows, but from here for its values.
-  Object.assign(connection.config, { timezone, stringifyObjects });
+  const { timezone = 'local', stringifyObjects = false, decimalNumbers, jsonStrings } = request;
+  // mysql2 reads these from here, for a query's values or in its earlier versions.
+  Object.assign(connection.config, { timezone, stringifyObjects, decimalNumbers, jsonStrings });
   return { ...request } as QueryOptions;
 }
 
