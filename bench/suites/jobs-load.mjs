@@ -1,4 +1,4 @@
-// Needs TEST_POSTGRES_URL. Jobs that make no query, 10 at once in each process, under three loads.
+// Needs TEST_POSTGRES_URL. Jobs that make no query, 10 at once in each process, under four loads.
 // JOBS_ONLY picks the loads whose titles have that text. CHURN_SECONDS is how long the last one
 // runs (default 20; 600 for ten minutes), and BACKLOG the rows of the first (default 1,000,000).
 import assert from 'node:assert/strict';
@@ -33,18 +33,21 @@ async function withQueue(waiting, work) {
   }
 }
 
+/** Milliseconds from the first call of a new worker's handler to the last of `jobs`. */
+async function timeOf(queue, jobs) {
+  let [calls, start, done] = [0];
+  const finished = new Promise((resolve) => (done = resolve));
+  const stop = await queue.work(() => {
+    start ??= performance.now();
+    if (++calls === jobs) done(performance.now() - start);
+  });
+  return finished.finally(stop);
+}
+
 await load('Jobs from a backlog', async () => {
   const rows = [];
   for (const waiting of [JOBS, JOBS, BACKLOG]) {
-    const ms = await withQueue(waiting, async (queue) => {
-      let [calls, start, done] = [0];
-      const finished = new Promise((resolve) => (done = resolve));
-      const stop = await queue.work(() => {
-        start ??= performance.now();
-        if (++calls === JOBS) done(performance.now() - start);
-      });
-      return finished.finally(stop);
-    });
+    const ms = await withQueue(waiting, (queue) => timeOf(queue, JOBS));
     rows.push(rate(`${count(waiting)} waiting`, JOBS, ms));
   }
   // The first was the warm-up.
@@ -74,6 +77,25 @@ await load('Jobs in worker processes', async () => {
     });
   }
   return rows;
+});
+
+await load('Jobs of 100 order keys, beside a key that is blocked', async () => {
+  const rows = [];
+  const jobs = 5000;
+  for (const blocked of [0, 0, 100_000]) {
+    const orderKey = ({ n }) => (n < 0 ? 'blocked' : `${n % 100}`);
+    const queue = await rookery({
+      dispatch: { orderKey, delay: ({ n }) => (n < 0 ? '1h' : '0s') },
+    });
+    await queue.add(numbers(blocked, -blocked));
+    await queue.add(numbers(jobs));
+    const unplaced = 'SELECT FROM rookery_outbox WHERE stage = 1 LIMIT 1';
+    while ((await queue.db.query(unplaced)).rowCount > 0) await setTimeout(100);
+    await queue.db.query('ANALYZE');
+    rows.push(rate(`${count(blocked)} blocked`, jobs, await timeOf(queue, jobs)));
+    await queue.close();
+  }
+  return rows.slice(1);
 });
 
 // Jobs are added as fast as they are handled, with up to 5,000 waiting. No row can be vacuumed.

@@ -56,8 +56,7 @@ async function startShop(cwd, isCounted) {
     DATA_DIR: folder,
     DATABASE_URL: proxy?.url ?? url,
     REDIS_URL: redisUrl,
-    // The job that checks each order, soon enough to be a part of the round.
-    SETTLE_AFTER: '500ms',
+    SETTLE_AFTER: '1h',
   };
   const child = spawn(process.execPath, ['dist/apps/shop/src/main.js'], {
     cwd,
@@ -106,6 +105,9 @@ async function startShop(cwd, isCounted) {
         while (left-- > 0) await post('/api/orders', { items, paymentToken: 'tok_ok' }, cookie);
       };
       await Promise.all(customers.map(customer));
+      // The delayed job that checks each order is a part of its cost.
+      await db.query(`UPDATE rookery_outbox SET available_at = now()
+        WHERE available_at > now() + interval '30m'; NOTIFY rookery_outbox`);
       while (!(await isIdle())) await setTimeout(20);
       const rate = (count * 1000) / (performance.now() - start);
       assert.equal(mails().filter((mail) => !before.has(mail)).length, count);

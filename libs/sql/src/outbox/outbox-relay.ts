@@ -18,6 +18,7 @@ import { Sequencer } from './relay/sequencer.js';
 import { StallWatch } from './relay/stall-watch.js';
 import { topicOwner, type Topic } from './relay/topic.js';
 import { TopicWorker, type WorkerHost } from './relay/topic-worker.js';
+import { Waker } from './relay/waker.js';
 import { RepeatedTask } from './repeated-task.js';
 
 const PRUNE_INTERVAL_MS = 3_600_000;
@@ -30,6 +31,7 @@ export class OutboxRelay implements OnApplicationBootstrap {
   readonly #workers = new Map<string, TopicWorker>();
   /** The topics that have new or finished rows with keys. */
   readonly #unsequenced = new Set<string>();
+  readonly #waker: Waker;
   readonly #claimed: ClaimedRows;
   readonly #outcomes: Outcomes;
   readonly #courier: OutboxCourier;
@@ -63,8 +65,17 @@ export class OutboxRelay implements OnApplicationBootstrap {
     const claim = (): void => this.#claim.trigger();
     // Without notifications, only a poll finds what other processes have added.
     this.#pollIntervalMs = settings.pollIntervalMs ?? (schema.dialect.notify ? 1000 : 250);
+    this.#waker = new Waker(
+      {
+        workerOf: (topic) => (this.#claim.isStarted ? workers.get(topic) : undefined),
+        claim,
+        notifyOthers: () => this.#notify.trigger(),
+      },
+      clock,
+      this.#pollIntervalMs,
+    );
     this.#claimed = new ClaimedRows(relaySql(sql), schema.dialect);
-    this.#outcomes = new Outcomes(this.#claimed, clock, (topic, ms) => this.#wakeLater(topic, ms));
+    this.#outcomes = new Outcomes(this.#claimed, clock, this.#waker);
     this.#courier = new OutboxCourier(sql, this.#claimed, this.#outcomes, runtime);
     this.#claimer = new Claimer(
       sql,
@@ -73,9 +84,7 @@ export class OutboxRelay implements OnApplicationBootstrap {
       clock,
       leaseMs,
     );
-    this.#leases = new Leases(this.#claimed, workers, clock, leaseMs, (topic, dueAt) =>
-      this.#wake(topic, dueAt),
-    );
+    this.#leases = new Leases(this.#claimed, workers, clock, leaseMs, this.#waker);
     this.#sequencer = new Sequencer(relaySql(sql), schema.dialect);
     this.#stalls = new StallWatch(workers, health, leaseMs, () => this.#version === 1);
   }
@@ -114,7 +123,10 @@ export class OutboxRelay implements OnApplicationBootstrap {
         runtime.detached(() => runtime.shutdown.track(this.#deliver(rows, topic, handled))),
       claim: () => this.#claim.trigger(),
     };
-    this.#workers.set(topic.name, new TopicWorker(topic, host, this.runtime.clock));
+    this.#workers.set(
+      topic.name,
+      new TopicWorker(topic, host, runtime.clock, this.settings.leaseMs),
+    );
     this.#poll.trigger();
   }
 
@@ -125,17 +137,9 @@ export class OutboxRelay implements OnApplicationBootstrap {
 
   /** These rows were committed. */
   announce(rows: readonly NewRow[]): void {
-    const seen = new Set<string>();
-    for (const row of rows) {
-      const { topic, dueAt, createdAt, priority, orderKey } = row;
-      if (hasKey(row)) this.sequence(topic);
-      // A row with a unique key may have locked its twin, which a claim has then passed over.
-      const kind = `${dueAt} ${priority} ${topic}`;
-      if ((orderKey && !row.uniqueKey) || seen.has(kind)) continue;
-      seen.add(kind);
-      if (dueAt > createdAt) this.#wakeLater(topic, dueAt - this.runtime.clock.now());
-      else this.#wake(topic, dueAt, priority);
-    }
+    for (const row of rows) if (hasKey(row)) this.sequence(row.topic);
+    // A row with a unique key may have locked its twin, which a claim has then passed over.
+    this.#waker.wake(rows.filter(({ orderKey, uniqueKey }) => !orderKey || uniqueKey));
   }
 
   /** The topic has new or finished rows with keys. */
@@ -147,27 +151,6 @@ export class OutboxRelay implements OnApplicationBootstrap {
   /** Frees the row if this process has claimed it ahead. */
   handBack(id: string): Promise<void> {
     return this.#leases.handBack((_worker, row) => row.id === id);
-  }
-
-  /** A row is due: wakes this relay if it can take it, and else those of others. */
-  #wake(topic: string, dueAt: number, priority = -Infinity): void {
-    const worker = this.#claim.isStarted ? this.#workers.get(topic) : undefined;
-    if (!worker || worker.isFull) this.#notify.trigger();
-    if (!worker) return;
-    worker.mayHaveMore = true;
-    worker.cursor.rewind(dueAt);
-    worker.announce(priority);
-    this.#claim.trigger();
-  }
-
-  /** The poll serves waits that are longer than its interval. */
-  #wakeLater(topic: string, afterMs: number): void {
-    const dueAt = this.runtime.clock.now() + afterMs;
-    if (afterMs <= 0) this.#wake(topic, dueAt);
-    else if (afterMs < this.#pollIntervalMs && this.#workers.has(topic)) {
-      // Timers may fire a millisecond before the wall clock agrees.
-      setTimeout(() => this.#wake(topic, dueAt), Math.min(afterMs + 2, 2 ** 31 - 1)).unref();
-    }
   }
 
   #wakeAll(): void {
@@ -201,8 +184,9 @@ export class OutboxRelay implements OnApplicationBootstrap {
     await leases.returned();
     const step = this.#quarantine.next(this.runtime.clock.now(), leases.running.size);
     if (step.kind === 'run-suspect') await this.#claimer.claimSuspect(step.id, version);
-    else if (step.kind === 'claim')
+    if (step.kind === 'claim') {
       await this.#claimer.claim(version, step.passesSuspects).finally(() => this.#watchAhead());
+    }
     this.#lastProblem = undefined;
   }
 
@@ -222,12 +206,7 @@ export class OutboxRelay implements OnApplicationBootstrap {
     this.#unsequenced.clear();
     if (topics.length === 0) return;
     const { ready, left } = await this.#sequencer.step(topics);
-    const now = this.runtime.clock.now();
-    for (const { topic, available_at, priority } of ready) {
-      const dueAt = available_at.getTime();
-      if (dueAt > now) this.#wakeLater(topic, dueAt - now);
-      else this.#wake(topic, dueAt, priority);
-    }
+    this.#waker.wake(ready.map((row) => ({ ...row, dueAt: row.available_at.getTime() })));
     if (left === undefined) return;
     const again = (): void => topics.forEach((topic) => this.sequence(topic));
     if (left === 'more') again();

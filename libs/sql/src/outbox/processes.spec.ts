@@ -132,13 +132,12 @@ describeOnEachServer('relays that share a table', (newUrl, dialect) => {
     /** A relay with one place, whose handler is quick until it finds rows claimed ahead. */
     async function stuckRelay(topic, stuck) {
       const [app, seen, isStuck] = [await boot(), [], gate()];
-      let quick = 0;
+      let hasStuck = false;
       const handler = async (delivery) => {
-        seen.push(delivery);
-        if (++quick < 5 || quick === Infinity) return;
+        if (seen.push(delivery) % 20 !== 0 || hasStuck) return;
         const ahead = (await rowsOf(topic)).filter(({ claim }) => claim?.endsWith(':ahead'));
         if (ahead.length < 5) return;
-        quick = Infinity;
+        hasStuck = true;
         isStuck.open(ahead);
         await stuck(delivery);
       };
@@ -180,6 +179,25 @@ describeOnEachServer('relays that share a table', (newUrl, dialect) => {
       await web.holds('closing', { active: left.length });
     });
 
+    it('starts none of its rows once their lease may have ended', async () => {
+      let blocker;
+      const block = async ({ id }) => {
+        await web.sql.query(
+          "UPDATE rookery_outbox SET claim = 'other:0', available_at = $2 WHERE topic = 'blocked' AND id <> $1",
+          [id, new Date(Date.now() + 60_000)],
+        );
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 600);
+        blocker = id;
+      };
+      const { seen } = await stuckRelay('blocked', block);
+      await eventually(async () => {
+        const rows = await web.sql.query('SELECT 1 FROM rookery_outbox WHERE id = $1', [
+          blocker ?? '',
+        ]);
+        expect([seen.at(-1).id, rows]).toEqual([blocker, []]);
+      });
+    });
+
     it('counts no crash against its rows, and then takes them only when they can start', async () => {
       await web.outbox.addMany(many('crashed', range(40)));
       await web.sql.query(
@@ -198,6 +216,24 @@ describeOnEachServer('relays that share a table', (newUrl, dialect) => {
       expect([attempts, claims]).toEqual([range(40).map(() => 1), new Set(['0'])]);
     });
   });
+
+  if (dialect === 'postgresql') {
+    it('wake each other for what one of them has no place for', async () => {
+      const [both, seen] = [gate(), []];
+      for (const index of range(2)) {
+        const { outbox } = await boot({ outbox: { pollInterval: '1h' } });
+        outbox.handle('spill', ({ payload }) => seen.push(payload) && both.opened, {
+          concurrency: 1,
+        });
+        outbox.handle(`ready ${index}`, async () => {});
+        await web.outbox.add({ topic: `ready ${index}`, payload: 0 });
+        await web.holds(`ready ${index}`, {});
+      }
+      await apps[0].outbox.addMany(many('spill', [1, 2]));
+      await eventually(() => expect(seen.sort()).toEqual([1, 2]));
+      both.open();
+    });
+  }
 
   it('run a suspect of crashes alone, also out of a batch', async () => {
     const [suspect] = await web.outbox.addMany(many('suspects', range(4)));

@@ -41,23 +41,22 @@ export const MYSQL: OutboxDialect = {
 };
 
 function insert(rows: readonly NewRow[], now: number): SqlStatement {
-  const { columns, names, values, hasUniqueKey } = rowValues(rows, now, (ms) => new Date(ms));
+  const { names, values, hasUniqueKey } = rowValues(rows, now, (ms) => new Date(ms));
   const into = `INSERT INTO rookery_outbox (${names})`;
-  const keep = 'ON DUPLICATE KEY UPDATE rookery_outbox.id = rookery_outbox.id';
+  const keep = 'ON DUPLICATE KEY UPDATE id = id';
   if (!hasUniqueKey) return { text: `${into} VALUES $1 ${keep}`, values: [values] };
 
-  // A read that locks sees the latest rows at any level, and keeps the twin from starting before
-  // this commit. The first SELECT only names the columns.
-  const added = [
-    `SELECT NULL AS turn, ${columns.map(([name]) => `NULL AS ${name}`).join(', ')} FROM DUAL WHERE false`,
-    ...values.map((_, index) => `SELECT ${index}, $${index + 1}`),
-  ];
-  return {
-    text: `${into} SELECT ${columns.map(([name]) => `added.${name}`).join(', ')}
-      FROM (${added.join(' UNION ALL ')}) AS added
-      LEFT JOIN ${table('uniqueKey', 'twin')}
-        ON twin.unique_key = CONVERT(added.unique_key USING ascii) AND ${isWaiting('twin')}
-      WHERE twin.id IS NULL ORDER BY added.turn FOR UPDATE SKIP LOCKED ${keep}`,
-    values,
-  };
+  // A row whose twin waits takes the twin's id, and so adds nothing. A read that locks sees the latest
+  // rows at any level, and keeps the twin from starting before this commit. INSERT … SELECT would
+  // lock the table's counter, and deadlock with inserts that wait for the gap which has been read.
+  const bound: unknown[] = [];
+  const bind = (value: unknown): string => `$${bound.push(value)}`;
+  const tuples = values.map(([id, ...rest], index) => {
+    const key = rows[index]?.uniqueKey;
+    if (key === undefined) return `(${bind([id, ...rest])})`;
+    const twin = `SELECT id FROM ${table('uniqueKey')}
+      WHERE unique_key = ${bind(key)} AND ${isWaiting('o')} LIMIT 1 FOR UPDATE SKIP LOCKED`;
+    return `(COALESCE((SELECT id FROM (${twin}) AS twin), ${bind(id)}), ${bind(rest)})`;
+  });
+  return { text: `${into} VALUES ${tuples.join(', ')} ${keep}`, values: bound };
 }

@@ -73,12 +73,15 @@ export class ClaimedRows {
     await this.sql.transaction(async (sql) => {
       const text = update(`, stage = ${Stage.new}, unique_key = NULL`);
       if ((await sql.query({ text, values })).rowCount === 0) return;
+      const line = await sql.query<{ order_key: string }>({
+        text: 'SELECT order_key FROM rookery_outbox WHERE id = $1',
+        values: [row.id],
+      });
       await sql.query({
         text: `INSERT INTO rookery_outbox
             (id, version, topic, payload, context, created_at, available_at, stage, order_key)
-          SELECT $2, ${RowVersion.keyed}, topic, '', '', dead_at, dead_at, ${Stage.finished}, order_key
-          FROM rookery_outbox WHERE id = $1`,
-        values: [row.id, randomUUID()],
+          VALUES ($1, ${RowVersion.keyed}, $2, '', '', $3, $3, ${Stage.finished}, $4)`,
+        values: [randomUUID(), row.topic, new Date(now), line.rows[0]?.order_key],
       });
     });
   }

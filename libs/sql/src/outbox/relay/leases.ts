@@ -2,11 +2,10 @@ import type { Clock } from 'nestjs-rookery/core';
 import type { ClaimedRow } from '../outbox-row.js';
 import type { ClaimedRows } from './claimed-rows.js';
 import type { TopicWorker } from './topic-worker.js';
+import type { Waker } from './waker.js';
 
 /** After this time a handler is slow: it is marked as started, and the rows behind it are handed back. */
 const SLOW_MS = 100;
-/** How long a row may wait behind handlers that do keep ending. */
-const MAX_AHEAD_MS = 500;
 /** Rows that fell due longer ago are part of a backlog, and keep their place in it. */
 const RECENT_MS = 5000;
 
@@ -21,7 +20,7 @@ export class Leases {
     private readonly workers: ReadonlyMap<string, TopicWorker>,
     private readonly clock: Clock,
     private readonly leaseMs: number,
-    private readonly handedBack: (topic: string, dueAt: number) => void,
+    private readonly waker: Waker,
   ) {}
 
   /** Whether `settleAhead` has anything to come back for. */
@@ -49,11 +48,10 @@ export class Leases {
 
   /** No row waits behind a slow handler for long, and a slow handler's attempt is counted. */
   async settleAhead(): Promise<void> {
-    const now = performance.now();
-    const before = now - SLOW_MS;
+    const before = performance.now() - SLOW_MS;
     await this.handBack(
       (worker, _row, since) =>
-        since < now - MAX_AHEAD_MS || (since < before && worker.lastEnd < before),
+        worker.isOverdue(since) || (since < before && worker.lastEnd < before),
     );
     const slow = [...this.running].flatMap(([row, since]) =>
       row.isAhead && since < before ? row : [],
@@ -82,6 +80,6 @@ export class Leases {
     const returning = this.claimed.handBack(rows, dueAt);
     this.#returning.add(returning);
     await returning.finally(() => this.#returning.delete(returning));
-    this.handedBack(topic.name, dueAt);
+    this.waker.wake(rows.map(() => ({ topic: topic.name, dueAt })));
   }
 }

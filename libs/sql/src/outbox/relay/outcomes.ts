@@ -6,6 +6,7 @@ import type { ClaimedRow } from '../outbox-row.js';
 import type { ClaimedRows } from './claimed-rows.js';
 import { LeaseLost } from './completions.js';
 import type { Topic } from './topic.js';
+import type { Waker } from './waker.js';
 
 export type OutcomeListener = (topic: string, outcome: OutboxDiagnostic['type']) => void;
 
@@ -19,7 +20,7 @@ export class Outcomes {
   constructor(
     private readonly claimed: ClaimedRows,
     private readonly clock: Clock,
-    private readonly wake: (topic: string, afterMs: number) => void,
+    private readonly waker: Waker,
   ) {}
 
   delivered(row: ClaimedRow): void {
@@ -61,7 +62,7 @@ export class Outcomes {
     const retryAt = waitMs === undefined ? undefined : now + waitMs;
     try {
       await this.claimed.release(row, { reason, attempts, now, retryAt });
-      if (waitMs !== undefined) this.wake(row.topic, waitMs);
+      if (retryAt !== undefined) this.waker.wake([{ topic: row.topic, dueAt: retryAt }]);
     } catch (failure) {
       this.#logger.warn(`${describe(row)} returns when its lease ends: ${errorMessage(failure)}`);
     }

@@ -9,6 +9,8 @@ import type { Topic } from './topic.js';
 const MAX_ROWS = 5000;
 /** Quick handlers follow each other without a break, and must let sockets and timers have a turn. */
 const MAX_BUSY_MS = 10;
+/** How long a row may wait after its claim, even behind handlers that keep ending. */
+const MAX_AHEAD_MS = 500;
 
 export interface WorkerHost {
   /** Calls `handled` as soon as the handler's place is free. It never rejects. */
@@ -34,11 +36,13 @@ export class TopicWorker {
   #busySince: number | undefined;
   /** The highest priority that was committed here since the last claim began. */
   #announced = -Infinity;
+  #arrivals = 0;
 
   constructor(
     readonly topic: Topic,
     private readonly host: WorkerHost,
     private readonly clock: Clock,
+    private readonly leaseMs: number,
   ) {
     this.#pace = new Pace(topic.concurrency, topic.batch);
   }
@@ -66,8 +70,18 @@ export class TopicWorker {
     return this.isFull ? this.clock.now() - this.#lastStart : 0;
   }
 
-  announce(priority: number): void {
+  /** Whether a row that was claimed ahead at `since` must not start any more. */
+  isOverdue(since: number): boolean {
+    return performance.now() - since > Math.min(MAX_AHEAD_MS, this.leaseMs / 3);
+  }
+
+  /** A row has fallen due. Returns whether there is a place for it. */
+  announce(dueAt: number, priority = -Infinity): boolean {
+    const { concurrency, batch } = this.topic;
+    this.mayHaveMore = true;
+    this.cursor.rewind(dueAt);
     this.#announced = Math.max(this.#announced, priority);
+    return ++this.#arrivals <= (concurrency - this.#running) * batch;
   }
 
   /** What to claim now, if anything. `take` must follow, or `mayHaveMore` be set again. */
@@ -76,6 +90,7 @@ export class TopicWorker {
     if (room + ahead === 0) return undefined;
     this.mayHaveMore = false;
     this.#announced = -Infinity;
+    this.#arrivals = 0;
     return { topic: this.topic.name, room, ahead, start: this.cursor.start() };
   }
 
@@ -135,7 +150,10 @@ export class TopicWorker {
   #fill(): void {
     if (this.isStopped) return;
     while (this.hasAhead && !this.isFull && !this.isOutranked && this.#hasTurn()) {
-      this.start(this.#ahead.splice(0, this.topic.batch).map(({ row }) => row));
+      // After a handler has blocked the process, another relay may have taken these rows over.
+      const next = this.#ahead.slice(0, this.topic.batch);
+      if (next.some(({ since }) => this.isOverdue(since))) return;
+      this.start(this.#ahead.splice(0, next.length).map(({ row }) => row));
     }
     const { room, ahead } = this.#need();
     if (room + ahead > 0 || this.isOutranked) this.host.claim();

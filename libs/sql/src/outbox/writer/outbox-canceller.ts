@@ -42,25 +42,29 @@ export class OutboxCanceller {
   async #cancelStored(id: string): Promise<boolean> {
     const version = await this.schema.version();
     if (version === 0) return false;
-    const { dialect } = this.schema;
-    const waits = version === 1 ? 'claim IS NULL AND available_at IS NOT NULL' : isWaiting('o');
+    let hasMissed = false;
     for (const deadline = performance.now() + MAX_AHEAD_WAIT_MS; performance.now() < deadline;) {
       await this.relay.handBack(id);
       const row = await this.#find(id, version);
       if (row?.claim?.endsWith(`:${AHEAD}`)) {
+        hasMissed = false;
         await setTimeout(LOOK_INTERVAL_MS);
-        continue;
-      }
-      if (row?.claim !== null) return false;
-      const change = row.order_key
-        ? `UPDATE ${dialect.table('id')} SET ${FINISH}`
-        : dialect.deleteById;
-      const text = `${change} WHERE id = $1 AND ${waits}`;
-      if ((await this.sql.query({ text, values: [id] })).rowCount === 0) return false;
-      if (row.order_key) this.runtime.unitOfWork.afterCommit(() => this.relay.sequence(row.topic));
-      return true;
+      } else if (row?.claim !== null || hasMissed) return false;
+      else if (await this.#remove(id, row, version)) return true;
+      // It may have been claimed ahead just now.
+      else hasMissed = true;
     }
     return false;
+  }
+
+  async #remove(id: string, { topic, order_key }: Found, version: 1 | 2): Promise<boolean> {
+    const { dialect } = this.schema;
+    const waits = version === 1 ? 'claim IS NULL AND available_at IS NOT NULL' : isWaiting('o');
+    const change = order_key ? `UPDATE ${dialect.table('id')} SET ${FINISH}` : dialect.deleteById;
+    const text = `${change} WHERE id = $1 AND ${waits}`;
+    if ((await this.sql.query({ text, values: [id] })).rowCount === 0) return false;
+    if (order_key) this.runtime.unitOfWork.afterCommit(() => this.relay.sequence(topic));
+    return true;
   }
 
   /** Apart, to see the latest, and since MySQL locks the gap where a unit has looked for a row. */

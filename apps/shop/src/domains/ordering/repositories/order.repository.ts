@@ -56,6 +56,11 @@ export class OrderRepository extends Repository(PrismaClient, 'order') {
     return this.model.findFirstOrThrow({ where, include });
   }
 
+  /** `load` without the attachments, which saves a query on the way of every payment. */
+  withItems(id: string) {
+    return this.model.findFirstOrThrow({ where: { id }, include: { items: include.items } });
+  }
+
   /** The latest first, without those that were never paid for. */
   async pageOf(accountId: string, after?: string) {
     const { items, next } = await this.page(

@@ -15,7 +15,7 @@ export class RecordPayment {
     context: BoundedContext,
   ): Promise<OrderStatus> {
     const hasMoved = await this.#move(orderId, payment);
-    const { status, accountId, items } = await this.orders.load({ id: orderId });
+    const { status, accountId, items } = await this.orders.withItems(orderId);
     if (hasMoved && status === Paid.id) {
       context.result.addEvent(new OrderPaid(orderId, accountId, totalOf(items)));
     }

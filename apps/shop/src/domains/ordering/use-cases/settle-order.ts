@@ -17,7 +17,7 @@ export class SettleOrder {
 
   async execute({ orderId, paymentToken }: DueOrder, context: BoundedContext): Promise<void> {
     if (!(await this.orders.move(orderId, [Pending, Settling], Settling))) return;
-    const { items } = await this.orders.load({ id: orderId });
+    const { items } = await this.orders.withItems(orderId);
     const payment = await this.payments.charge(orderId, totalOf(items), paymentToken);
     if ((await context.handle(RecordPayment, { orderId, payment })) === Settling) {
       throw new Error(`The payment provider has not answered for the order ${orderId}.`);
