@@ -1,4 +1,5 @@
 import { Inject } from '@nestjs/common';
+import pg from 'pg';
 import { HealthChecks, UnitOfWork } from 'nestjs-rookery/core';
 import * as database from 'nestjs-rookery/database';
 import * as sql from 'nestjs-rookery/sql';
@@ -95,6 +96,18 @@ describeWithServer('TEST_POSTGRES_URL', 'SqlModule', (server) => {
         [at, at],
       );
     expect(JSON.stringify(row)).toBe(JSON.stringify({ zone: 'Asia/Tokyo', a: at, b: at }));
+  });
+
+  it("keeps pg's global parsers to the app's own statements", async () => {
+    const text = "SELECT 1 AS count, timestamptz '2026-03-01 01:02:03.456Z' AS at";
+    const before = [23, 1184].map((type) => [type, pg.types.getTypeParser(type)]);
+    for (const [type] of before) pg.types.setTypeParser(type, () => 'changed');
+    const [own, apps] = await Promise.all([
+      connection.query({ text }),
+      app.resolve(IndependentSql).query(text),
+    ]).finally(() => before.forEach(([type, parse]) => pg.types.setTypeParser(type, parse)));
+    expect(own.rows).toEqual([{ count: 1, at: new Date('2026-03-01T01:02:03.456Z') }]);
+    expect(apps).toEqual([{ count: 'changed', at: 'changed' }]);
   });
 
   it('writes what a unit has gathered at its commit, without that of a failed savepoint', async () => {

@@ -31,7 +31,7 @@ const OPTIONS = Symbol('the options of SqlModule.forRoot()');
       inject: [SqlConnection],
       useFactory: (connection: SqlConnection): TransactionalSql => ({
         query: async <Row>(text: string, values?: readonly unknown[]) =>
-          (await connection.query<Row>({ text, values })).rows,
+          (await connection.query<Row>({ text, values, isApps: true })).rows,
       }),
     },
   ],

@@ -53,7 +53,7 @@ export function sqlProviders(owner: string, optionsToken: symbol): Provider[] {
       inject: [SqlConnection],
       useFactory: (connection: SqlConnection): IndependentSql => ({
         query: async <Row>(text: string, values?: readonly unknown[]) =>
-          (await connection.queryApart<Row>({ text, values }, 'independent')).rows,
+          (await connection.queryApart<Row>({ text, values, isApps: true }, 'independent')).rows,
       }),
     },
   ];

@@ -39,6 +39,7 @@ export class UnitTerms {
 
   /** The strictest level that was asked for. */
   get askedIsolation(): IsolationLevel | undefined {
+    if (this.#requests.length === 1) return this.own.isolation;
     const asked = this.#requests.flatMap(({ isolation }) => isolation ?? []);
     return asked.sort((a, b) => strictness(b) - strictness(a))[0];
   }
@@ -51,12 +52,15 @@ export class UnitTerms {
 
   /** The timeout as of now. An inner unit's holds while it runs, so the result only ever grows. */
   timeoutMs(defaultMs: number): number {
+    // Asked at every query, and most units have no inner one.
+    if (this.#requests.length === 1) return this.own.timeoutMs ?? defaultMs;
     const running = timeoutsOf(this.#requests.filter((it) => this.#running.includes(it)));
     return running.length > 0 ? Math.min(...running) : this.maxTimeoutMs(defaultMs);
   }
 
   /** The timeout once every inner unit has ended. */
   maxTimeoutMs(defaultMs: number): number {
+    if (this.#requests.length === 1) return this.own.timeoutMs ?? defaultMs;
     return this.own.timeoutMs ?? Math.max(defaultMs, ...timeoutsOf(this.#requests));
   }
 

@@ -12,6 +12,8 @@ export interface SqlStatement {
   readonly values?: readonly unknown[];
   /** Asks for a prepared statement, where no pooler forbids it. One name stands for one text. */
   readonly name?: string;
+  /** Marks a statement of the app's, whose rows go through the parsers that the app has set. */
+  readonly isApps?: true;
 }
 
 export interface SqlResult<Row> {

@@ -38,9 +38,13 @@ const UNSUPPORTED = /^(commit|end|rollback|abort|prepare transaction|xa|set\b.*\
 const MODE =
   /isolation level (read uncommitted|read committed|repeatable read|serializable)|read (only|write)|(?:not )?deferrable|with consistent snapshot|[ ,]/gi;
 
+export function isQuery(text: string): boolean {
+  return QUERY.test(text);
+}
+
 /** Undefined for any other statement. `text` is one statement. */
 export function parseControl(text: string): Control | undefined {
-  if (QUERY.test(text)) return undefined;
+  if (isQuery(text)) return undefined;
   const bare = text.replace(COMMENTS, ' ').replace(/^[\s;]+/, '');
   if (!MAY_STEER.test(bare)) return undefined;
   const code = bare.replace(/\s+/g, ' ').replace(/[ ;]*$/, '');

@@ -3,7 +3,7 @@ import { queries, type DatabaseDiagnostic } from '../diagnostics.js';
 import type { Lender, Send } from '../drivers/driver.js';
 import { InvalidQueryError } from '../errors.js';
 import { SavepointNames, type ClientTransaction } from './client-transaction.js';
-import { parseControl, type Control, type TransactionMode } from './control-statement.js';
+import { isQuery, parseControl, type Control, type TransactionMode } from './control-statement.js';
 import { InnerTransaction } from './inner-transaction.js';
 import { KeptConnection } from './kept-connection.js';
 import { OwnTransaction } from './own-transaction.js';
@@ -38,7 +38,11 @@ export class PoolSession {
   }
 
   /** `text` is one statement. If that steers a transaction, `answer` is called in place of `send`. */
-  async query<T>(text: string, send: Send<T>, answer: (command: string) => T): Promise<T> {
+  query<T>(text: string, send: Send<T>, answer: (command: string) => T): Promise<T> {
+    return isQuery(text) ? this.run(text, send) : this.#queryOrSteer(text, send, answer);
+  }
+
+  async #queryOrSteer<T>(text: string, send: Send<T>, answer: (command: string) => T): Promise<T> {
     const control = parseControl(text);
     if (!control || !this.#takes(control)) return this.run(text, send);
     await this.#steer(control);

@@ -46,15 +46,12 @@ export class Transactions implements TransactionSource {
   /** Runs one statement that no ORM's adapter has converted at `level`, which fails with it. */
   sendPlain<T>(level: TransactionLevel, send: Send<T>, text = ''): Promise<T> {
     const sender = level.isShared && isPlainRead(text) ? READER : undefined;
-    const result = level
-      .run((transaction) => transaction.run(send), sender)
-      .catch((cause: unknown) => {
-        const error = this.translate(this.driver.translate(cause));
-        level.fail(error);
-        throw error;
-      });
-    level.watch(result);
-    return result;
+    const fail = (cause: unknown): never => {
+      const error = this.translate(this.driver.translate(cause));
+      level.fail(error);
+      throw error;
+    };
+    return level.run((transaction) => transaction.run(send), sender).catch(fail);
   }
 
   /** Whether `unit` has made a query on this connection, or is about to. */

@@ -1,5 +1,5 @@
 import { Socket, type NetConnectOpts } from 'node:net';
-import type { Client, CustomTypesConfig, QueryConfig, QueryResult } from 'pg';
+import type { Client, QueryConfig, QueryResult } from 'pg';
 import { errorCode } from '#core';
 import { DatabaseUnavailableError } from '../../errors.js';
 import type { DriverConnection, SqlResult, SqlStatement } from '../driver.js';
@@ -9,6 +9,7 @@ import { backendKeyOf, type BackendKey } from './pg-internals.js';
 import type { PgAnswer, PgQuery, PgWire } from './pg-wire.js';
 import type { PostgresConfig } from './postgres-config.js';
 import { prepareSession, type SessionFacts } from './session-setup.js';
+import type { Parsers } from './utc-types.js';
 
 /** How long a server has to stop a statement, or to say goodbye, before its socket is closed. */
 const GRACE_MS = 1000;
@@ -32,7 +33,7 @@ export class PostgresConnection implements DriverConnection, PgWire {
   private constructor(
     Base: typeof Client,
     private readonly config: PostgresConfig,
-    private readonly types: CustomTypesConfig,
+    private readonly types: Parsers,
   ) {
     this.client = new Base({ ...config.client(), stream: () => this.#socket });
     const lose = (): void => void (this.#isLost = true);
@@ -42,7 +43,7 @@ export class PostgresConnection implements DriverConnection, PgWire {
   static async open(
     Base: typeof Client,
     config: PostgresConfig,
-    types: CustomTypesConfig,
+    types: Parsers,
   ): Promise<PostgresConnection> {
     const connection = new PostgresConnection(Base, config, types);
     const { client } = connection;
@@ -69,22 +70,24 @@ export class PostgresConnection implements DriverConnection, PgWire {
     return !this.#isLost && !this.#wasCancelled;
   }
 
-  async query<Row>({ text, values = [], name }: SqlStatement): Promise<SqlResult<Row>> {
+  async query<Row>({ text, values = [], name, isApps }: SqlStatement): Promise<SqlResult<Row>> {
     const { rows, rowCount } = await this.send({
       text,
       values: datesAsUtc(values),
-      types: this.types,
+      types: isApps ? this.types.app : this.types.own,
       name: this.facts.isPooled ? undefined : name,
     });
     return { rows: rows as Row[], rowCount: rowCount ?? 0 };
   }
 
   queryLikePg(query: PgQuery): Promise<PgAnswer> {
+    // pg copies a statement that comes as an object, which takes longer than sending it.
+    if (!query.name && !query.rowMode && !query.types) return this.send(query.text, query.values);
     return this.send((this.facts.isPooled ? { ...query, name: undefined } : query) as QueryConfig);
   }
 
   /** Settles only when the statement has ended on the server, or the server is given up. */
-  async send(query: QueryConfig | string): Promise<QueryResult> {
+  async send(query: QueryConfig | string, values?: readonly unknown[]): Promise<QueryResult> {
     const { queryTimeoutMs, label } = this.config;
     const timers: NodeJS.Timeout[] = [];
     let stoppedFor: string | undefined;
@@ -101,7 +104,7 @@ export class PostgresConnection implements DriverConnection, PgWire {
     if (!this.isPatient) timers.push(setTimeout(stop, queryTimeoutMs, late));
     this.refusedWith = undefined;
     try {
-      return await this.client.query(query);
+      return await this.client.query(query, values as unknown[] | undefined);
     } catch (error) {
       if (stoppedFor) throw new DatabaseUnavailableError(label, new Error(stoppedFor));
       this.refusedWith = errorCode(error);

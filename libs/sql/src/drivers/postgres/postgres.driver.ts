@@ -48,7 +48,8 @@ export async function openPostgres(
         const connection = await open();
         const { client, facts } = connection;
         const query: Query = async <Row>(text: string, values: readonly unknown[] = []) =>
-          (await client.query({ text, values: datesAsUtc(values), types })).rows as Row[];
+          (await client.query({ text, values: datesAsUtc(values), types: types.own }))
+            .rows as Row[];
         return work({
           query,
           script: (text) => client.query(text),

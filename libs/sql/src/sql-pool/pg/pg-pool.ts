@@ -3,7 +3,7 @@ import type { PoolSessions } from '../pool-sessions.js';
 import { SqlPool } from '../sql-pool.js';
 import { PgClient } from './pg-client.js';
 import { isSubmittable, takeOver } from './pg-cursor-internals.js';
-import { deliver, readArguments, runQuery, stepsOf, type Callback } from './pg-query.js';
+import { deliver, isSingle, readArguments, runQuery, stepsOf, type Callback } from './pg-query.js';
 import { SqlCursor } from './sql-cursor.js';
 
 type Connected = (error: undefined, client: PgClient, release: PgClient['release']) => void;
@@ -24,7 +24,8 @@ export class PgPool extends SqlPool {
       return takeOver(given, (query) => new SqlCursor(this.#sessions.shared, query)) as never;
     }
     const { query, callback } = readArguments(args);
-    return deliver(this.#run(query), callback) as never;
+    const result = isSingle(query) ? runQuery(this.#sessions.shared, query) : this.#run(query);
+    return deliver(result, callback) as never;
   }
 
   connect(callback?: Connected): never {

@@ -3,7 +3,7 @@ import type { DriverConnection, Send } from '../../drivers/driver.js';
 import type { PgAnswer, PgQuery, PgWire } from '../../drivers/postgres/pg-wire.js';
 import { InvalidQueryError } from '../../errors.js';
 import { splitStatements } from '../../migrations/split-statements.js';
-import { parseControl } from '../control-statement.js';
+import { isQuery, parseControl } from '../control-statement.js';
 import type { PoolSession } from '../pool-session.js';
 
 export type Callback<T> = (error: unknown, result?: T) => void;
@@ -42,8 +42,18 @@ export function stepsOf({ text, values }: PgQuery): string[] | undefined {
   return steps.length > 1 && steps.some((step) => parseControl(step)) ? steps : undefined;
 }
 
+/** Whether `query` needs no closer look. */
+export function isSingle({ text, values }: PgQuery): boolean {
+  const isWellFormed = typeof text === 'string' && (values === undefined || Array.isArray(values));
+  return isWellFormed && isQuery(text) && !text.includes(';');
+}
+
+export function runQuery(session: PoolSession, query: PgQuery): Promise<PgAnswer> {
+  return isSingle(query) ? session.run(query.text, sendOf(query)) : runScript(session, query);
+}
+
 /** A COMMIT inside a script would end the unit's transaction, so such a script goes step by step. */
-export async function runQuery(session: PoolSession, query: PgQuery): Promise<PgAnswer> {
+async function runScript(session: PoolSession, query: PgQuery): Promise<PgAnswer> {
   const steps = stepsOf(query);
   if (!steps) return session.query(query.text, sendOf(query), answerTo);
   const results: PgAnswer[] = [];
