@@ -1,15 +1,8 @@
 import type { DataSource } from 'typeorm';
-import type { SqlPool } from 'nestjs-rookery/sql';
 import type { Runtime } from '#core';
 import { bindManager } from './bind-manager.js';
 import { bindQueryRunner } from './bind-query-runner.js';
-
-export interface Binding {
-  readonly pool: SqlPool;
-  readonly runtime: Runtime;
-  /** Whether a refused value or a violated key stays a `QueryFailedError`. */
-  readonly keepsErrors: boolean;
-}
+import type { Binding } from './binding.js';
 
 /** These change the schema, which may take longer than any statement of a request should. */
 const SCHEMA_METHODS = [

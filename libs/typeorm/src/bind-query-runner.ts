@@ -1,6 +1,6 @@
 import type { QueryFailedError, QueryRunner } from 'typeorm';
 import { RookeryError, UnitOfWorkRolledBackError } from 'nestjs-rookery/core';
-import type { Binding } from './bind-data-source.js';
+import type { Binding } from './binding.js';
 
 const KEPT_ERRORS = /^database\.(unique_violation|foreign_key_violation|unstorable_value)$/;
 

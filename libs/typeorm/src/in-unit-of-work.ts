@@ -8,7 +8,8 @@ import { OptionsError } from 'nestjs-rookery/core';
 import { SqlPool } from 'nestjs-rookery/sql';
 import { checkPeerVersion, loadPeer, OptionReader } from '#core';
 import { SqlConnection } from '#sql';
-import { bindDataSource, type Binding } from './bind-data-source.js';
+import { bindDataSource } from './bind-data-source.js';
+import type { Binding } from './binding.js';
 import { OWNER, withPool } from './data-source-options.js';
 import type { TypeOrmBindingOptions } from './typeorm.options.js';
 
