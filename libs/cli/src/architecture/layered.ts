@@ -38,6 +38,7 @@ export const layered: Architecture & {
 } = {
   name: 'layered',
   folders,
+  // No layer for `policies`: apps keep domain rules in folders of that name, for entities to import.
   layers: {
     controllers: entry,
     commands: entry,
@@ -47,7 +48,6 @@ export const layered: Architecture & {
     repositories: {},
     gateways: {},
     guards: {},
-    policies: {},
     listeners: {},
     seeders: {},
     services: {},

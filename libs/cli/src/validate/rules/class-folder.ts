@@ -1,8 +1,9 @@
 import { posix } from 'node:path';
+import picomatch from 'picomatch';
 import type { ArchitectureRule } from '../../architecture/architecture.js';
 import { globsOf } from '../../architecture/folder-globs.js';
 import type { SourceFile, ProjectSources } from '../../source/source.types.js';
-import { kindOf } from './class-kinds.js';
+import { kindOf, type ClassKind } from './class-kinds.js';
 
 export const classFolder: ArchitectureRule = {
   id: 'layers/class-folder',
@@ -10,9 +11,7 @@ export const classFolder: ArchitectureRule = {
     for (const file of sources.files) {
       for (const type of file.classes) {
         const kind = kindOf(type);
-        if (!kind || kind.layer === file.layer || !sources.architecture.layers[kind.layer]) {
-          continue;
-        }
+        if (!kind || !isMisplaced(kind, file, sources)) continue;
         if (kind.fitsShell && file.domain === undefined && file.layer === undefined) continue;
         yield {
           file: file.path,
@@ -24,6 +23,15 @@ export const classFolder: ArchitectureRule = {
     }
   },
 };
+
+function isMisplaced(kind: ClassKind, file: SourceFile, sources: ProjectSources): boolean {
+  const { architecture, sourceRoot } = sources;
+  if (architecture.layers[kind.layer]) return kind.layer !== file.layer;
+  const { wanted, ignore } = globsOf(architecture, kind.layer);
+  if (!kind.needsNoLayer || wanted.length === 0) return false;
+  const inside = wanted.map((glob) => `${glob}/**`);
+  return !picomatch(inside, { ignore })(posix.relative(sourceRoot, file.path));
+}
 
 /** Where a layer is for the domain of this file. */
 export function folderFor(layer: string, file: SourceFile, sources: ProjectSources): string {

@@ -6,6 +6,8 @@ export interface ClassKind {
   readonly noun: string;
   /** Whether the app's shell may have one too. */
   readonly fitsShell: boolean;
+  /** Whether it is kept to its folder even where that folder is no layer. */
+  readonly needsNoLayer?: boolean;
   /** By a decorator or a supertype. */
   readonly isMarked?: (type: SourceClass) => boolean;
   readonly suffix?: string;
@@ -65,6 +67,7 @@ const KINDS: readonly ClassKind[] = [
   {
     layer: 'policies',
     noun: 'a policy',
+    needsNoLayer: true,
     fitsShell: true,
     isMarked: (type) => isA(type, 'nestjs-rookery/auth', 'Policy'),
   },

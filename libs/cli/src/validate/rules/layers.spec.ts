@@ -18,6 +18,15 @@ describe('layers/forbidden-import', () => {
     expect({ found, exitCode }).toEqual({ found: [], exitCode: 0 });
   });
 
+  it("lets an entity import an app's own rules from a folder called policies", async () => {
+    const { found } = await validate({
+      [`${orders}/policies/discount.policy.ts`]: 'export class DiscountPolicy {}',
+      [`${orders}/entities/order.ts`]:
+        "import { DiscountPolicy } from '../policies/discount.policy.js';",
+    });
+    expect(found).toEqual([]);
+  });
+
   it.each([
     ['a named import', `import { OrderRepository } from '${path}';`],
     ['a renamed import', `import { OrderRepository as Rows } from '${path}';`],
