@@ -2,6 +2,7 @@ import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:
 import { Injectable } from '@nestjs/common';
 import { HttpAdapterHost, type AbstractHttpAdapter } from '@nestjs/core';
 import { pathOf, type Next } from '#core';
+import { allowDevServer } from './dev-server-policy.js';
 import { StaticSource, encodeName, type StaticContent } from './static-source.js';
 
 const YEAR_MS = 365 * 86_400_000;
@@ -42,8 +43,10 @@ export class StaticFiles {
 }
 
 function mount(adapter: AbstractHttpAdapter, content: StaticContent, serve: Serve): void {
+  const { devServer } = content.settings;
   if (adapter.getType() !== 'fastify') {
     adapter.use((request: IncomingMessage, response: ServerResponse, next: Next) => {
+      if (devServer !== undefined) allowDevServer(response, devServer);
       const name = fileFor(request, content);
       if (name === undefined) next();
       else serve(name, request, response, next);
@@ -51,6 +54,7 @@ function mount(adapter: AbstractHttpAdapter, content: StaticContent, serve: Serv
     return;
   }
   adapter.getInstance<FastifyHooks>().addHook('onRequest', ({ raw }, reply, next) => {
+    if (devServer !== undefined) allowDevServer(reply.raw, devServer);
     const name = fileFor(raw, content);
     if (name === undefined) {
       next();

@@ -4,11 +4,12 @@ import { join } from 'node:path';
 import { Controller, Get } from '@nestjs/common';
 import { AuthModule, SessionGuard } from 'nestjs-rookery/auth';
 import { TemplateHelpers } from 'nestjs-rookery/core';
-import { Assets, FastRoute } from 'nestjs-rookery/http';
+import { Assets, FastRoute, HttpModule } from 'nestjs-rookery/http';
 import { actingAs } from 'nestjs-rookery/testing';
 import { Views, ViewModule } from 'nestjs-rookery/view';
 import { temporaryFolder } from '../../../../test/support/folders.js';
 import { platforms } from '../../../../test/support/platforms.js';
+import { listening } from '../../../kernel/test/kernels.js';
 import { boot, mark, userProvider } from '../../test/site.js';
 
 const manifest = {
@@ -20,6 +21,8 @@ const manifest = {
   },
   'src/print.scss': { file: 'print-D4kq01xZ.css' },
   'src/plain.ts': { file: 'plain-unhashed.js' },
+  'src/Inter-SemiBold.woff2': { file: 'Inter-SemiBold.woff2' },
+  '_user-Settings-x.js': { file: 'user-Settings.js', name: 'user-Settings' },
 };
 
 function project() {
@@ -32,6 +35,8 @@ function project() {
     'public/.well-known/security.txt': 'contact',
     'public/build/main-BRBmoGS9.js': '1',
     'public/build/plain-unhashed.js': '2',
+    'public/build/Inter-SemiBold.woff2': '3',
+    'public/build/user-Settings.js': '4',
     'public/build/.vite/manifest.json': `\uFEFF${JSON.stringify(manifest)}`,
   });
   symlinkSync(join(root, 'outside.txt'), join(root, 'public/leak.txt'));
@@ -128,9 +133,31 @@ describe.each(platforms)('static files on $name', ({ adapter }) => {
       .get('/files/build/main-BRBmoGS9.js')
       .expectHeader('cache-control', 'public, max-age=31536000, immutable')
       .expectHeader('set-cookie', undefined);
-    await app
-      .get('/files/build/plain-unhashed.js')
-      .expectHeader('cache-control', 'public, max-age=0');
+    for (const name of ['plain-unhashed.js', 'Inter-SemiBold.woff2', 'user-Settings.js']) {
+      await app.get(`/files/build/${name}`).expectHeader('cache-control', 'public, max-age=0');
+    }
+  });
+
+  it("let the kernel's pages load from Vite's server, in development only", async () => {
+    const policyIn = async (APP_ENV) => {
+      const given = { directory, devServer: 'http://localhost:5173/build' };
+      const { client } = await listening({
+        app: { imports: [HttpModule.forRoot({ static: given })], controllers: [Site] },
+        http: { adapter, host: '127.0.0.1', swagger: false },
+        gracefulShutdown: false,
+        env: { APP_ENV },
+      });
+      return (await client.get('/ping').expectStatus(200)).headers.get('content-security-policy');
+    };
+    const added = 'http://localhost:5173 ws://localhost:5173 blob:';
+    expect((await policyIn('development')).split(/; ?/)).toEqual(
+      expect.arrayContaining([
+        `default-src 'self' ${added}`,
+        `script-src 'self' ${added}`,
+        "object-src 'none'",
+      ]),
+    );
+    expect(await policyIn('testing')).not.toContain('5173');
   });
 
   it('show a new file only with reload, and give 404 for one that has gone', async () => {
@@ -163,6 +190,18 @@ describe('assets', () => {
       '<script type="module" src="/build/main-BRBmoGS9.js"></script>',
       '<link rel="modulepreload" href="/build/shared-B7PI925R.js">',
     ]);
+  });
+
+  it('include the one style sheet of a build that does not split its CSS', async () => {
+    const tagsWith = async (style) => {
+      const chunks = { 'main.ts': { file: 'main.js', isEntry: true }, 'style.css': style };
+      // As PowerShell saves it.
+      const bytes = Buffer.from(`\uFEFF${JSON.stringify(chunks)}\r\n`, 'utf16le');
+      const given = { directory: temporaryFolder({ '.vite/manifest.json': bytes }) };
+      return (await assetsOf(given)).tags('main.ts');
+    };
+    expect(await tagsWith({ file: 'all.css' })).toContain('rel="stylesheet" href="/all.css"');
+    expect(await tagsWith({ file: 'own.css', isEntry: true })).not.toContain('own.css');
   });
 
   it('are found in the usual manifest, behind a base URL', async () => {

@@ -5,9 +5,14 @@ import { decodeText, errorMessage, isPlainObject } from '#core';
 import type { StaticSettings } from './static.options.js';
 
 const USUAL_PLACE = '.vite/manifest.json';
+/** The key of the one style sheet of a build with `cssCodeSplit: false`. No entry names it. */
+const ALL_STYLES = 'style.css';
 
 interface Chunk {
   readonly file: string;
+  /** What Vite put for `[name]`. Assets have none. */
+  readonly name?: unknown;
+  readonly isEntry?: unknown;
   readonly css?: readonly string[];
   readonly assets?: readonly string[];
   /** The keys of other chunks. */
@@ -32,7 +37,9 @@ export class ViteManifest {
   ) {
     const files = [...chunks.values()].flatMap((it) => [it.file, it.css ?? [], it.assets ?? []]);
     // A build may be told to leave the hash out, and such a file can change under its name.
-    const hashed = files.flat().filter(hasHash);
+    // The name of its source, such as `Inter-SemiBold`, may only look as if it had one.
+    const names = new Set([...chunks].flatMap(([source, { name }]) => [stemOf(source), name]));
+    const hashed = files.flat().filter((file) => hasHash(file) && !names.has(stemOf(file)));
     this.#hashed = new Set(hashed.map((file) => posix.join(output, file)));
   }
 
@@ -81,6 +88,8 @@ export class ViteManifest {
     const named = (file: string) => posix.join(this.output, file);
     // In the order in which the modules run, so that the entry's own rules win.
     const styles = new Set([...imported, entry].flatMap(({ css = [] }) => css));
+    const joint = this.chunks.get(ALL_STYLES);
+    if (joint && !joint.isEntry) styles.add(joint.file);
     return {
       file: named(entry.file),
       styles: [...styles].map(named),
@@ -92,6 +101,10 @@ export class ViteManifest {
 /** Eight characters that are not a plain word, as in `main-BRBmoGS9.js`. */
 function hasHash(file: string): boolean {
   return /[.-](?![a-z-]{8}\.)[\w-]{8}\.\w+$/.test(file);
+}
+
+function stemOf(file: string): string {
+  return posix.parse(file).name;
 }
 
 function isChunk(value: unknown): boolean {
