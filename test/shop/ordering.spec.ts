@@ -137,6 +137,7 @@ describeOnEachDatabase('ordering', (newUrl) => {
       await clock.advance('1m');
       await eventually(() => ada.get(`/api/orders/${placed}`).expectJson('status', status));
       await idle();
+      await ada.post(`/api/orders/${placed}/attachments`, form('plan.png', PNG)).expectStatus(201);
 
       const paid = Number(status === 'paid');
       const where = { orderId: placed };

@@ -1,12 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { isUUID } from 'class-validator';
 import { Policy, type User } from 'nestjs-rookery/auth';
-import { OrderStatus } from '../entities/order.js';
 import { OrderRepository } from '../repositories/order.repository.js';
 
 interface Order {
   readonly accountId: string;
-  readonly status: number;
 }
 
 @Injectable()
@@ -20,7 +18,7 @@ export class OrderPolicy extends Policy<Order> {
   }
 
   attach(user: User, order: Order): boolean {
-    return this.view(user, order) && order.status !== OrderStatus.Cancelled.id;
+    return this.view(user, order);
   }
 
   override async find(id: string) {
