@@ -19,11 +19,10 @@ export class MovedLocalDriver implements DiskDriver {
     // The shortcut is a path in the writer's own folder.
     const isNear = origin !== undefined && (await this.current.stat(origin.path)) !== undefined;
     const open = () => content.open();
-    return this.current.write(
-      path,
-      { ...content, open, origin: isNear ? origin : undefined },
-      options,
-    );
+    const near = { ...content, open, origin: isNear ? origin : undefined };
+    const isWritten = await this.current.write(path, near, options);
+    if (options.overwrite) await this.#dropReplaced(path);
+    return isWritten;
   }
 
   async read(path: string, range?: ByteRange): Promise<Readable | undefined> {
@@ -49,5 +48,12 @@ export class MovedLocalDriver implements DiskDriver {
 
   check(): Promise<void> {
     return this.current.check();
+  }
+
+  /** Left in place, it would take the new content's place when the old folder is moved over. */
+  async #dropReplaced(path: string): Promise<void> {
+    const old = await this.former.stat(path);
+    // One folder may be a link to the other. The two names are then one file.
+    if (old && old.etag !== (await this.current.stat(path))?.etag) await this.former.delete(path);
   }
 }
