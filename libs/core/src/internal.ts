@@ -125,6 +125,7 @@ export { TransportGuards, type TransportPolicy } from './transports/transport-gu
 export { Gateways } from './transports/websockets/gateways.js';
 export { isAwaitRequired, mustBeAwaited } from './ports/awaited-helper.js';
 export { entriesOf, isFolder, matchFolders, splitGlobs } from './folders/match-folders.js';
+export { findProjectConfig, findProjectRoot } from './folders/project-root.js';
 export { readPackagePaths, type PackagePath } from './folders/package-paths.js';
 export { AppFolders, foldersToRead } from './ports/app-folders.js';
 export { withData } from './values/define-template.js';

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { OptionsError, type Environment } from 'nestjs-rookery/core';
 import { OptionReader, showValue } from '#core';
-import { readFolders, type Folders } from './discovery/architecture.js';
+import { readExcludedPackages, readFolders, type Folders } from './discovery/architecture.js';
 import type { EnvironmentName, KernelOptions } from './kernel.options.js';
 
 export const ENVIRONMENTS: readonly EnvironmentName[] = [
@@ -22,6 +22,7 @@ export interface DiscoverySettings {
 export interface KernelSettings {
   readonly read: OptionReader<KernelOptions>;
   readonly discovery: DiscoverySettings | undefined;
+  readonly projectFolders: boolean;
   readonly prefix: string | undefined;
   readonly shutdownTimeoutMs: number;
   readonly gracefulShutdown: boolean;
@@ -34,6 +35,7 @@ export function readKernelOptions(owner: string, options: KernelOptions): Kernel
     'architecture',
     'sourceRoot',
     'packages',
+    'projectFolders',
     'logs',
     'shutdownTimeout',
     'gracefulShutdown',
@@ -47,6 +49,7 @@ export function readKernelOptions(owner: string, options: KernelOptions): Kernel
   return {
     read,
     discovery: options.architecture === undefined ? undefined : readDiscovery(read, options),
+    projectFolders: read.boolean('projectFolders') ?? false,
     prefix: read.child('http').string('prefix'),
     shutdownTimeoutMs: read.period('shutdownTimeout', { max: '1d' }) ?? 25_000,
     gracefulShutdown: read.boolean('gracefulShutdown') ?? true,
@@ -65,7 +68,7 @@ export function readEnvironmentName({ name }: Environment): EnvironmentName {
 
 function readDiscovery(
   read: OptionReader<KernelOptions>,
-  { sourceRoot, packages = true }: KernelOptions,
+  { sourceRoot, packages }: KernelOptions,
 ): DiscoverySettings {
   const folders = readFolders(read.child('architecture'));
   if (sourceRoot === undefined) {
@@ -75,11 +78,9 @@ function readDiscovery(
     );
   }
   const root = String(sourceRoot);
-  const excluded =
-    typeof packages === 'boolean' ? [] : read.child('packages', ['exclude']).strings('exclude');
   return {
     sourceRoot: root.startsWith('file:') ? fileURLToPath(root) : resolve(root),
     folders,
-    excludedPackages: packages ? (excluded ?? []) : undefined,
+    excludedPackages: readExcludedPackages(read, packages),
   };
 }

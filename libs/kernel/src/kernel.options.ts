@@ -22,6 +22,8 @@ export interface KernelOptions {
   sourceRoot?: string | URL;
   /** Whether discovery takes the modules and paths that packages declare, or all but some. Default: true. */
   packages?: boolean | { exclude: readonly string[] };
+  /** Whether storage, templates and translations follow `rookery.config.js`. Default: false. */
+  projectFolders?: boolean;
   /** `false` leaves Nest's logger as it is. Default: the kernel's logger. */
   logs?: KernelLogOptions | false;
   /** How long running requests may take to finish at shutdown. Default: `'25s'`. */

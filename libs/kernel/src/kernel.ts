@@ -183,7 +183,7 @@ export abstract class Kernel<App extends INestApplicationContext = INestApplicat
     this.#isSealed = true;
     timer?.end('booting');
 
-    const root = await assemble(this.#options.module, this.kernelSettings.discovery, {
+    const root = await assemble(this.#options.module, this.kernelSettings, {
       configuration: this.#configuration,
       providers: this.#definitions.providers(),
       prefix: this.kernelSettings.prefix,

@@ -1,22 +1,15 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { OptionsError } from 'nestjs-rookery/core';
-import { isPlainObject, OptionReader } from '#core';
+import { findProjectConfig, findProjectRoot, isPlainObject, OptionReader } from '#core';
 import { withContributions } from '../architecture/contributions.js';
 import { findArchitecture, readFolders } from '../architecture/find-architecture.js';
 import { CommandError } from '../errors.js';
 import { importFile } from './import-file.js';
-import { ancestors, relativePath } from './paths.js';
+import { relativePath } from './paths.js';
 import type { IgnoreRule, Project, RookeryConfig } from './project.js';
 
-const CONFIG_FILES = ['rookery.config.js', 'rookery.config.mjs', 'rookery.config.cjs'];
-
-/** The nearest folder with a config file or a package.json. */
-export function findProjectRoot(directory: string): string | undefined {
-  return ancestors(resolve(directory)).find((folder) =>
-    [...CONFIG_FILES, 'package.json'].some((name) => existsSync(join(folder, name))),
-  );
-}
+export { findProjectRoot };
 
 export function projectRoot(directory: string): string {
   const root = findProjectRoot(directory);
@@ -29,7 +22,7 @@ export function projectRoot(directory: string): string {
 
 export async function loadProject(directory: string): Promise<Project> {
   const root = projectRoot(directory);
-  const configFile = CONFIG_FILES.find((name) => existsSync(join(root, name)));
+  const configFile = findProjectConfig(root);
   const owner = configFile ?? 'rookery.config.js';
   const config = configFile ? (await importFile(join(root, configFile))).default : {};
   if (!isPlainObject(config)) {

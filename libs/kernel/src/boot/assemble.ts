@@ -6,9 +6,10 @@ import { AppFolders, showValue } from '#core';
 import { withPackagePaths } from '../discovery/architecture.js';
 import { discoverClasses } from '../discovery/discover-classes.js';
 import { discoverPackages } from '../discovery/discover-packages.js';
-import { findAppFolders } from '../discovery/find-app-folders.js';
+import { findAppFolders, joinAppFolders } from '../discovery/find-app-folders.js';
 import { declaredIn } from '../discovery/module-graph.js';
-import type { DiscoverySettings } from '../kernel-settings.js';
+import { findProjectFolders } from '../discovery/project-folders.js';
+import type { KernelSettings } from '../kernel-settings.js';
 import type { KernelOptions, RootModule } from '../kernel.options.js';
 
 interface KernelParts {
@@ -29,7 +30,7 @@ class KernelRootModule {}
 /** The module that Nest boots: the configuration, the kernel's providers, packages, the app. */
 export async function assemble(
   given: KernelOptions['module'],
-  discovery: DiscoverySettings | undefined,
+  { discovery, projectFolders }: KernelSettings,
   { configuration, providers: defined, prefix, onDestroy }: KernelParts,
 ): Promise<DynamicModule> {
   const providers = [...defined];
@@ -44,10 +45,11 @@ export async function assemble(
   const packages = discovery?.excludedPackages
     ? await discoverPackages(configuration.directory, discovery.excludedPackages, declared)
     : { modules: [], paths: [] };
+  let folders = projectFolders ? await findProjectFolders(configuration.directory) : undefined;
   if (discovery) {
     const all = { ...discovery, folders: withPackagePaths(discovery.folders, packages.paths) };
-    const folders = await findAppFolders(all, packages.paths, configuration.directory);
-    providers.push({ provide: AppFolders, useValue: folders });
+    const named = await findAppFolders(all, packages.paths, configuration.directory);
+    folders = folders ? joinAppFolders(folders, named) : named;
     const found = await discoverClasses(all, declared);
     // In the app's own module, they can inject whatever its listed classes can.
     const own = typeof app === 'function' ? { module: app } : app;
@@ -57,6 +59,7 @@ export async function assemble(
       providers: [...(own.providers ?? []), ...found.providers],
     };
   }
+  if (folders) providers.push({ provide: AppFolders, useValue: folders });
   const exports = providers.map((provider) => (provider as ValueProvider).provide);
   return {
     module: KernelRootModule,

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { UnitOfWork } from 'nestjs-rookery/core';
 import { FileModule, FileStorage } from 'nestjs-rookery/file';
@@ -13,7 +13,7 @@ async function boot({ files, folders, imports, env, code = 'dist', ...options })
   const root = temporaryFolder({ [`${code}/main.js`]: '', ...files });
   const { kernel, logs } = kernelOf(WorkerKernel, {
     app: { imports },
-    architecture: { folders },
+    architecture: folders && { folders },
     sourceRoot: join(root, code),
     config: {
       directory: root,
@@ -56,7 +56,7 @@ describe("the architecture's storage", () => {
   });
 
   it('replaces, moves and deletes old files, with the unit of work', async () => {
-    const { app, storage, root } = await storing(['../uploads'], { files });
+    const { app, storage, root, has } = await storing(['../uploads'], { files });
     const change = async () => {
       await storage.store(Buffer.from('new a'), 'notes', 'a.txt', { overwrite: true });
       await storage.move('notes/b.txt', 'notes/moved.txt');
@@ -72,8 +72,16 @@ describe("the architecture's storage", () => {
     expect(String(await storage.read('notes/a.txt'))).toBe('new a');
     expect(await namesIn(storage)).toEqual(['notes/a.txt', 'notes/moved.txt']);
     expect(readFileSync(join(root, 'uploads/notes/moved.txt'), 'utf8')).toBe('old b');
+    expect(has('data/files/notes/a.txt')).toBe(false);
     await storage.delete('notes/a.txt');
     expect(await storage.exists('notes/a.txt')).toBe(false);
+  });
+
+  it('keeps a replaced file when the new folder is a link to the old', async () => {
+    const { storage, root } = await storing(['../shelf/files'], { files });
+    symlinkSync(join(root, 'data'), join(root, 'shelf'));
+    await storage.store(Buffer.from('new a'), 'notes', 'a.txt', { overwrite: true });
+    expect(String(await storage.read('notes/a.txt'))).toBe('new a');
   });
 
   it.each([
@@ -161,5 +169,60 @@ describe('templates and translations', () => {
     const booting = boot({ files: wrong, folders, imports: [] });
     await expect(booting).rejects.toThrow(`The package audit: option 'rookery.paths.`);
     await expect(booting).rejects.toThrow(message);
+  });
+});
+
+describe("the folders of the project's config", () => {
+  const files = {
+    'templates/usual.eta': '',
+    'views/home.eta': "<%= t('hello') %>",
+    'i18n/en.json': '{ "hello": "Hi" }',
+    'package.json': '{ "dependencies": { "onion": "1" } }',
+    'node_modules/onion/package.json': JSON.stringify({
+      rookery: { paths: { templates: ['package:views'] }, architectures: { onion: 'onion.cjs' } },
+    }),
+    'node_modules/onion/onion.cjs': "module.exports = { folders: { storage: ['../cellar'] } };",
+    'node_modules/onion/views/shipped.eta': '',
+  };
+  const moved = { storage: ['../uploads'], templates: ['../views'], translations: ['../i18n'] };
+  const booted = async (config, options) => {
+    const own = config && { 'rookery.config.cjs': `module.exports = ${JSON.stringify(config)};` };
+    const found = await boot({
+      files: { ...files, ...own },
+      imports: [FileModule.forRoot(), ViewModule.forRoot(), TranslateModule.forRoot()],
+      projectFolders: true,
+      ...options,
+    });
+    await found.app.get(FileStorage).store(Buffer.from('x'), 'notes', 'a.txt');
+    return { ...found, views: found.app.get(Views) };
+  };
+
+  it('steer an app that gives its kernel no architecture, as do those of packages', async () => {
+    const { views, has } = await booted({ architecture: 'layered', folders: moved });
+    expect(has('uploads/notes/a.txt')).toBe(true);
+    expect([await views.render('home'), await views.has('shipped')]).toEqual(['Hi', true]);
+  });
+
+  it.each([
+    ['an architecture', { architecture: { folders: moved } }, {}, 'uploads'],
+    ["a package's architecture", { architecture: 'onion' }, {}, 'cellar'],
+    ['another source root', { sourceRoot: 'api/src', folders: moved }, {}, 'api/uploads'],
+    ["the kernel's own storage", { folders: moved }, { folders: { storage: ['../b'] } }, 'b'],
+    ["the kernel's discovery", { folders: moved }, { folders: { commands: ['a'] } }, 'uploads'],
+    ['no option', { folders: moved }, { projectFolders: undefined }, 'data/files'],
+  ])('choose the storage with %s', async (_, config, options, folder) => {
+    expect((await booted(config, options)).has(`${folder}/notes/a.txt`)).toBe(true);
+  });
+
+  it("are layered's by default, without what an excluded package ships", async () => {
+    const { views, has } = await booted({ packages: { exclude: ['onion'] } });
+    expect([await views.has('usual'), await views.has('shipped')]).toEqual([true, false]);
+    expect(has('data/files/notes/a.txt')).toBe(true);
+  });
+
+  it('warn of a config that was not shipped, and stop the boot for a wrong one', async () => {
+    expect((await booted()).logs.join()).toContain('has no rookery.config.js');
+    await expect(booted({ architecture: 'hexagon' })).rejects.toThrow("under 'dependencies'");
+    await expect(booted({ folders: { storage: 5 } })).rejects.toThrow("'folders.storage'");
   });
 });

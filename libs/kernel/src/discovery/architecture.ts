@@ -32,6 +32,16 @@ export function readFolders(architecture: OptionReader<KernelArchitecture>): Fol
   return byKind((kind) => read.strings(kind) ?? []);
 }
 
+/** Undefined when no package counts. */
+export function readExcludedPackages(
+  read: Pick<OptionReader<{ packages?: { exclude: readonly string[] } | boolean }>, 'child'>,
+  packages: unknown = true,
+): readonly string[] | undefined {
+  if (typeof packages === 'boolean') return packages ? [] : undefined;
+  const excluded = read.child('packages', ['exclude']).strings('exclude');
+  return packages ? (excluded ?? []) : undefined;
+}
+
 /** With the folders of the app that its packages ask for. */
 export function withPackagePaths(folders: Folders, paths: readonly PackagePath[]): Folders {
   return byKind((kind) => [

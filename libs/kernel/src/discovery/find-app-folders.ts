@@ -8,7 +8,7 @@ const USUAL_STORAGE = '../var/files';
 
 /** Where the running app keeps its files, templates and translations. */
 export async function findAppFolders(
-  { sourceRoot, folders }: DiscoverySettings,
+  { sourceRoot, folders }: Pick<DiscoverySettings, 'sourceRoot' | 'folders'>,
   paths: readonly PackagePath[],
   projectDirectory: string,
 ): Promise<AppFolders> {
@@ -20,6 +20,16 @@ export async function findAppFolders(
     own: { templates: await own('templates'), translations: await own('translations') },
     ofPackages: { templates: shipped('templates'), translations: shipped('translations') },
   };
+}
+
+/** Both sets of folders, of which the later wins. */
+export function joinAppFolders(earlier: AppFolders, later: AppFolders): AppFolders {
+  const both = (whose: 'own' | 'ofPackages') => ({
+    templates: [...earlier[whose].templates, ...later[whose].templates],
+    translations: [...earlier[whose].translations, ...later[whose].translations],
+  });
+  const storage = later.storage ?? earlier.storage;
+  return { storage, own: both('own'), ofPackages: both('ofPackages') };
 }
 
 function storageOf(sourceRoot: string, globs: readonly string[], project: string) {
