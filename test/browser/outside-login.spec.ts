@@ -79,6 +79,7 @@ describeWithProgram('chromium', "the shop's outside login in a browser", () => {
       await page.goto('/account');
       await photograph(page, 'outside-account');
       expect(await page.locator('main').innerText()).toContain('<b>Grace</b> · grace@example.com');
+      expect(await page.locator('#totp').innerText()).toContain('your account needs a password');
       await go('button', 'Unlink');
       expect(await notice()).toContain('your only way to sign in');
       await shop

@@ -1,4 +1,5 @@
 // Runs WebAuthn for each form with data-passkey, and sends the browser's answer with that form.
+/* global document, location, window, PublicKeyCredential */
 
 for (const form of document.querySelectorAll('form[data-passkey]')) {
   const [button, problem] = [form.querySelector('button'), form.querySelector('[role=alert]')];

@@ -331,7 +331,7 @@ it('emits an event for each step, failure and change', async () => {
   subscribe('rookery:auth', publish);
   const { recoveryCodes } = await site.withTotp();
   await site.complete(await site.halfway(), recoveryCodes[0]);
-  for (const _ of [1, 2]) await site.second.verify(ada, 'x').catch(() => {});
+  for (const typed of ['x', 'y']) await site.second.verify(ada, typed).catch(() => {});
   await site.withPasskey();
   await site.second.removeAll(ada);
   unsubscribe('rookery:auth', publish);
