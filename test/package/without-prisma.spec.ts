@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import { dirname, join } from 'node:path';
 import { root, run } from '../support/package.js';
 
@@ -23,6 +24,8 @@ it('names no ORM and no driver in the declarations of nestjs-rookery/sql', () =>
   }
   expect(packages).toContain('nestjs-rookery/core');
   expect(
-    [...packages].filter((name) => !/^(node:|@nestjs\/|#core$|nestjs-rookery\/core$)/.test(name)),
+    [...packages].filter(
+      (name) => !isBuiltin(name) && !/^(@nestjs\/|#core$|nestjs-rookery\/core$)/.test(name),
+    ),
   ).toEqual([]);
 });

@@ -7,6 +7,8 @@ export interface ClientTransaction {
   /** It may be changed until `hasBegun`. */
   readonly mode: TransactionMode;
   readonly hasBegun: boolean;
+  /** If it is set, BEGIN is answered only when it has resolved. */
+  readonly ready?: Promise<void>;
   run<T>(send: Send<T>): Promise<T>;
   savepoint(step: SavepointStep, name: string): Promise<void>;
   commit(): Promise<void>;

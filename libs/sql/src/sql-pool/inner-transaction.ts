@@ -23,6 +23,8 @@ const UNDID_OTHERS =
 /** A client's transaction inside a unit of work, where it is a savepoint. */
 export class InnerTransaction implements ClientTransaction {
   hasBegun = false;
+  /** From then on, whatever its callback sends lies inside the savepoint. */
+  readonly ready: Promise<void>;
   readonly #name = uniqueName();
   readonly #level: TransactionLevel;
   readonly #shared = new SharedSavepoint(() => this.#create());
@@ -39,7 +41,7 @@ export class InnerTransaction implements ClientTransaction {
     this.#level = transactions.levelOf(unit);
     // Like an inner unit, it keeps a unit that has not awaited it from committing.
     unit.joined++;
-    this.#last = this.#level.share(this.#shared);
+    this.#last = this.ready = this.#level.share(this.#shared);
   }
 
   run<T>(send: Send<T>): Promise<T> {

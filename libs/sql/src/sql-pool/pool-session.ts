@@ -109,7 +109,7 @@ export class PoolSession {
     if ('mode' in control) {
       if (control.command === 'BEGIN') this.#open ??= this.#begin(control.mode);
       else Object.assign(open?.transaction.mode ?? (this.#nextMode ??= {}), control.mode);
-      return undefined;
+      return this.#open?.transaction.ready;
     }
     if (control.step) {
       if (!open)

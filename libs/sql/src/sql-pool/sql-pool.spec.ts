@@ -5,6 +5,7 @@ import { Controller, Inject, Post } from '@nestjs/common';
 import DataLoader from 'dataloader';
 import { sql } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/node-postgres';
+import fc from 'fast-check';
 import { Kysely, PostgresDialect } from 'kysely';
 import pg from 'pg';
 import Cursor from 'pg-cursor';
@@ -295,6 +296,59 @@ describeOnEachDatabase('SqlPool', (newUrl) => {
         await add('c');
       });
       expect(await ids()).toEqual(['c']);
+    });
+
+    it('neither hangs nor loses a write, however transactions and savepoints interleave', async () => {
+      const { step } = fc.letrec((tie) => ({
+        step: fc.oneof(
+          { maxDepth: 4 },
+          fc.record({ kind: fc.constantFrom('pool', 'client', 'client', 'pause') }),
+          fc.record({
+            kind: fc.constantFrom('transaction', 'transaction', 'savepoint'),
+            steps: fc.array(tie('step'), { minLength: 1, maxLength: 3 }),
+            isParallel: fc.boolean(),
+            fails: fc.constantFrom(false, false, true),
+          }),
+        ),
+      }));
+      let commits = 0;
+      const trial = async (steps) => {
+        const writes = [];
+        // A write is kept unless its savepoints, or the transaction that it went through, fail.
+        const play = async ({ kind, steps, isParallel, fails }, savepoints, own) => {
+          if (kind === 'pause') return setImmediate();
+          if (!steps) {
+            const [id, through] = [randomUUID(), kind === 'client' ? own : undefined];
+            await add(id, through?.client);
+            return writes.push({ id, scopes: [...savepoints, ...(through ? [through] : [])] });
+          }
+          const scope = { isKept: false };
+          const body = async (client) => {
+            const next = client
+              ? (it) => play(it, savepoints, Object.assign(scope, { client }))
+              : (it) => play(it, [...savepoints, scope], own);
+            if (isParallel) await Promise.allSettled(steps.map(next));
+            else for (const it of steps) await next(it);
+            if (fails) throw boom;
+          };
+          const ended = kind === 'savepoint' ? units.savepoint(body) : transaction(body);
+          return ended.then(() => (scope.isKept = true), ignore);
+        };
+        const all = () => Promise.allSettled(steps.map((it) => play(it, [])));
+        const error = await units.run(all, { timeout: '5s' }).then(ignore, (thrown) => thrown);
+        if (error) expect(error.message).toContain('Put unitOfWork.savepoint() around');
+        else commits++;
+        const kept = writes.filter(({ scopes }) => !error && scopes.every(({ isKept }) => isKept));
+        const { rows } = await pool.query('DELETE FROM items RETURNING id');
+        expect(rows.map(({ id }) => id).sort()).toEqual(kept.map(({ id }) => id).sort());
+      };
+      const programs = fc.array(step, { minLength: 1, maxLength: 3 });
+      await fc.assert(fc.asyncProperty(programs, trial), {
+        seed: 19,
+        numRuns: 120,
+        endOnFailure: true,
+      });
+      expect(commits).toBeGreaterThan(30);
     });
 
     it('keeps the unit from committing half of it', async () => {

@@ -24,13 +24,12 @@ export class SharedSavepoint {
     this.#work = work;
   }
 
-  /** Resolves when its client has sent nothing for a turn of the event loop. */
-  async rest(): Promise<void> {
-    for (let seen; seen !== this.#work;) {
-      seen = this.#work;
-      await Promise.race([seen.catch(() => undefined), this.ended]);
-      await setImmediate();
-    }
+  /** Resolves to whether its client, once answered, sends nothing for a turn of the event loop. */
+  async rests(): Promise<boolean> {
+    const seen = this.#work;
+    await seen.catch(() => undefined);
+    await setImmediate();
+    return seen === this.#work;
   }
 }
 
@@ -41,6 +40,7 @@ export class SharedSavepoint {
  */
 export class SharedSavepoints {
   readonly #open: SharedSavepoint[] = [];
+  readonly #sleepers = new Set<(none: undefined) => void>();
 
   get isEmpty(): boolean {
     return this.#open.length === 0;
@@ -48,7 +48,7 @@ export class SharedSavepoints {
 
   /** Calls `send` when it is the sender's turn. */
   async admit<T>(sender: Sender, send: () => Promise<T>): Promise<T> {
-    for (let rested; this.#mustWait(sender, rested);) await (rested = this.#open.at(-1))?.rest();
+    for (let rested; this.#mustWait(sender, rested);) rested = await this.#nextRest();
     for (const savepoint of this.#open) {
       savepoint.create();
       if (sender !== savepoint && sender !== READER) savepoint.strangers++;
@@ -58,8 +58,9 @@ export class SharedSavepoints {
 
   /** `earlier` gives what must be over before the savepoint is created. */
   async open(savepoint: SharedSavepoint, earlier: () => Promise<unknown>): Promise<void> {
-    for (let rested; this.#mustWait(undefined, rested);) await (rested = this.#open.at(-1))?.rest();
+    for (let rested; this.#mustWait(undefined, rested);) rested = await this.#nextRest();
     this.#open.push(savepoint);
+    this.#wake();
     const ready = earlier();
     savepoint.note(ready);
     await ready;
@@ -76,11 +77,29 @@ export class SharedSavepoints {
     const index = this.#open.indexOf(savepoint);
     if (index >= 0) this.#open.splice(index, 1);
     savepoint.end();
+    this.#wake();
   }
 
   /** Work that is no statement, such as a message for the outbox. */
   noteStranger(): void {
     for (const savepoint of this.#open) savepoint.strangers++;
+  }
+
+  /** The innermost savepoint if it rests. A change ends the wait, since it may never rest then. */
+  #nextRest(): Promise<SharedSavepoint | undefined> {
+    const innermost = this.#open.at(-1);
+    return new Promise((resolve) => {
+      this.#sleepers.add(resolve);
+      void innermost?.rests().then((rests) => {
+        this.#sleepers.delete(resolve);
+        resolve(rests ? innermost : undefined);
+      });
+    });
+  }
+
+  #wake(): void {
+    for (const wake of this.#sleepers) wake(undefined);
+    this.#sleepers.clear();
   }
 
   #mustWait(sender: Sender, rested: SharedSavepoint | undefined): boolean {
