@@ -61,6 +61,12 @@ async function measure(app, args) {
   const env = { ...process.env, PORT: String(port), DATABASE_URL: '' };
   const tool = spawn(process.execPath, args, { cwd: app, env, detached: true, stdio: 'ignore' });
   const closed = once(tool, 'close');
+  // In a process group of its own, the tool would outlive an interrupted benchmark.
+  const abandon = () => {
+    process.kill(-tool.pid, 'SIGTERM');
+    process.exit(1);
+  };
+  process.once('SIGINT', abandon).once('SIGTERM', abandon);
   const served = async (text) => {
     for (const end = Date.now() + 120_000; Date.now() < end; await sleep(25)) {
       const answer = await fetch(`http://127.0.0.1:${port}/greetings/Ada`)
@@ -82,6 +88,7 @@ async function measure(app, args) {
     }
     return median(times);
   } finally {
+    process.off('SIGINT', abandon).off('SIGTERM', abandon);
     process.kill(-tool.pid, 'SIGTERM');
     await closed;
     // The app under `nest` outlives it, and holds the database for a moment.

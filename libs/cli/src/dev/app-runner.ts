@@ -2,8 +2,14 @@
 // app's packages while it waits, so that a restart only has to load the app's own files.
 import { subscribe } from 'node:diagnostics_channel';
 import { runMain } from 'node:module';
+import type { Server } from 'node:net';
+import { setFlagsFromString } from 'node:v8';
 
 const packages = process.argv.splice(2);
+
+// Otherwise half of a start's processor time goes into optimising the embedded database's
+// WebAssembly, for code that runs once. What runs often is still optimised.
+setFlagsFromString('--wasm-tiering-budget=500000000');
 
 // `rookery dev` has ended, perhaps by SIGKILL.
 process.once('disconnect', () => process.kill(process.pid, 'SIGTERM'));
@@ -14,8 +20,10 @@ for (const name of packages) await import(name).catch(() => undefined);
 
 process.argv[1] = await entry;
 process.channel?.unref();
-subscribe('tracing:net.server.listen:asyncEnd', () => {
-  if (process.connected) process.send?.('listening');
+subscribe('tracing:net.server.listen:asyncEnd', (message) => {
+  // Not for a socket with a path, such as the lock of the embedded database.
+  const hasPort = typeof (message as { server: Server }).server.address() !== 'string';
+  if (hasPort && process.connected) process.send?.('listening');
 });
 process.setSourceMapsEnabled(true);
 runMain();

@@ -6,6 +6,8 @@ import { readCompilerConfig } from '../build/compiler-config.js';
 import { removeStaleOutput } from '../build/stale-output.js';
 import type { TypeScript } from '../source/typescript.js';
 
+const LOOK_EVERY_MS = 100;
+
 export interface Compilation {
   /** Syntax errors, because of which nothing was written. */
   readonly errors: string[];
@@ -64,16 +66,38 @@ export class Compiler {
     return hasChanged;
   }
 
-  /** The type errors. It pauses after each file, so that a new change need not wait for it. */
-  async check(signal: AbortSignal): Promise<string[] | undefined> {
+  /**
+   * The type errors, unless `signal` aborts. The check holds the event loop, so from time to time it
+   * calls `look`, which may abort it.
+   */
+  async check(signal: AbortSignal, look: () => void): Promise<string[] | undefined> {
+    let lookedAt = performance.now();
+    const token: ts.CancellationToken = {
+      isCancellationRequested: () => signal.aborted,
+      throwIfCancellationRequested: () => {
+        if (performance.now() - lookedAt > LOOK_EVERY_MS) {
+          look();
+          lookedAt = performance.now();
+        }
+        // eslint-disable-next-line @typescript-eslint/only-throw-error -- the compiler expects it
+        if (signal.aborted) throw new this.ts.OperationCanceledException();
+      },
+    };
+    await setImmediate();
+    if (signal.aborted) return undefined;
     const program = (this.#checking = this.#program(this.#checking, {}));
-    const found = [...program.getOptionsDiagnostics(), ...program.getGlobalDiagnostics()];
-    for (const file of this.#ownFiles(program)) {
-      await setImmediate();
-      if (signal.aborted) return undefined;
-      found.push(...program.getSemanticDiagnostics(file));
+    try {
+      const found = [...program.getOptionsDiagnostics(), ...program.getGlobalDiagnostics()];
+      for (const file of this.#ownFiles(program)) {
+        await setImmediate();
+        token.throwIfCancellationRequested();
+        found.push(...program.getSemanticDiagnostics(file, token));
+      }
+      return this.#format(found);
+    } catch (error) {
+      if (error instanceof this.ts.OperationCanceledException) return undefined;
+      throw error;
     }
-    return this.#format(found);
   }
 
   #ownFiles(program = this.#emitting): ts.SourceFile[] {

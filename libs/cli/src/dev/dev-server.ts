@@ -29,6 +29,7 @@ export interface DevSettings {
 /** After each change: compiles, restarts the app, and only then checks the types. */
 export class DevServer {
   readonly #app: AppSupervisor;
+  readonly #watcher: FileWatcher;
   #compiler: Compiler | undefined;
   /** Ends the work on one change when the next arrives. */
   #turn = new AbortController();
@@ -40,14 +41,11 @@ export class DevServer {
     private readonly output: CommandOutput,
   ) {
     this.#app = new AppSupervisor(settings.root, output);
+    this.#watcher = new FileWatcher(settings.watched.places, () => this.#turn.abort());
   }
 
   async run(stopped: Promise<void>): Promise<void> {
     const { watched } = this.settings;
-    const watcher = new FileWatcher(
-      () => watched.places,
-      () => this.#turn.abort(),
-    );
     const stop = new AbortController();
     void stopped.then(() => {
       stop.abort();
@@ -61,10 +59,10 @@ export class DevServer {
           this.output.error(errorMessage(error)),
         );
         await next;
-        kinds = new Set(watcher.take().map((path) => watched.kindOf(path)));
+        kinds = new Set(this.#watcher.take().map((path) => watched.kindOf(path)));
       }
     } finally {
-      watcher.close();
+      this.#watcher.close();
       await this.#app.stop();
     }
   }
@@ -78,7 +76,7 @@ export class DevServer {
     if (kinds.has('setUp') || kinds.has('other') || !this.#app.isRunning) this.#isRestartDue = true;
     if (kinds.has('setUp')) {
       this.#compiler = undefined;
-      await this.#app.discardSpare();
+      await this.#app.discardSpares();
     }
     await this.#generate(kinds).catch((error: unknown) => this.output.error(errorMessage(error)));
 
@@ -98,6 +96,7 @@ export class DevServer {
         `The build has no ${relativePath(root, this.settings.entry)}. Name the file that starts the app with --entry.`,
       );
     }
+    this.#app.packages = preloads ? preloadedPackages(compiler.specifiers) : [];
     const restartIf = async (isNew: boolean): Promise<void> => {
       this.#isRestartDue ||= isNew;
       if (this.#isRestartDue && !signal.aborted) await this.#restart(entry);
@@ -106,13 +105,12 @@ export class DevServer {
     };
     await restartIf(hasChanged);
     if (signal.aborted) return;
-    const packages = preloads ? preloadedPackages(compiler.specifiers) : [];
-    this.#app.prepare(packages);
+    this.#app.prepare();
     if (await compiler.compileRest(signal)) {
       await restartIf(true);
-      this.#app.prepare(packages);
+      this.#app.prepare();
     }
-    const mistakes = await compiler.check(signal);
+    const mistakes = await compiler.check(signal, () => this.#watcher.look());
     if (mistakes) this.#report(mistakes, 'type error', 'A build would fail.');
   }
 

@@ -21,12 +21,12 @@ export interface WatchedPlaces {
 /** Tells which files have changed. Events only prompt a look, since editors' differ so much. */
 export class FileWatcher {
   readonly #watchers = new Map<string, FSWatcher>();
-  readonly #poll = setInterval(() => this.#look(), POLL_MS);
+  readonly #poll = setInterval(() => this.look(), POLL_MS);
   #taken: Map<string, string>;
   #settling: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly places: () => WatchedPlaces,
+    private readonly places: WatchedPlaces,
     private readonly onChange: () => void,
   ) {
     this.#taken = this.#scan();
@@ -40,14 +40,15 @@ export class FileWatcher {
     return changes;
   }
 
+  /** Calls `onChange` at once if there is something to take. */
+  look(): void {
+    if (this.#changesIn(this.#scan()).length > 0) this.onChange();
+  }
+
   close(): void {
     clearInterval(this.#poll);
     clearTimeout(this.#settling);
     for (const watcher of this.#watchers.values()) watcher.close();
-  }
-
-  #look(): void {
-    if (this.#changesIn(this.#scan()).length > 0) this.onChange();
   }
 
   #changesIn(now: Map<string, string>): string[] {
@@ -56,7 +57,7 @@ export class FileWatcher {
   }
 
   #scan(): Map<string, string> {
-    const { root, names, paths, skips } = this.places();
+    const { root, names, paths, skips } = this.places;
     const files = new Map<string, string>();
     const folders = new Map([[`0 ${root}`, root]]);
     const visit = (path: string, depth: number): void => {
@@ -81,7 +82,7 @@ export class FileWatcher {
     }
     const settle = (): void => {
       clearTimeout(this.#settling);
-      this.#settling = setTimeout(() => this.#look(), SETTLE_MS);
+      this.#settling = setTimeout(() => this.look(), SETTLE_MS);
     };
     for (const [key, folder] of folders) {
       const watcher =
