@@ -49,6 +49,13 @@ it('removes nothing where the output goes among the sources', async () => {
   expect(readdirSync(root)).toEqual(expect.arrayContaining(['app.js', 'jest.config.js']));
 });
 
+it('builds a project whose Prisma config computes the place of its schema', async () => {
+  const { run } = buildable({
+    'prisma.config.ts': "export default { schema: join(folder, 'app.prisma') };",
+  });
+  (await run('build')).assertSuccess();
+});
+
 it('sums up advice in one line', async () => {
   const { run } = buildable({
     'config/config.yaml': 'a:\n  password: hunter2hunter2\nb:\n  password: hunter3hunter3\n',

@@ -29,7 +29,12 @@ export const build = cliCommand(
   async (input, session) => {
     const project = await session.project();
     const { root } = project;
-    if (input.ifPossible && isDeployed(project)) return;
+    if (input.ifPossible && isDeployed(project)) {
+      session.output.notice(
+        'Sources or development packages are missing, so the app stays as it was built.',
+      );
+      return;
+    }
     await refreshClient(root);
     if (input.validate || project.validateOnBuild) await assertValid(project, session.output);
     const typescript = findPackage(root, 'typescript');

@@ -10,7 +10,10 @@ import { findSchema, type Schema } from './find-schema.js';
 
 /** For a build: generates the client if there is a schema, Prisma, and no client as new as both. */
 export async function refreshClient(root: string): Promise<boolean> {
-  const schema = findSchema(new Draft(root));
+  // A config whose path cannot be read as text belongs to a project that generates by itself.
+  const schema = await Promise.resolve(new Draft(root))
+    .then(findSchema)
+    .catch(() => undefined);
   if (!schema?.client || !findPackage(root, 'prisma') || isCurrent(root, schema)) return false;
   await generateClient(root, schema);
   return true;
