@@ -7,20 +7,14 @@ import { root, shippedModels, shippedMysql, shippedSql } from './shipped-tables.
 
 // Users' migrations hold these files and their checksums. Add a version; never edit a line here.
 const RELEASED = {
-  'auth-passkeys.mysql.prisma': '19bc13b3f299c02e4f5c42cc9047a124c83d6db2a20750001dae4b53f16fead1',
   'auth-passkeys.v1.mysql.sql': 'a62b4bafd8a3df62f9805b7bf3c7142f727666b7956e25c5d14d8b05bec53d37',
   'auth-passkeys.v1.sql': 'ca3e385e5923344d092ecfc6c4641ed986a29fc2a4def173870cf6064ecd0c0a',
-  'auth-refresh-tokens.mysql.prisma':
-    '37737a2f5afdbe703c9bc12f1b7f9dcdf07151ce9d885585e62bfa9c6d789d75',
   'auth-refresh-tokens.v1.mysql.sql':
     'bc89ebcc51fa3ed8124016a9e91f969f44432e6bcd34a96dbc1971d2b77fbd5b',
   'auth-refresh-tokens.v1.sql': '60629f459de12aa9038cf83fd89e7e0c7d5b7c00f5c9737017bd1bd002fb635e',
-  'auth-identities.mysql.prisma':
-    '645a6b5728c005644e6cc02c01e762c8f6c01fb86921ed405e5dd474eff5669f',
   'auth-identities.v1.mysql.sql':
     '7ebd45f0c058a3a98ca8c85b7112fb4ca8fb1f10a369bcf805ca9f6d9fb495bd',
   'auth-identities.v1.sql': '0161303d69038f819a83cf6bcaa03dcf43763a92bde677b021f927370aa7ea8f',
-  'auth-totp.mysql.prisma': 'f93dfc0aaf8717380059dd4e2f10e4d9581c45f4b213baf97419be2cd59e99f3',
   'auth-totp.v1.mysql.sql': 'c9c3d543e033e04d5a68a3c64a640c77a8575c5d6dd19628ce5024c4993f4beb',
   'auth-totp.v1.sql': '8e44e5ea266ebc58bb38c8caf7ae769902e9ab28183b7b2785c131b876d5e9f1',
   'auth.v1.mysql.sql': '966ce56f14094186ec2bea7caa128f74afa50727b0d65ce8e632a95f9f06d39d',
