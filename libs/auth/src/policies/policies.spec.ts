@@ -14,7 +14,13 @@ import {
   Protect,
   TokenGuard,
 } from 'nestjs-rookery/auth';
-import { EventBus, RequestContext, TemplateHelpers, UnitOfWork } from 'nestjs-rookery/core';
+import {
+  EventBus,
+  RequestContext,
+  TemplateHelpers,
+  Transactional,
+  UnitOfWork,
+} from 'nestjs-rookery/core';
 import { RecordNotFoundError } from 'nestjs-rookery/database';
 import { FastRoute, HttpModule } from 'nestjs-rookery/http';
 import { actingAs, createTestApp } from 'nestjs-rookery/testing';
@@ -321,6 +327,19 @@ describe('a policy in code', () => {
   it('names a record that was left out or not awaited', async () => {
     await expect(policy.can('edit')).rejects.toThrow('Pass the record');
     await expect(policy.can('edit', Promise.resolve(mine))).rejects.toThrow('Put await');
+  });
+
+  it('names a record that was left out for a rule that a decorator wraps', async () => {
+    @Injectable()
+    class LockPolicy extends Policy {
+      @Transactional()
+      async edit(_user, note) {
+        return note?.isLocked !== true;
+      }
+    }
+    const asBob = (await startSite({ providers: [LockPolicy] })).resolve(LockPolicy).for(bob);
+    expect(await asBob.can('edit', mine)).toBe(true);
+    await expect(asBob.can('edit')).rejects.toThrow('Pass the record');
   });
 
   it('announces a refusal outside the unit of work, without waiting for listeners', async () => {

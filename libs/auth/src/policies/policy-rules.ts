@@ -52,10 +52,12 @@ export function ruleOf(policy: object, action: string): Rule {
     );
   }
   const method = Reflect.get(policy, action) as (user?: User, record?: unknown) => unknown;
+  // A decorator such as `@Transactional()` wraps the rule in a function without parameters.
+  const declared = (Reflect.getOwnMetadata('design:paramtypes', holder, action) ?? []) as unknown[];
   return {
     // Its own, since a subclass that writes the rule anew may count on a user.
     allowsGuests: Reflect.hasOwnMetadata(GUEST_RULES, holder, action),
-    takesRecord: method.length > 1,
+    takesRecord: (method.length || declared.length) > 1,
     ask: (user, record) => method.call(policy, user, record),
   };
 }
