@@ -5,12 +5,16 @@ import {
   Authenticator,
   AuthModule,
   CookieJar,
+  JwtTokens,
+  LinkedIdentities,
   OneTimeTokens,
   Password,
   SessionService,
 } from 'nestjs-rookery/auth';
 import { TransactionalSql } from 'nestjs-rookery/database';
 import { RedisModule } from 'nestjs-rookery/redis';
+import { MemoryRefreshTokens } from '../../libs/auth/src/jwt/drivers/memory-refresh-tokens.js';
+import { MemoryIdentities } from '../../libs/auth/src/oidc/drivers/memory-identities.js';
 import { startRedis } from '../../libs/redis/test/own-servers.js';
 import { testDatabase } from '../support/database.js';
 import { temporaryFolder } from '../support/folders.js';
@@ -217,6 +221,49 @@ describe('CookieJar', () => {
       await app.clock.advance('7d');
       await visitor.get('/cookies').expectJson('', { theme: 'dunkel.grün; 100%' });
     },
+  });
+});
+
+describe('JwtTokens and LinkedIdentities', () => {
+  const user = { ...ada, passwordHash: null };
+  const outside = { issuer: 'https://id.example', subject: 'Ü|1', provider: 'company' };
+
+  async function withApp(use) {
+    const [families, links] = [new MemoryRefreshTokens(), new MemoryIdentities()];
+    const auth = AuthModule.forRoot({
+      userProvider: { ...userProvider, findById: async () => user },
+      jwt: { refresh: { store: families } },
+      oidc: { providers: {}, store: links },
+    });
+    const app = await startSampleApp({ imports: [auth] });
+    const [tokens, identities] = [app.resolve(JwtTokens), app.resolve(LinkedIdentities)];
+    return use({ families, links, tokens, identities }).finally(() => app.close());
+  }
+
+  itReadsEverySample('jwt-and-identity', {
+    write: () =>
+      withApp(async ({ families, links, tokens, identities }) => {
+        const { refreshToken: used } = await tokens.issue(user, { scopes: ['orders'] });
+        const pair = await tokens.refresh(used);
+        await identities.link(user, outside);
+        const [[family], [identity]] = [
+          await families.list('ada', MADE_AT),
+          await links.list('ada'),
+        ];
+        return { used, ...pair, family, identity };
+      }),
+    read: ({ used, accessToken, refreshToken, family, identity }) =>
+      withApp(async ({ families, links, tokens, identities }) => {
+        await Promise.all([families.add(family), links.add(identity)]);
+        expect((await tokens.verify(accessToken)).claims.scope).toBe('orders');
+        expect((await tokens.refresh(used)).refreshToken).toBe(refreshToken);
+        const next = await tokens.refresh(refreshToken);
+        expect((await tokens.verify(next.accessToken)).claims.scope).toBe('orders');
+        expect(await identities.find(outside.issuer, outside.subject)).toMatchObject({
+          ...outside,
+          userId: 'ada',
+        });
+      }),
   });
 });
 

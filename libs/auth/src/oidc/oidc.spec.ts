@@ -207,7 +207,7 @@ describe('a login at oidc-provider', () => {
   it('links and unlinks for a signed-in user, but takes no identity from another', async () => {
     await open();
     const [ada, bob] = [await site.signedIn('ada'), await site.signedIn('bob')];
-    for (const _time of [1, 2])
+    for (let count = 0; count < 2; count++)
       (await through(ada, 'grace', { link: true })).expectJson('action', 'link');
     (await through(bob, 'grace', { link: true })).expectProblem(409, 'auth.identity_taken');
     (await through(site.visitor(), 'grace')).expectJson('userId', 'ada');

@@ -68,7 +68,10 @@ export class PendingFlows {
   }
 
   #write(flows: readonly Flow[]): void {
-    if (flows.length === 0) return this.jar.delete(this.#name, { sameSite: 'lax' });
+    if (flows.length === 0) {
+      this.jar.delete(this.#name, { sameSite: 'lax' });
+      return;
+    }
     const text = Buffer.from(JSON.stringify(flows)).toString('base64url');
     this.jar.setSigned(this.#name, `f1.${text}`, { sameSite: 'lax', maxAge: `${LIFETIME_MS}ms` });
   }

@@ -47,7 +47,7 @@ export class ProviderConfiguration {
     const fetch = providerFetch(settings) as openid.CustomFetch;
     // Our `fetch` allows plain HTTP to localhost alone, which this switch cannot say.
     // eslint-disable-next-line @typescript-eslint/no-deprecated -- marked only to make it stand out
-    const allowHttp = client.allowInsecureRequests;
+    const allowHttp: (configuration: openid.Configuration) => void = client.allowInsecureRequests;
     if (oauth) {
       const { authorizationEndpoint: authorization_endpoint, tokenEndpoint: token_endpoint } =
         oauth;
@@ -65,15 +65,19 @@ export class ProviderConfiguration {
     throw new Error('It names no authorization endpoint that is https.');
   }
 
-  // Where both work, the body is the safer place: providers differ in how they decode the header.
+  // Chosen at each request, since only then is the provider's metadata known.
   readonly #authentication: openid.ClientAuth = (server, ...rest) => {
-    const { client } = this;
+    this.#methodFor(server)(server, ...rest);
+  };
+
+  #methodFor(server: openid.ServerMetadata): openid.ClientAuth {
     const { clientSecret, clientAuthentication, oauth } = this.settings;
-    if (!clientSecret) return client.None()(server, ...rest);
+    if (!clientSecret) return this.client.None();
+    // Where both work, the body is the safer place: providers differ in how they decode the header.
     const takesPost =
       oauth ?? server.token_endpoint_auth_methods_supported?.includes('client_secret_post');
-    const method = clientAuthentication ?? (takesPost ? 'post' : 'basic');
-    const authenticate = method === 'post' ? client.ClientSecretPost : client.ClientSecretBasic;
-    return authenticate(clientSecret.reveal())(server, ...rest);
-  };
+    return (clientAuthentication ?? (takesPost ? 'post' : 'basic')) === 'post'
+      ? this.client.ClientSecretPost(clientSecret.reveal())
+      : this.client.ClientSecretBasic(clientSecret.reveal());
+  }
 }
