@@ -213,7 +213,7 @@ describe('Swagger', () => {
     await tryOut('/api/orders').expectStatus(201);
 
     expect([paths['/api/orders'].post.security, paths['/api/products'].get.security]).toEqual([
-      [{ cookie: [] }],
+      [{ cookie: [] }, { jwt: [] }],
       undefined,
     ]);
     expect(paths['/api/orders'].post.parameters).toMatchObject([
