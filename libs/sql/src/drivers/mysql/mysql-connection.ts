@@ -5,13 +5,15 @@ import type { MysqlConfig } from './mysql-config.js';
 import { endsSession } from './mysql-errors.js';
 import type { QueryKiller } from './query-killer.js';
 import { prepareSession, type SessionFacts } from './session-setup.js';
+import { GRACE_MS, StatementStop } from './statement-stop.js';
 
-/** How long a server has to stop a statement, or to say goodbye, before its socket is closed. */
-const GRACE_MS = 1000;
-/** A kill that overtakes its statement does nothing, so it is repeated. */
-const KILL_INTERVAL_MS = 250;
 /** Lets a connector that keeps the same deadline give its own reason. */
 const CONNECT_MARGIN_MS = 100;
+
+interface Running {
+  readonly fail: (error: unknown) => void;
+  stop?: StatementStop;
+}
 
 /** One session on the server. Its statements end at their deadline, on the server too. */
 export class MysqlConnection<Native = unknown> {
@@ -21,7 +23,9 @@ export class MysqlConnection<Native = unknown> {
   isPatient = false;
   #socket: Socket | undefined;
   #isLost = false;
-  #stopStatement: ((reason: string) => void) | undefined;
+  #running: Running | undefined;
+  /** One timer for all its statements, which is cheaper than one for each. */
+  #deadline: NodeJS.Timeout | undefined;
 
   private constructor(
     readonly config: MysqlConfig,
@@ -60,57 +64,41 @@ export class MysqlConnection<Native = unknown> {
   }
 
   /** Settles only when the statement has ended on the server, or the server is given up. */
-  async run<T>(send: (client: MysqlClient<Native>) => Promise<T>): Promise<T> {
-    const { queryTimeoutMs, label } = this.config;
-    const timers: NodeJS.Timeout[] = [];
-    let stoppedFor: string | undefined;
-    let killing: Promise<void> | undefined;
-    let givenUp: Promise<void> | undefined;
-    let giveUp!: (error: Error) => void;
-    const stop = (this.#stopStatement = (reason) => {
-      if (stoppedFor) return;
-      stoppedFor = reason;
-      const { serverId, connectionId } = this.facts;
-      const kill = (): void => {
-        killing ??= this.killer?.kill(serverId, connectionId).then(() => (killing = undefined));
+  run<T>(send: (client: MysqlClient<Native>) => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const settle = <V>(finish: (value: V) => void, value: V): void => {
+        if (this.#running === running) this.#running = undefined;
+        if (running.stop) void running.stop.finish().then(() => finish(value));
+        else finish(value);
       };
-      kill();
-      timers.push(setInterval(kill, KILL_INTERVAL_MS));
-      givenUp = new Promise((resolve) => {
-        const end = (): void => {
-          this.#destroy();
-          giveUp(new Error(reason));
-          resolve();
-        };
-        timers.push(setTimeout(end, GRACE_MS));
-      });
+      const fail = (error: unknown): void => settle(reject, this.#explain(error, running));
+      const running: Running = { fail };
+      const sent = send(this.client);
+      this.#running = running;
+      this.#deadline?.refresh();
+      sent.then((value) => settle(resolve, value), fail);
     });
-    const late = `a statement took longer than ${queryTimeoutMs} ms, and was stopped.`;
-    if (!this.isPatient) timers.push(setTimeout(stop, queryTimeoutMs, late));
-    try {
-      return await new Promise<T>((resolve, reject) => {
-        giveUp = reject;
-        send(this.client).then(resolve, reject);
-      });
-    } catch (error) {
-      if (endsSession(error)) this.#isLost = true;
-      if (stoppedFor) throw new DatabaseUnavailableError(label, new Error(stoppedFor));
-      throw this.#isLost ? new DatabaseUnavailableError(label, error) : error;
-    } finally {
-      this.#stopStatement = undefined;
-      // A kill that is still on its way would hit the next statement.
-      if (killing) await Promise.race([killing, givenUp]);
-      timers.forEach(clearTimeout);
-    }
   }
 
   /** Stops the statement under way, if there is one. */
   interrupt(reason = 'a statement was stopped, because its transaction had ended.'): void {
-    this.#stopStatement?.(reason);
+    const running = this.#running;
+    if (!running) return;
+    const { serverId, connectionId } = this.facts;
+    const giveUp = (): void => {
+      this.#destroy();
+      running.fail(new Error(reason));
+    };
+    running.stop ??= new StatementStop(
+      reason,
+      () => this.killer?.kill(serverId, connectionId),
+      giveUp,
+    );
   }
 
   async close(): Promise<void> {
     this.#isLost = true;
+    clearTimeout(this.#deadline);
     // A silent server never answers the goodbye, and its socket would keep the process alive.
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise((resolve) => (timer = setTimeout(resolve, GRACE_MS)));
@@ -132,6 +120,18 @@ export class MysqlConnection<Native = unknown> {
       await this.close();
       throw error;
     }
+    const { queryTimeoutMs } = this.config;
+    const late = `a statement took longer than ${queryTimeoutMs} ms, and was stopped.`;
+    this.#deadline = setTimeout(
+      () => this.isPatient || this.interrupt(late),
+      queryTimeoutMs,
+    ).unref();
+  }
+
+  #explain(error: unknown, { stop }: Running): unknown {
+    if (endsSession(error)) this.#isLost = true;
+    if (!stop && !this.#isLost) return error;
+    return new DatabaseUnavailableError(this.config.label, stop ? new Error(stop.reason) : error);
   }
 
   #destroy(): void {

@@ -1,11 +1,10 @@
 import { bindValues } from './bind-values.js';
-import type { MysqlClient, MysqlFormat, ResultHeader } from './mysql-client.js';
+import type { MysqlClient, ResultHeader } from './mysql-client.js';
 import type { MysqlConnection } from './mysql-connection.js';
 import { unlessUnknownSetting } from './mysql-errors.js';
 import { headOf } from './mysql-syntax.js';
 import { hasBackslashEscapes, SERVER_MARGIN_MS, statementLimit } from './session-setup.js';
 
-const OWN_FORMAT: MysqlFormat = { timezone: 'Z', supportBigNumbers: true };
 /** Saves a closer look at most statements. */
 const SETTING = /sql_mode|time_zone|\bUSE\b/i;
 const IN_TRANSACTION = 1;
@@ -56,8 +55,10 @@ export class MysqlSession<Native = unknown> {
   }
 
   /** Sends a statement without values or rows. */
-  async command(sql: string): Promise<ResultHeader> {
-    return (await this.connection.run((client) => client.query({ sql })))[0] as ResultHeader;
+  command(sql: string): Promise<[ResultHeader, undefined]> {
+    return this.connection.run(
+      (client) => client.query({ sql }) as Promise<[ResultHeader, undefined]>,
+    );
   }
 
   /** Runs a statement with `$1`-style values, in UTC. */
@@ -69,7 +70,7 @@ export class MysqlSession<Native = unknown> {
     if (!this.#isUtc) await this.#switchZone(true);
     this.#noteSettings(text);
     const [result, fields] = await this.connection
-      .run((client) => client.query({ ...OWN_FORMAT, sql }))
+      .run((client) => client.query({ sql, timezone: 'Z', supportBigNumbers: true }))
       .catch((error: unknown) => {
         // The values may be secret.
         if (Object.hasOwn(error as object, 'sql')) Object.assign(error as object, { sql: text });
@@ -87,14 +88,14 @@ export class MysqlSession<Native = unknown> {
    * Runs an ORM's statement, in the server's time zone. In another one, the TIMESTAMP values that
    * the app has stored would read differently.
    */
-  async native<T>(sql: string, send: (client: MysqlClient<Native>) => Promise<T>): Promise<T> {
-    if (this.#isSwitchedToUtc) await this.#switchZone(false);
+  native<T>(sql: string, send: (client: MysqlClient<Native>) => Promise<T>): Promise<T> {
+    if (this.#isSwitchedToUtc) return this.#switchZone(false).then(() => this.native(sql, send));
     this.#noteSettings(sql);
     return this.connection.run(send);
   }
 
   async status(): Promise<{ isInTransaction: boolean; autocommits: boolean }> {
-    const { serverStatus } = await this.command('DO 0');
+    const [{ serverStatus }] = await this.command('DO 0');
     return {
       isInTransaction: (serverStatus & IN_TRANSACTION) > 0,
       autocommits: (serverStatus & AUTOCOMMIT) > 0,
@@ -110,16 +111,16 @@ export class MysqlSession<Native = unknown> {
   }
 
   /** Makes the server end a transaction, and free its locks, if the app freezes or is cut off. */
-  async limitIdleTransaction(timeoutMs: number): Promise<void> {
+  limitIdleTransaction(timeoutMs: number): Promise<void> | undefined {
     const { isMariaDb } = this.connection.facts;
     const seconds = Math.ceil((timeoutMs + SERVER_MARGIN_MS) / 1000);
     const least = isMariaDb ? 0 : MIN_WAIT_TIMEOUT_SECONDS;
     const limit = Number.isFinite(seconds) ? Math.max(least, seconds) : 'DEFAULT';
-    if (limit === this.#idleLimit) return;
-    await this.command(
-      `SET ${isMariaDb ? 'idle_transaction_timeout' : 'wait_timeout'} = ${limit}`,
-    ).catch(unlessUnknownSetting);
+    if (limit === this.#idleLimit) return undefined;
     this.#idleLimit = limit;
+    return this.command(
+      `SET ${isMariaDb ? 'idle_transaction_timeout' : 'wait_timeout'} = ${limit}`,
+    ).then(() => undefined, unlessUnknownSetting);
   }
 
   close(): Promise<void> {

@@ -19,6 +19,8 @@ export function quotedPattern(backslashEscapes: boolean): string {
 export type StatementKind = 'keeps' | 'writes' | 'commits' | 'unknown';
 
 const LEAD = new RegExp(String.raw`\s+|${COMMENT}|/\*M?!\d*|\(`, 'y');
+/** What most statements start with, which saves looking any closer. */
+const [PLAIN_READ, PLAIN_WRITE] = [/^\s*SELECT\b/i, /^\s*(INSERT|UPDATE|DELETE)\b/i];
 const HEAD_LENGTH = 200;
 const KINDS: readonly (readonly [RegExp, StatementKind])[] = [
   [/^(SELECT|SHOW|DO|EXPLAIN|DESC|DESCRIBE|USE|SAVEPOINT|RELEASE|ROLLBACK( WORK)? TO)\b/i, 'keeps'],
@@ -38,6 +40,8 @@ export function headOf(sql: string): string {
 }
 
 export function kindOf(sql: string): StatementKind {
+  if (PLAIN_READ.test(sql)) return 'keeps';
+  if (PLAIN_WRITE.test(sql)) return 'writes';
   const head = headOf(sql);
   return KINDS.find(([pattern]) => pattern.test(head))?.[1] ?? 'unknown';
 }

@@ -24,24 +24,20 @@ export class MysqlTransaction {
 
   static async begin(session: MysqlSession, options: BeginOptions): Promise<MysqlTransaction> {
     const transaction = new MysqlTransaction(session, options);
-    await session.limitIdleTransaction(options.timeoutMs ?? Infinity);
+    const limiting = session.limitIdleTransaction(options.timeoutMs ?? Infinity);
+    if (limiting) await limiting;
     await transaction.#start();
     return transaction;
   }
 
   /** `send` sends the statement `sql` on the session. */
-  async run<T>(sql: string, send: () => Promise<T>): Promise<T> {
-    if (this.#failure) await this.#assertOpen(this.#failure);
+  run<T>(sql: string, send: () => Promise<T>): Promise<T> {
+    if (this.#failure) return this.#assertOpen(this.#failure).then(() => this.run(sql, send));
     const kind = kindOfText(sql, this.session);
-    try {
-      if (kind === 'commits') return await this.#runCommitting(sql, send);
-      if (kind === 'unknown') return await this.#runWatched(sql, send);
-      this.#hasChanges ||= kind === 'writes';
-      return await send();
-    } catch (error) {
-      this.#failure ??= { error, isFinal: false };
-      throw error;
-    }
+    if (kind === 'commits') return this.#runCommitting(sql, send).catch(this.#noteFailure);
+    if (kind === 'unknown') return this.#runWatched(sql, send).catch(this.#noteFailure);
+    this.#hasChanges ||= kind === 'writes';
+    return send().catch(this.#noteFailure);
   }
 
   async savepoint(step: SavepointStep, name: string): Promise<void> {
@@ -52,15 +48,20 @@ export class MysqlTransaction {
     else if (index >= 0) this.#savepoints.length = step === 'release' ? index : index + 1;
   }
 
-  async commit(): Promise<void> {
-    if (this.#failure) await this.#assertOpen(this.#failure);
+  commit(): Promise<unknown> {
+    if (this.#failure) return this.#assertOpen(this.#failure).then(() => this.commit());
     // The words override the server's `completion_type`.
-    await this.session.command('COMMIT AND NO CHAIN NO RELEASE');
+    return this.session.command('COMMIT AND NO CHAIN NO RELEASE');
   }
 
-  async rollback(): Promise<void> {
-    await this.session.command('ROLLBACK AND NO CHAIN NO RELEASE');
+  rollback(): Promise<unknown> {
+    return this.session.command('ROLLBACK AND NO CHAIN NO RELEASE');
   }
+
+  readonly #noteFailure = (error: unknown): never => {
+    this.#failure ??= { error, isFinal: false };
+    throw error;
+  };
 
   async #start(): Promise<void> {
     const { isolation, isReadOnly } = this.options;

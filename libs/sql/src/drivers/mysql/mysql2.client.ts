@@ -70,7 +70,7 @@ function optionsOf(connection: Connection, request: MysqlRequest): QueryOptions 
   const { timezone = 'local', stringifyObjects = false, decimalNumbers, jsonStrings } = request;
   // mysql2 reads these from here, for a query's values or in its earlier versions.
   Object.assign(connection.config, { timezone, stringifyObjects, decimalNumbers, jsonStrings });
-  return { ...request } as QueryOptions;
+  return request as QueryOptions;
 }
 
 function stream(connection: Connection, request: MysqlRequest, sink: RowSink): Promise<void> {

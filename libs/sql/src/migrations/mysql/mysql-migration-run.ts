@@ -89,7 +89,7 @@ export class MysqlMigrationRun {
   /** Rolls back, and returns what is left of the migration. */
   async #record(reason: string): Promise<string> {
     const { sql, history } = this.session;
-    const { warningStatus } = await sql.command('ROLLBACK');
+    const [{ warningStatus }] = await sql.command('ROLLBACK');
     await sql.command('UNLOCK TABLES');
     const left = [
       this.#committedLine &&

@@ -4,6 +4,7 @@ import type { DriverConnection } from '../../drivers/driver.js';
 import type { LentConnection } from '../../drivers/mysql/lent-connection.js';
 import type { MysqlAnswer, ResultHeader } from '../../drivers/mysql/mysql-client.js';
 import type { PoolSession } from '../pool-session.js';
+import type { SqlPoolResult } from '../sql-pool.js';
 import type { Callback, PoolRequest } from './mysql-request.js';
 import { RowStream } from './row-stream.js';
 
@@ -30,7 +31,11 @@ export class MysqlQuery extends EventEmitter implements PromiseLike<unknown> {
     this.#answer = session.query(request.sql, send, () => [{ ...NO_CHANGE }, undefined]);
     // Outside the promise, so that what a listener throws is not taken for a rejection.
     this.#answer.then(
-      (answer) => process.nextTick(() => this.#succeed(answer, callback)),
+      (answer) => {
+        addResult(answer, this.sql);
+        if (!callback && !this.#rows && this.eventNames().length === 0) return;
+        process.nextTick(() => this.#succeed(answer, callback));
+      },
       (error: unknown) => {
         if (!callback && !this.#isHandled && this.listenerCount('error') === 0) throw error;
         process.nextTick(() => this.#fail(error, callback));
@@ -44,7 +49,7 @@ export class MysqlQuery extends EventEmitter implements PromiseLike<unknown> {
     reject?: ((error: unknown) => B | PromiseLike<B>) | null,
   ): Promise<A | B> {
     this.#isHandled = true;
-    return this.#answer.then((answer) => withResult(answer, this.sql)).then(resolve, reject);
+    return this.#answer.then(resolve, reject);
   }
 
   catch<B>(reject: (error: unknown) => B | PromiseLike<B>): Promise<unknown> {
@@ -60,16 +65,16 @@ export class MysqlQuery extends EventEmitter implements PromiseLike<unknown> {
     return (this.#rows ??= new RowStream(options));
   }
 
-  async #send(
+  #send(
     connection: LentConnection,
-    { timeout, ...request }: PoolRequest,
+    request: PoolRequest,
     isInTransaction: boolean,
   ): Promise<MysqlAnswer> {
     const { session } = connection;
+    const { timeoutMs: timeout } = request;
     if (this.#rows && session.connection.client.stream && !request.isPrepared) {
       this.#hasEmitted = true;
-      await this.#rows.fill(connection, request, isInTransaction, this);
-      return [[], []];
+      return this.#rows.fill(connection, request, isInTransaction, this).then(() => [[], []]);
     }
     if (!timeout) return connection.send(request.sql, (client) => client.query(request));
     const late = `a statement took longer than ${timeout} ms, and was stopped.`;
@@ -81,7 +86,7 @@ export class MysqlQuery extends EventEmitter implements PromiseLike<unknown> {
 
   #succeed([result, fields]: MysqlAnswer, callback: Callback | undefined): void {
     callback?.(null, result, fields);
-    if (!this.#hasEmitted && (this.#rows ?? this.eventNames().length > 0)) {
+    if (!this.#hasEmitted) {
       this.emit('fields', fields);
       for (const row of Array.isArray(result) ? (result as unknown[]) : [result]) {
         this.emit('result', row);
@@ -100,13 +105,10 @@ export class MysqlQuery extends EventEmitter implements PromiseLike<unknown> {
   }
 }
 
-function withResult(answer: MysqlAnswer, sql: string): MysqlAnswer {
+function addResult(answer: MysqlAnswer & Partial<SqlPoolResult<unknown>>, sql: string): void {
   const [result, fields = []] = answer;
-  const rows = Array.isArray(result) ? result : [];
-  return Object.defineProperties(answer, {
-    rows: { value: rows },
-    rowCount: { value: rows === result ? rows.length : (result as ResultHeader).affectedRows },
-    fields: { value: fields },
-    command: { get: () => /\w+/.exec(sql)?.[0].toUpperCase(), configurable: true },
-  });
+  answer.rows = Array.isArray(result) ? result : [];
+  answer.rowCount = Array.isArray(result) ? result.length : (result as ResultHeader).affectedRows;
+  answer.fields = fields as SqlPoolResult['fields'];
+  answer.command = /\w+/.exec(sql)?.[0].toUpperCase();
 }

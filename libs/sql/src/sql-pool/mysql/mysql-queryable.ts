@@ -13,8 +13,8 @@ export class MysqlQueryable {
   ) {}
 
   query(args: readonly unknown[], isPrepared = false): MysqlQuery {
-    const { request, callback } = readArguments(args, this.options);
-    return new MysqlQuery(this.session, { ...request, isPrepared }, callback);
+    const { request, callback } = readArguments(args, this.options, isPrepared);
+    return new MysqlQuery(this.session, request, callback);
   }
 
   escape(value: unknown): string {
