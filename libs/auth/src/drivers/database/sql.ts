@@ -1,4 +1,4 @@
-import { postgresql, type Dialect } from './dialect.js';
+import type { Dialect } from './dialect.js';
 
 export interface Statements {
   query<Row>(text: string, values?: readonly unknown[]): Promise<Row[]>;
@@ -15,6 +15,3 @@ export interface ApartSql extends Sql {
   /** A short READ COMMITTED transaction, which locks no gaps. A deadlock runs `work` again. */
   transaction<T>(work: (sql: Statements) => Promise<T>): Promise<T>;
 }
-
-/** For statements that only PostgreSQL runs. */
-export const { time, milliseconds } = postgresql;

@@ -32,11 +32,10 @@ export async function mariadbClient(config: MysqlConfig): Promise<OpenClient<Pri
       acquireTimeout: config.connectTimeoutMs,
       logger: { error: (error) => void (refusal ??= error) },
       // The pool would replace a connection that it has lost.
-      stream: (opened) =>
-        opened?.(
-          isTaken ? new Error('The connection is closed.') : undefined,
-          isTaken ? undefined : host.dial(),
-        ),
+      stream: (opened) => {
+        if (isTaken) opened(new Error('The connection is closed.'));
+        else opened(undefined, host.dial());
+      },
     }).connect();
     const pool = adapter.underlyingDriver();
     const connection = await (async () => {

@@ -26,7 +26,7 @@ export class StatementReader {
    * routine. It also knows the `DELIMITER` lines that dumps and the `mysql` program use.
    */
   next(backslashEscapes: boolean): Statement | undefined {
-    for (this.#skipSpace(); this.#at < this.sql.length; this.#skipSpace()) {
+    while (this.#skipSpace() < this.sql.length) {
       const directive = this.#match(DELIMITER);
       if (directive) {
         this.#delimiter = directive[1] as string;
@@ -60,10 +60,12 @@ export class StatementReader {
     return { text: sql.slice(start, end), code, line: this.#line };
   }
 
-  #skipSpace(): void {
+  /** Returns the position after it. */
+  #skipSpace(): number {
     for (let space = this.#match(SPACE); space; space = this.#match(SPACE)) {
       this.#at += space[0].length;
     }
+    return this.#at;
   }
 
   #match(pattern: RegExp): RegExpExecArray | null {
