@@ -51,7 +51,7 @@ export class Leases {
     const before = performance.now() - SLOW_MS;
     await this.handBack(
       (worker, _row, since) =>
-        worker.isOverdue(since) || (since < before && worker.lastEnd < before),
+        worker.isOverdue(since) || (since < before && worker.isFullSince(before)),
     );
     const slow = [...this.running].flatMap(([row, since]) =>
       row.isAhead && since < before ? row : [],

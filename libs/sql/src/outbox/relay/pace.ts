@@ -7,8 +7,9 @@ export class Pace {
   /** When the last call ended. */
   lastEnd = -Infinity;
   #averageMs = Infinity;
-  /** Grows while claims come back full. */
+  /** Grows while claims come back full, and their rows start in time. */
   #window = 0;
+  #waitedMs = 0;
 
   constructor(
     private readonly concurrency: number,
@@ -29,8 +30,16 @@ export class Pace {
     this.#averageMs = this.#averageMs === Infinity ? ms : 0.8 * this.#averageMs + 0.2 * ms;
   }
 
+  /** A row has started `ms` after its claim. In a busy process that is later than calls suggest. */
+  noteWait(ms: number): void {
+    this.#waitedMs = Math.max(this.#waitedMs, ms);
+  }
+
   noteClaim(count: number, isExhausted: boolean): void {
-    this.#window = isExhausted ? 0 : 4 * count;
+    const isTooFar = this.#waitedMs > 2 * HORIZON_MS;
+    this.#waitedMs = 0;
+    if (isExhausted) this.#window = 0;
+    else this.#window = isTooFar ? Math.ceil(count / 2) : 4 * count;
   }
 
   reset(): void {

@@ -51,11 +51,6 @@ export class TopicWorker {
     return this.#running >= this.topic.concurrency;
   }
 
-  /** When a place last became free, by `performance.now()`. */
-  get lastEnd(): number {
-    return this.#pace.lastEnd;
-  }
-
   get hasAhead(): boolean {
     return this.#ahead.length > 0;
   }
@@ -68,6 +63,11 @@ export class TopicWorker {
   /** For how long every place has been held by the same calls. */
   get stuckForMs(): number {
     return this.isFull ? this.clock.now() - this.#lastStart : 0;
+  }
+
+  /** Whether no place has become free since `time`, by `performance.now()`. */
+  isFullSince(time: number): boolean {
+    return this.isFull && this.#pace.lastEnd < time;
   }
 
   /** Whether a row that was claimed ahead at `since` must not start any more. */
@@ -152,7 +152,9 @@ export class TopicWorker {
     while (this.hasAhead && !this.isFull && !this.isOutranked && this.#hasTurn()) {
       // After a handler has blocked the process, another relay may have taken these rows over.
       const next = this.#ahead.slice(0, this.topic.batch);
-      if (next.some(({ since }) => this.isOverdue(since))) return;
+      const since = Math.min(...next.map((it) => it.since));
+      if (this.isOverdue(since)) return;
+      this.#pace.noteWait(performance.now() - since);
       this.start(this.#ahead.splice(0, next.length).map(({ row }) => row));
     }
     const { room, ahead } = this.#need();
