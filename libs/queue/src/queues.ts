@@ -49,7 +49,8 @@ export class Queues {
   ): Promise<string[]> {
     const owner = 'Queues.dispatchMany()';
     return this.runtime.unitOfWork.run(() => {
-      if (!Array.isArray(payloads as unknown)) {
+      const given: unknown = payloads;
+      if (!Array.isArray(given)) {
         throw new OptionsError(owner, `it takes a list of payloads, not a ${typeof payloads}.`);
       }
       if (payloads.length > MAX_PAYLOADS) {

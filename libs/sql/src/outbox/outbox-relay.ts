@@ -178,7 +178,10 @@ export class OutboxRelay implements OnApplicationBootstrap {
 
   async #claimDue(): Promise<void> {
     const [version, leases] = [this.#version, this.#leases];
-    if (version === 0) return this.#poll.trigger();
+    if (version === 0) {
+      this.#poll.trigger();
+      return;
+    }
     const { isActive } = this.#quarantine;
     await leases.handBack((worker) => isActive || worker.isOutranked);
     await leases.returned();

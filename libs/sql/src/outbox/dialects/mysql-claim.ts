@@ -39,7 +39,7 @@ export async function claim(sql: RelaySql, request: ClaimRequest): Promise<Claim
   const looks = ranges.map(({ from }, index) => `(SELECT ${index} AS found ${from} LIMIT 1)`);
   const filled = await sql.query<{ found: number }>({ text: looks.join(' UNION ALL '), values });
   if (filled.rows.length === 0) return { rows: [], suspects: [] };
-  const indexes = new Set(filled.rows.map(({ found }) => Number(found)));
+  const indexes = new Set(filled.rows.map(({ found }) => found));
 
   return sql.transaction(async (transaction) => {
     const taken: DueRow[] = [];

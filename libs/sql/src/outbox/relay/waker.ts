@@ -51,7 +51,10 @@ export class Waker {
 
   #wakeNow({ topic, dueAt, priority }: Arrival): void {
     const worker = this.host.workerOf(topic);
-    if (!worker) return this.host.notifyOthers();
+    if (!worker) {
+      this.host.notifyOthers();
+      return;
+    }
     if (!worker.announce(dueAt, priority)) this.#askForHelp();
     this.host.claim();
   }
@@ -62,10 +65,11 @@ export class Waker {
       return;
     }
     this.host.notifyOthers();
-    const quiet = (this.#quiet = { isWanted: false });
+    this.#quiet = { isWanted: false };
     const resume = (): void => {
+      const isWanted = this.#quiet?.isWanted;
       this.#quiet = undefined;
-      if (quiet.isWanted) this.#askForHelp();
+      if (isWanted) this.#askForHelp();
     };
     setTimeout(resume, BUSY_NOTICE_INTERVAL_MS).unref();
   }
