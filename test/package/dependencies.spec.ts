@@ -29,8 +29,6 @@ const EXCEPTIONS = [
   'reflect-metadata',
   // Only looked for, since Nest needs it for Swagger UI on Fastify.
   '@fastify/static',
-  // Only its types are used, and each Prisma adapter brings it.
-  '@prisma/driver-adapter-utils',
 ];
 
 const without = (names, others) => names.filter((name) => !others.includes(name));

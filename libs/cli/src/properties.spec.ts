@@ -77,7 +77,12 @@ describe('a generator', () => {
     const gap = fc.constantFrom('', ' ', '\n', '\r\n  ', ' // a, b\n', ' /* ], */ ', '/* a\n b */');
     const gaps = fc.array(gap, { minLength: 12, maxLength: 12 });
     const lists = fc.constantFrom([], ['A'], ['A', ','], ['A', ',', 'B'], ['A', ',', 'B', ',']);
-    const entry = { module: 'a.module.ts', list: 'providers', name: 'Pay', from: 'pay.ts' };
+    const entry = {
+      module: 'a.module.ts',
+      list: 'providers',
+      code: 'Pay',
+      imports: { Pay: './pay.ts' },
+    };
     const compile = (text) => {
       const file = ts.createSourceFile('a.ts', text, ts.ScriptTarget.Latest, true);
       const printed = ts.createPrinter({ removeComments: true }).printFile(file);
