@@ -3,13 +3,11 @@
 import { subscribe } from 'node:diagnostics_channel';
 import { runMain } from 'node:module';
 import type { Server } from 'node:net';
-import { setFlagsFromString } from 'node:v8';
+import { optimiseWasmLater } from '../console/optimise-wasm-later.js';
 
 const packages = process.argv.splice(2);
 
-// Otherwise half of a start's processor time goes into optimising the embedded database's
-// WebAssembly, for code that runs once. What runs often is still optimised.
-setFlagsFromString('--wasm-tiering-budget=500000000');
+optimiseWasmLater();
 
 // `rookery dev` has ended, perhaps by SIGKILL.
 process.once('disconnect', () => process.kill(process.pid, 'SIGTERM'));

@@ -1,11 +1,13 @@
 import { errorMessage, loadPeer } from '#core';
 import { openScratchDatabase, readMigrations, splitStatements } from '#sql';
+import { optimiseWasmLater } from '../console/optimise-wasm-later.js';
 import { CommandError } from '../errors.js';
 import type { Schema } from './find-schema.js';
 import { loadSchemaEngine } from './prisma-schema-engine.js';
 
 /** The SQL that is missing between the migrations and the schema. It touches no real database. */
 export async function diffSchema(schema: Schema, migrations: string): Promise<string> {
+  optimiseWasmLater();
   const diff = await loadSchemaEngine();
   const [{ PGlite }, { PrismaPGlite }] = await loadPeer(
     'Writing a migration',
