@@ -1,7 +1,9 @@
+// BENCH_ORDERS and BENCH_ROUNDS set the size and the number of the rounds. BENCH_RELEASED names a
+// built checkout to compare with; without it the released commit is built into var/bench.
 import { startSandbox } from '../../dist/apps/payment-sandbox/src/index.js';
 import { root } from '../../scripts/workspace.mjs';
 import { median, report } from '../harness.mjs';
-import { startCountingProxy } from '../support/counting-proxy.mjs';
+import { countingProxy } from '../support/counting-proxy.mjs';
 import { need } from '../support/postgres-app.mjs';
 import { buildReleased, RELEASED } from '../support/released-shop.mjs';
 import { startShop } from '../support/shop-under-load.mjs';
@@ -56,7 +58,7 @@ async function countStatements() {
   const rows = [];
   for (const [name, folder] of Object.entries(folders)) {
     let proxy;
-    const reach = async (url) => (proxy = await startCountingProxy(url)).url;
+    const reach = async (url) => (proxy = await countingProxy(url)).url;
     const shop = await startShop(folder, { server, variables, reach });
     try {
       const before = { ...proxy.counts };
@@ -67,6 +69,7 @@ async function countStatements() {
       }
     } finally {
       await shop.close();
+      proxy.close();
     }
   }
   report('What PostgreSQL does for each order', rows);

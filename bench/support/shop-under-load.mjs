@@ -7,6 +7,7 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import { Redis } from 'ioredis';
 import pg from 'pg';
 import { Pool } from 'undici';
 import { startMailSink } from './mail-sink.mjs';
@@ -52,6 +53,7 @@ export async function startShop(folder, { server, variables, reach = async (url)
     await admin.query(`DROP DATABASE ${name} WITH (FORCE)`);
     await admin.end();
     rmSync(data, { recursive: true });
+    await deleteKeys(variables.REDIS_URL, name);
   };
   try {
     const isUp = () => send(http, 'GET', '/health').then(({ status }) => status === 200);
@@ -99,6 +101,14 @@ async function send(http, method, path, body, more = {}) {
   const answer = await http.request({ method, path, headers, body: JSON.stringify(body) });
   await answer.body.dump();
   return { status: answer.statusCode, headers: answer.headers };
+}
+
+async function deleteKeys(url, prefix) {
+  const redis = new Redis(url);
+  for await (const keys of redis.scanStream({ match: `${prefix}*`, count: 1000 })) {
+    if (keys.length > 0) await redis.unlink(keys);
+  }
+  redis.disconnect();
 }
 
 async function until(isDone) {
