@@ -14,7 +14,7 @@ export type OrderStatus = CaseOf<typeof OrderStatus>;
 
 /** What came of asking the provider for a charge. */
 export type Payment =
-  | { outcome: 'paid'; chargeId: string }
+  | { outcome: 'paid'; chargeId: string; amount: number }
   | { outcome: 'declined' }
   /** The provider cannot have seen this request. */
   | { outcome: 'not-sent' }

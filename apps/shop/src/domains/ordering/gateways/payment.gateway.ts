@@ -18,7 +18,7 @@ export class PaymentGateway {
       const response = await this.http.post('/charges', data, { idempotencyKey: orderId });
       if (response.statusCode === 402) return { outcome: 'declined' };
       const charge = response.ok ? response.json<{ id?: unknown } | undefined>() : undefined;
-      if (typeof charge?.id === 'string') return { outcome: 'paid', chargeId: charge.id };
+      if (typeof charge?.id === 'string') return { outcome: 'paid', chargeId: charge.id, amount };
       this.#logger.warn(
         `The charge for ${orderId} got the unexpected answer ${response.statusCode}.`,
       );

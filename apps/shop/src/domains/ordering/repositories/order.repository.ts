@@ -5,7 +5,7 @@ import type { PricedItem } from '../../catalog/index.js';
 import { OrderStatus } from '../entities/order.js';
 import type { PurchaseKey } from '../entities/purchase.js';
 
-const { Pending, Settling, Cancelled } = OrderStatus;
+const { Pending, Settling, Paid, Cancelled } = OrderStatus;
 
 const include = {
   items: { orderBy: { name: 'asc' } },
@@ -41,14 +41,19 @@ export class OrderRepository extends Repository(PrismaClient, 'order') {
   }
 
   /** Changes the status in one statement if it is one of `from`, and says whether it did. */
-  async move(
-    id: string,
-    from: OrderStatus[],
-    to: OrderStatus,
-    chargeId?: string,
-  ): Promise<boolean> {
+  async move(id: string, from: OrderStatus[], to: OrderStatus): Promise<boolean> {
     const status = { in: from.map((allowed) => allowed.id) };
-    return (await this.updateBy({ id, status }, { status: to.id, chargeId })) > 0;
+    return (await this.updateBy({ id, status }, { status: to.id })) > 0;
+  }
+
+  /** Undefined when the order was settled before. */
+  async markPaid(id: string, chargeId: string) {
+    const [order] = await this.model.updateManyAndReturn({
+      where: { id, status: { in: [Pending.id, Settling.id] } },
+      data: { status: Paid.id, chargeId },
+      select: { accountId: true },
+    });
+    return order;
   }
 
   /** With its items and attachments. Throws when there is no such order. */
@@ -56,7 +61,7 @@ export class OrderRepository extends Repository(PrismaClient, 'order') {
     return this.model.findFirstOrThrow({ where, include });
   }
 
-  /** `load` without the attachments, which saves a query on the way of every payment. */
+  /** `load` without the attachments. */
   withItems(id: string) {
     return this.model.findFirstOrThrow({ where: { id }, include: { items: include.items } });
   }

@@ -1,6 +1,6 @@
 import { UseCase, type BoundedContext } from 'nestjs-rookery/domain';
 import { ReleaseStock } from '../../catalog/index.js';
-import { OrderPaid, OrderStatus, totalOf, type Payment } from '../entities/order.js';
+import { OrderPaid, OrderStatus, type Payment } from '../entities/order.js';
 import { OrderRepository } from '../repositories/order.repository.js';
 
 const { Pending, Settling, Paid, Cancelled } = OrderStatus;
@@ -14,26 +14,22 @@ export class RecordPayment {
     { orderId, payment }: { orderId: string; payment: Payment },
     context: BoundedContext,
   ): Promise<OrderStatus> {
-    const hasMoved = await this.#move(orderId, payment);
-    const { status, accountId, items } = await this.orders.withItems(orderId);
-    if (hasMoved && status === Paid.id) {
-      context.result.addEvent(new OrderPaid(orderId, accountId, totalOf(items)));
+    if (payment.outcome === 'paid') {
+      const order = await this.orders.markPaid(orderId, payment.chargeId);
+      if (order) {
+        context.result.addEvent(new OrderPaid(orderId, order.accountId, payment.amount));
+        return Paid;
+      }
     }
-    if (hasMoved && status === Cancelled.id) await context.handle(ReleaseStock, items);
+    const isCancelled = await this.#cancel(orderId, payment);
+    const { status, items } = await this.orders.withItems(orderId);
+    if (isCancelled) await context.handle(ReleaseStock, items);
     return OrderStatus.fromId(status);
   }
 
-  async #move(id: string, payment: Payment): Promise<boolean> {
-    switch (payment.outcome) {
-      case 'paid':
-        return this.orders.move(id, [Pending, Settling], Paid, payment.chargeId);
-      case 'declined':
-        return this.orders.move(id, [Pending, Settling], Cancelled);
-      case 'not-sent':
-        // Once it has been taken over, an earlier or parallel attempt may have been charged.
-        return this.orders.abandon(id);
-      case 'unknown':
-        return false;
-    }
+  async #cancel(id: string, { outcome }: Payment): Promise<boolean> {
+    if (outcome === 'declined') return this.orders.move(id, [Pending, Settling], Cancelled);
+    // Once it has been taken over, an earlier or parallel attempt may have been charged.
+    return outcome === 'not-sent' && this.orders.abandon(id);
   }
 }
