@@ -22,6 +22,8 @@ export const LEFT_OUT = [
   'cli/src/commands/(database|operations|queue)',
   'sql/src/(migrations|export|pool|drivers/embedded|outbox/(outbox-relay|quarantine))',
   '(database/src/connection/limits|sql/src/transaction/deadlines)',
+  // Their subject is our own logic over plain SQL.
+  '(sql/src/locks|queue/src/recurring|domain/src/events/event-order)',
   // It runs the shop's built client, which a lane does not generate.
   'sql/src/drivers/utc-dates',
 ];
