@@ -18,6 +18,8 @@ const NEVER = [
   'ioredis',
   'pg',
   'amqplib',
+  '@opentelemetry/api',
+  'cron-parser',
   '@aws-sdk/client-s3',
   '@electric-sql/pglite',
   '@prisma/client',

@@ -20,6 +20,7 @@ export function aggregateKey(
         'Name the aggregate in the listener, as in { ordered: (event) => event.orderId }.',
     );
   }
-  if (['string', 'number', 'bigint'].includes(typeof id)) return (id as string).toString();
+  if (typeof id === 'string') return id;
+  if (typeof id === 'number' || typeof id === 'bigint') return String(id);
   return JSON.stringify(id, (_, part: unknown) => (typeof part === 'bigint' ? `${part}` : part));
 }

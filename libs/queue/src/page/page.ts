@@ -1,6 +1,7 @@
 import { markup, type Markup } from '#core';
+import { BROKER_TOPIC } from '../drivers/rabbitmq/topology.js';
 import type { Report } from './operations.js';
-import { formatCount } from './page-parts.js';
+import { describeTopic, formatCount } from './page-parts.js';
 import {
   deadLettersSection,
   queuesSection,
@@ -47,11 +48,17 @@ ${[
 function totals({ queues, rates, now }: Report): Markup {
   const figure = (label: string, value: number, tone = ''): Markup =>
     markup`<div class="card"><dt>${label}</dt><dd class="${value > 0 && tone}">${formatCount(value)}</dd></div>`;
+  // A job on its way to RabbitMQ is not done yet.
+  const forwarded = queues.flatMap(({ topic }) => {
+    const { name } = describeTopic(topic);
+    return topic.startsWith(BROKER_TOPIC) ? [`queue:${name}`, `queue-retry:${name}`] : [];
+  });
+  const done = rates.filter(({ topic }) => !forwarded.includes(topic));
   return markup`<dl>${[
     figure('Waiting', total(queues, 'waiting')),
     figure('Running', total(queues, 'running')),
     figure('Delayed', total(queues, 'delayed')),
     figure('Dead letters', total(queues, 'dead'), 'danger'),
-    figure('Done per minute', recentRate(rates, now)),
+    figure('Done per minute', recentRate(done, now)),
   ]}</dl>`;
 }

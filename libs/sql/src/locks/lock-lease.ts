@@ -60,9 +60,9 @@ export class LockLease {
     // After a failure there are more tries before the lease ends.
     const isOurs = await this.row.renew().catch(() => undefined);
     if (this.#isOver) return;
-    if (isOurs === false) return this.#lose();
     if (isOurs) this.#extend(askedAt);
-    this.#renewLater();
+    if (isOurs === false) this.#lose();
+    else this.#renewLater();
   }
 
   #lose(): void {
