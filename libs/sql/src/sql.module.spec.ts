@@ -110,6 +110,15 @@ describeWithServer('TEST_POSTGRES_URL', 'SqlModule', (server) => {
     expect(apps).toEqual([{ count: 'changed', at: 'changed' }]);
   });
 
+  it('does not run the first statement of a transaction whose opening fails', async () => {
+    const transaction = await connection.driver.begin({ lane: 'app', isolation: 'NO SUCH LEVEL' });
+    await expect(transaction.run((it) => it.query(insert('x')))).rejects.toMatchObject({
+      code: '42601',
+    });
+    await transaction.rollback();
+    expect(await ids()).toEqual([]);
+  });
+
   it('writes what a unit has gathered at its commit, without that of a failed savepoint', async () => {
     const writer = { statements: (items) => [insert(items.join())] };
     const gather = (item) => connection.writeAtCommit(writer, item);

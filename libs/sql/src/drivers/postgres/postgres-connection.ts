@@ -1,15 +1,20 @@
 import { Socket, type NetConnectOpts } from 'node:net';
-import type { Client, QueryConfig, QueryResult } from 'pg';
+import type { Client, Query, QueryConfig, QueryResult } from 'pg';
 import { errorCode } from '#core';
 import { DatabaseUnavailableError } from '../../errors.js';
 import type { DriverConnection, SqlResult, SqlStatement } from '../driver.js';
 import { datesAsUtc } from '../utc-dates.js';
 import { requestCancel } from './cancel-request.js';
-import { backendKeyOf, type BackendKey } from './pg-internals.js';
+import { backendKeyOf, sendBehindWith, type BackendKey, type SendBehind } from './pg-internals.js';
 import type { PgAnswer, PgQuery, PgWire } from './pg-wire.js';
 import type { PostgresConfig } from './postgres-config.js';
 import { prepareSession, type SessionFacts } from './session-setup.js';
 import type { Parsers } from './utc-types.js';
+
+interface Pg {
+  readonly Client: typeof Client;
+  readonly Query: typeof Query;
+}
 
 /** How long a server has to stop a statement, or to say goodbye, before its socket is closed. */
 const GRACE_MS = 1000;
@@ -24,6 +29,9 @@ export class PostgresConnection implements DriverConnection, PgWire {
   isPatient = false;
   /** The code of the last statement's error, if it has failed. */
   refusedWith: string | undefined;
+  /** What opens a transaction. It goes with the next statement, which saves a round trip. */
+  opening: readonly string[] | undefined;
+  readonly #sendBehind: SendBehind | undefined;
   readonly #socket = new Socket();
   #key!: BackendKey;
   #isLost = false;
@@ -31,21 +39,18 @@ export class PostgresConnection implements DriverConnection, PgWire {
   #stopStatement: ((reason: string) => void) | undefined;
 
   private constructor(
-    Base: typeof Client,
+    pg: Pg,
     private readonly config: PostgresConfig,
     private readonly types: Parsers,
   ) {
-    this.client = new Base({ ...config.client(), stream: () => this.#socket });
+    this.client = new pg.Client({ ...config.client(), stream: () => this.#socket });
+    this.#sendBehind = sendBehindWith(pg.Query);
     const lose = (): void => void (this.#isLost = true);
     this.client.on('error', lose).on('end', lose);
   }
 
-  static async open(
-    Base: typeof Client,
-    config: PostgresConfig,
-    types: Parsers,
-  ): Promise<PostgresConnection> {
-    const connection = new PostgresConnection(Base, config, types);
+  static async open(pg: Pg, config: PostgresConfig, types: Parsers): Promise<PostgresConnection> {
+    const connection = new PostgresConnection(pg, config, types);
     const { client } = connection;
     const late = `it did not accept a connection in ${config.connectTimeoutMs} ms.`;
     const timer = setTimeout(
@@ -103,8 +108,12 @@ export class PostgresConnection implements DriverConnection, PgWire {
     const late = `a statement took longer than ${queryTimeoutMs} ms, and was stopped.`;
     if (!this.isPatient) timers.push(setTimeout(stop, queryTimeoutMs, late));
     this.refusedWith = undefined;
+    const { opening } = this;
+    this.opening = undefined;
     try {
-      return await this.client.query(query, values as unknown[] | undefined);
+      return await (opening
+        ? this.#sendAfter(opening, query, values)
+        : this.client.query(query, values as unknown[] | undefined));
     } catch (error) {
       if (stoppedFor) throw new DatabaseUnavailableError(label, new Error(stoppedFor));
       this.refusedWith = errorCode(error);
@@ -127,6 +136,22 @@ export class PostgresConnection implements DriverConnection, PgWire {
     // A silent server never answers the goodbye, and its socket would keep the process alive.
     const timer = setTimeout(() => this.#socket.destroy(), GRACE_MS);
     await this.client.end().finally(() => clearTimeout(timer));
+  }
+
+  async #sendAfter(
+    opening: readonly string[],
+    query: QueryConfig | string,
+    values: readonly unknown[] | undefined,
+  ): Promise<QueryResult> {
+    const statement =
+      typeof query === 'string'
+        ? { text: query, values: values as unknown[] | undefined }
+        : { ...query };
+    if (this.#sendBehind && statement.values?.length && !statement.name) {
+      return this.#sendBehind(this.client, opening, statement);
+    }
+    await this.client.query(opening.join('; '));
+    return this.client.query(statement);
   }
 
   #cancel(): void {

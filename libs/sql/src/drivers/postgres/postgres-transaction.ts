@@ -13,10 +13,10 @@ type Lease = LeaseOf<PostgresConnection>;
 const SERVER_MARGIN_MS = 1000;
 const NOT_IN_TRANSACTION = /^(25001|2D000)$/;
 
-export async function beginTransaction(
+export function beginTransaction(
   lease: Lease,
   { isolation, isReadOnly, timeoutMs = Infinity }: BeginOptions,
-): Promise<DriverTransaction> {
+): DriverTransaction {
   const { connection } = lease;
   const { localSetup, idleLimitMs } = connection.facts;
   const limitMs = Math.ceil(timeoutMs + SERVER_MARGIN_MS);
@@ -29,18 +29,15 @@ export async function beginTransaction(
   const end = async (sql: string): Promise<void> => {
     let isClean = false;
     try {
-      await connection.send(sql);
+      // The server has not heard of a transaction that has had no statement.
+      if (connection.opening) connection.opening = undefined;
+      else await connection.send(sql);
       isClean = true;
     } finally {
       lease.release(isClean);
     }
   };
-  try {
-    await connection.send(opening.filter(Boolean).join('; '));
-  } catch (error) {
-    lease.release(false);
-    throw error;
-  }
+  connection.opening = opening.filter((statement) => typeof statement === 'string');
   return {
     run: (send) => send(connection),
     savepoint: (step, name) => connection.send(`${SAVEPOINT_SQL[step]} ${name}`),
@@ -85,7 +82,7 @@ export function reservationOf(lease: Lease, isPatient: boolean): Reservation {
   connection.isPatient = isPatient;
   return {
     alone: (_lane, send) => runAlone(kept, send),
-    begin: (options) => beginTransaction(kept, options),
+    begin: (options) => Promise.resolve(beginTransaction(kept, options)),
     release(isClean) {
       connection.isPatient = false;
       lease.release(isClean && !isSoiled);

@@ -19,7 +19,7 @@ export async function openPostgres(
   const config = await readPostgresConfig(text, url, settings);
   const { label, schema } = config;
   const types = utcTypes(pg.types);
-  const open = (): Promise<PostgresConnection> => PostgresConnection.open(pg.Client, config, types);
+  const open = (): Promise<PostgresConnection> => PostgresConnection.open(pg, config, types);
   const lanes = new Lanes(label, settings.poolSize, settings.connectTimeoutMs);
   const pool = new ConnectionPool(label, lanes, open);
   const alone = async <T>(lane: Lane, send: (connection: PostgresConnection) => Promise<T>) =>
