@@ -36,10 +36,7 @@ export class MysqlQuery extends EventEmitter implements PromiseLike<unknown> {
         if (!callback && !this.#rows && this.eventNames().length === 0) return;
         process.nextTick(() => this.#succeed(answer, callback));
       },
-      (error: unknown) => {
-        if (!callback && !this.#isHandled && this.listenerCount('error') === 0) throw error;
-        process.nextTick(() => this.#fail(error, callback));
-      },
+      (error: unknown) => process.nextTick(() => this.#fail(error, callback)),
     );
   }
 
@@ -101,6 +98,8 @@ export class MysqlQuery extends EventEmitter implements PromiseLike<unknown> {
     callback?.(error);
     this.#rows?.destroy(error as Error);
     if (this.listenerCount('error') > 0) this.emit('error', error);
+    // As with a promise. Only by now has an `await` had the time to call `then`.
+    else if (!callback && !this.#isHandled) void Promise.reject(error as Error);
     this.emit('end');
   }
 }
