@@ -22,7 +22,7 @@ export function registerConnection(
   { health, shutdown, environment }: Runtime,
   close: () => Promise<unknown>,
 ): void {
-  const check = async (): Promise<void> => void (await driver.ping());
+  const check = (): Promise<void> => driver.ping().then(() => undefined);
   health.add({ name: healthCheckName(settings), driver: driver.label, check });
   shutdown.on('stop', () => driver.announceClose?.());
   shutdown.on('close', close);

@@ -82,7 +82,10 @@ export class UnitTransaction {
         const [first, ...others] = lastWrites.list();
         const needsNone =
           others.length === 0 && !this.#opening && !this.#stoppedBy && !this.source.wrap;
-        if (first && needsNone) return await this.#commitAlone(first);
+        if (first && needsNone) {
+          await this.#commitAlone(first);
+          return;
+        }
         for (const write of first ? [first, ...others] : []) await this.#write(write);
       } catch (error) {
         await this.rollback();

@@ -132,7 +132,9 @@ export function rulesContract(test: DeclareTrial): void {
 
   test("commits and rolls back the ORM's own transaction outside a unit", async (trial) => {
     const { rows, keys } = trial;
-    await rows.transaction(async (inside) => void (await inside.insert(keys[0])));
+    await rows.transaction(async (inside) => {
+      await inside.insert(keys[0]);
+    });
     await failAfter(
       (work) => rows.transaction(work),
       (inside: UnitOfWorkContractRows) => inside.insert(keys[1]),
@@ -142,7 +144,10 @@ export function rulesContract(test: DeclareTrial): void {
 
   test("undoes the ORM's own transaction with the unit around it", async (trial) => {
     const { units, rows, keys } = trial;
-    const inner = () => rows.transaction(async (inside) => void (await inside.insert(keys[0])));
+    const inner = () =>
+      rows.transaction(async (inside) => {
+        await inside.insert(keys[0]);
+      });
     await failAfter((work) => units.run(work), inner);
     assertSame(await stored(trial), [false, false, false]);
   });

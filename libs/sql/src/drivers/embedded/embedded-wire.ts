@@ -52,7 +52,7 @@ function toResults(answers: messages.BackendMessage[], parserOf: ParserOf, asArr
   for (const answer of answers) {
     if (answer.name === 'rowDescription') {
       const { fields } = answer as messages.RowDescriptionMessage;
-      result.fields = fields.map((field): FieldDef => ({ ...field, format: 'text' }));
+      result.fields = fields.map((field): FieldDef => Object.assign(field, { format: 'text' }));
       parsers = fields.map(({ dataTypeID }) => parserOf(dataTypeID, 'text'));
     } else if (answer.name === 'dataRow') {
       const row = (answer as messages.DataRowMessage).fields.map((text, index) => {

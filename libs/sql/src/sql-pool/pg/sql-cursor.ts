@@ -34,7 +34,7 @@ export class SqlCursor {
     this.#unit = runtime.unit;
     if (!READS.test(text) || WRITES_IN_WITH.test(text)) {
       this.#rows = [];
-      this.#last = this.#send(query).then(({ rows }) => (this.#rows = rows));
+      this.#last = this.#send(query).then(({ rows }) => (this.#rows = rows as unknown[]));
     } else {
       // A slow reader must not keep the embedded database's one connection.
       const isHeld = !session.isInTransaction && driver.isEmbedded;
