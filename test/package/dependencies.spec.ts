@@ -11,6 +11,7 @@ const MAY_LOAD = {
   auth: ['@node-rs/argon2', 'cookie', 'lru-cache'],
   cache: ['redis', 'lru-cache'],
   config: ['yaml'],
+  database: ['sql'],
   file: ['@fastify/busboy', 'file-type', 'yauzl'],
   // Of validator only the Luhn check, which keeps card numbers out of a form's old input.
   http: ['find-my-way', 'validator'],
@@ -19,6 +20,7 @@ const MAY_LOAD = {
   mailer: ['nodemailer'],
   testing: ['cookie'],
   translate: ['cookie', 'intl-messageformat', 'lru-cache'],
+  typeorm: ['sql'],
   validation: ['validator'],
   view: ['eta'],
 };

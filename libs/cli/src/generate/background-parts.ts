@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { FEATURES } from '../features/features.js';
+import { addMailer } from '../features/mailer.feature.js';
 import { appOf, moduleOf } from './app-plan.js';
 import type { Part } from './part-generator.js';
 import { specifier } from './specifier.js';
@@ -38,6 +38,7 @@ export const job: Part = {
   isSuffixed: true,
   list: 'providers',
   async details(name, request, path) {
+    const { FEATURES } = await import('../features/features.js');
     FEATURES.queue(await appOf(request));
     const file = posix.join(request.folder('entities'), `${name.kebab}.queue.ts`);
     const queue = `${name.camel}Queue`;
@@ -68,7 +69,7 @@ export const mail: Part = {
   list: 'providers',
   async details({ kebab }, request) {
     const app = await appOf(request);
-    FEATURES.mailer(app);
+    addMailer(app);
     // Only for mail: an API's errors stay as they are.
     app.addModule('ViewModule', 'view', '{ errorPages: false }');
     const subject = kebab.charAt(0).toUpperCase() + kebab.slice(1).replaceAll('-', ' ');
