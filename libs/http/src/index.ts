@@ -30,7 +30,7 @@ export {
 } from './routing/define-controller.js';
 export type { LinkOptions } from './routing/link-options.js';
 export { Links } from './routing/links.js';
-export { Methods, type HttpMethod } from './routing/methods.decorator.js';
+export { Methods, type RouteMethod } from './routing/methods.decorator.js';
 export {
   defineRoute,
   Route,

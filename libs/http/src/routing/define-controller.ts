@@ -4,7 +4,7 @@ import { OptionReader, showValue } from '#core';
 import { needsModule } from '../needs-module.js';
 import { CurrentRequest } from '../request/current-request.decorator.js';
 import type { HttpRequest } from '../request/http-request.js';
-import { Methods, type HttpMethod } from './methods.decorator.js';
+import { Methods, type RouteMethod } from './methods.decorator.js';
 
 type Token = Type<unknown> | Abstract<unknown>;
 
@@ -41,7 +41,10 @@ export interface RouteBuilder<Services extends readonly unknown[] = []> {
   patch(...route: RouteArguments<Services>): void;
   delete(...route: RouteArguments<Services>): void;
   /** One handler for several methods. */
-  match(methods: readonly [HttpMethod, ...HttpMethod[]], ...route: RouteArguments<Services>): void;
+  match(
+    methods: readonly [RouteMethod, ...RouteMethod[]],
+    ...route: RouteArguments<Services>
+  ): void;
 }
 
 const OWNER = 'defineController()';
@@ -86,7 +89,7 @@ export function defineController<const Tokens extends readonly Token[] = []>(
     const decorated = Reflect.decorate([routed, ...own], Routes.prototype, member, plain);
     Object.defineProperty(Routes.prototype, member, decorated);
   };
-  const only = (method: HttpMethod) => match.bind(undefined, [method]);
+  const only = (method: RouteMethod) => match.bind(undefined, [method]);
   const [get, post, put, patch] = [only('GET'), only('POST'), only('PUT'), only('PATCH')];
   declare({ get, post, put, patch, delete: only('DELETE'), match } as RouteBuilder<never>);
   isOpen = false;

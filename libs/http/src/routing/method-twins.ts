@@ -1,7 +1,7 @@
 import { Injectable, RequestMethod } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { METHOD_METADATA } from '#core';
-import { furtherMethodsOf, type HttpMethod } from './methods.decorator.js';
+import { furtherMethodsOf, type RouteMethod } from './methods.decorator.js';
 
 const TWIN_OF = Symbol('twin of');
 
@@ -50,7 +50,7 @@ function addTwins(prototype: object): void {
   }
 }
 
-function addTwin(prototype: object, name: string, method: HttpMethod): void {
+function addTwin(prototype: object, name: string, method: RouteMethod): void {
   const [handler, twinName] = [Reflect.get(prototype, name) as Handler, `${name}_${method}`];
   const twin = define(prototype, twinName, function (this: unknown, ...args) {
     return handler.apply(this, args);

@@ -7,11 +7,11 @@ const NAMES = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as co
 const FURTHER_METHODS = Symbol('Methods');
 
 /** What `@Methods()` and a route in code take. */
-export type HttpMethod = (typeof NAMES)[number];
+export type RouteMethod = (typeof NAMES)[number];
 
 /** Like `@Get()`, for a handler that answers several methods. Its status is 200 for all of them. */
 export function Methods(
-  methods: readonly [HttpMethod, ...HttpMethod[]],
+  methods: readonly [RouteMethod, ...RouteMethod[]],
   path?: string | string[],
 ): MethodDecorator {
   const given: unknown = methods;
@@ -34,6 +34,6 @@ export function Methods(
 }
 
 /** The methods beside the one that Nest knows the handler by. */
-export function furtherMethodsOf(handler: object): readonly HttpMethod[] {
-  return (Reflect.getMetadata(FURTHER_METHODS, handler) ?? []) as HttpMethod[];
+export function furtherMethodsOf(handler: object): readonly RouteMethod[] {
+  return (Reflect.getMetadata(FURTHER_METHODS, handler) ?? []) as RouteMethod[];
 }
