@@ -18,6 +18,10 @@ export class HeldLock {
   readonly #lease: LockLease | undefined;
   #loss: LockLostError | undefined;
   isReleased = false;
+  /** The calls that work under it. One that nobody awaited may outlast the call that took it. */
+  calls = 0;
+  /** Whether the last of those calls is to release it. */
+  isLeft = false;
 
   constructor(
     readonly name: string,

@@ -66,6 +66,18 @@ describeOnEachDialect('Locks', (newDatabase, { isEmbedded }) => {
     expect(await one.read()).toBe(16);
   });
 
+  it.each(['outside', 'inside'])(
+    'is kept for an inner call that outlasts the outer one, %s a unit',
+    async (where) => {
+      let inner;
+      const outer = () => one.locks.run('nested', () => void (inner = hold(one.locks, 'nested')));
+      await (where === 'inside' ? one.units.run(outer) : outer());
+      expect(await isFree(other.locks, 'nested')).toBe(false);
+      await (await inner).release();
+      expect(await isFree(other.locks, 'nested')).toBe(true);
+    },
+  );
+
   it("gives the work's result or error, and leaves no row behind", async () => {
     expect(await one.locks.run('result', () => 7)).toBe(7);
     await expect(one.locks.run('result', () => Promise.reject(new Error('no')))).rejects.toThrow(

@@ -70,7 +70,7 @@ export class Locks {
     const request = readRequest(name, work, options);
     const { unit, locks, shutdown } = this.#runtime;
     const own = locks.find((it) => it instanceof HeldLock && it.name === name && !it.isReleased);
-    if (own) return this.#use(own as HeldLock, work);
+    if (own) return shutdown.track(this.#use(own as HeldLock, work));
     if (unit) return this.#runInUnit(unit, request, work);
 
     const lock = await this.#take(request);
@@ -131,14 +131,21 @@ export class Locks {
     lock.assertKept();
     // Awaited inside the frame: a Prisma query that is merely returned starts only then.
     const call = async (): Promise<T> => await work({ signal: lock.signal });
-    const result = await this.#runtime.withLock(lock, call);
-    lock.assertKept();
-    return result;
+    lock.calls++;
+    try {
+      const result = await this.#runtime.withLock(lock, call);
+      lock.assertKept();
+      return result;
+    } finally {
+      if (--lock.calls === 0 && lock.isLeft) await this.#release(lock);
+    }
   }
 
-  #release(lock: HeldLock): Promise<void> {
+  async #release(lock: HeldLock): Promise<void> {
+    lock.isLeft = true;
+    if (lock.calls > 0) return;
     this.#held.delete(lock);
-    return lock.release();
+    await lock.release();
   }
 }
 
