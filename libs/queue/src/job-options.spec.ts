@@ -25,7 +25,12 @@ describeOnEachOutbox('jobs', (newUrl, kind) => {
     schema: z.number(),
   });
   const limited = defineQueue('limited', { rateLimit: { limit: 3, per: '1m' } });
-  const all = [single, wide, timed, listed, limited];
+  const metered = defineQueue('metered', {
+    batch: 4,
+    attempts: 1,
+    rateLimit: { limit: 5, per: '1m' },
+  });
+  const all = [single, wide, timed, listed, limited, metered];
   const clock = new FakeClock();
   let app, queues, units, seen, handle;
   const holds = (queue, counts) => app.holds(`queue:${queue.name}`, counts);
@@ -88,6 +93,15 @@ describeOnEachOutbox('jobs', (newUrl, kind) => {
       await clock.advance('1s');
       await holds(single, {});
       expect(seen.at(-1)).toBe('delayed');
+    });
+
+    it.each(['orderKey', 'uniqueKey'])('holds for jobs that have an %s too', async (key) => {
+      await units.run(async () => {
+        await queues.dispatchMany(single, ['low', 'low']);
+        const options = { priority: 1, [key]: (n) => (key === 'orderKey' ? 'line' : `${n}`) };
+        await queues.dispatchMany(single, range(3), options);
+      });
+      await sees([0, 1, 2, 'low', 'low']);
     });
 
     it('overtakes the jobs that are claimed ahead', async () => {
@@ -198,6 +212,20 @@ describeOnEachOutbox('jobs', (newUrl, kind) => {
       await queues.dispatch(single, 4, { uniqueKey: 'k' });
       await sees([1, 'fails', 'fails', 4]);
       await discardAll();
+    });
+
+    it('keeps a job that was added just before its running twin failed', async () => {
+      handle = async (payload, { attempt }) => {
+        if (payload === 'second' || attempt > 1) return;
+        const dispatch = () => queues.dispatch(single, 'second', { uniqueKey: 'key' });
+        await app.resolve(RequestContext).run({}, dispatch);
+        throw new Error('Not yet.');
+      };
+      await queues.dispatch(single, 'first', { uniqueKey: 'key' });
+      await sees(['first', 'second']);
+      await holds(single, { delayed: 1 });
+      await clock.advance('1m');
+      await sees(['first', 'second', 'first']);
     });
 
     it('is not held by a unit or a savepoint that rolled back', async () => {
@@ -379,6 +407,22 @@ describeOnEachOutbox('jobs', (newUrl, kind) => {
       await holds(wide, {});
       expect((await app.monitor.counts('queue:limited')).active).toBe(left);
     }
+  });
+
+  it('count the halves of a failed list towards the rate limit', async () => {
+    const periods = [];
+    const start = clock.now();
+    handle = (list) => {
+      periods.push(...list.map(() => Math.floor((clock.now() - start) / 60_000)));
+      if (list.includes(0)) throw new Error('Bad.');
+    };
+    await queues.dispatchMany(metered, range(4));
+    await holds(metered, { active: 3, dead: 1 });
+    await clock.advance('1m');
+    await holds(metered, { dead: 1 });
+    expect(seen).toEqual([range(4), [0], [1], [2, 3]]);
+    expect(periods).toEqual([0, 0, 0, 0, 0, 1, 1, 1]);
+    await discardAll();
   });
 
   it('show a stalled queue in the log and the health report, until it runs again', async () => {

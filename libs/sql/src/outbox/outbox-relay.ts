@@ -13,6 +13,7 @@ import { Leases } from './relay/leases.js';
 import { OutboxCourier } from './relay/outbox-courier.js';
 import { Outcomes, type OutcomeListener } from './relay/outcomes.js';
 import { Quarantine } from './relay/quarantine.js';
+import { RateGate } from './relay/rate-gate.js';
 import { relaySql } from './relay/relay-sql.js';
 import { Sequencer } from './relay/sequencer.js';
 import { StallWatch } from './relay/stall-watch.js';
@@ -75,8 +76,9 @@ export class OutboxRelay implements OnApplicationBootstrap {
       this.#pollIntervalMs,
     );
     this.#claimed = new ClaimedRows(relaySql(sql), schema.dialect);
-    this.#outcomes = new Outcomes(this.#claimed, clock, this.#waker);
-    this.#courier = new OutboxCourier(sql, this.#claimed, this.#outcomes, runtime);
+    this.#outcomes = new Outcomes(this.#claimed, clock, this.#waker, (it) => this.#sequenced(it));
+    const gate = new RateGate(relaySql(sql), schema.dialect, clock);
+    this.#courier = new OutboxCourier(sql, this.#claimed, this.#outcomes, gate, runtime);
     this.#claimer = new Claimer(
       sql,
       schema.dialect,
@@ -137,20 +139,27 @@ export class OutboxRelay implements OnApplicationBootstrap {
 
   /** These rows were committed. */
   announce(rows: readonly NewRow[]): void {
-    for (const row of rows) if (hasKey(row)) this.sequence(row.topic);
+    for (const { topic, priority } of rows.filter(hasKey)) {
+      const sequenced = this.#sequenced(topic);
+      this.#workers.get(topic)?.announceKeyed(priority, sequenced);
+    }
     // A row with a unique key may have locked its twin, which a claim has then passed over.
     this.#waker.wake(rows.filter(({ orderKey, uniqueKey }) => !orderKey || uniqueKey));
   }
 
   /** The topic has new or finished rows with keys. */
   sequence(topic: string): void {
-    this.#unsequenced.add(topic);
-    this.#sequence.trigger();
+    void this.#sequenced(topic);
   }
 
   /** Frees the row if this process has claimed it ahead. */
   handBack(id: string): Promise<void> {
     return this.#leases.handBack((_worker, row) => row.id === id);
+  }
+
+  #sequenced(topic: string): Promise<void> {
+    this.#unsequenced.add(topic);
+    return this.#sequence.run();
   }
 
   #wakeAll(): void {
@@ -196,9 +205,13 @@ export class OutboxRelay implements OnApplicationBootstrap {
   async #deliver(rows: readonly ClaimedRow[], topic: Topic, handled: () => void): Promise<void> {
     const [{ running }, since] = [this.#leases, performance.now()];
     for (const row of rows) running.set(row, since);
-    await this.#courier.deliver(rows, topic, handled);
+    const isOrdered = rows.some((row) => row.isOrdered);
+    // Until the next of its key is ready, which may outrank the rows that would take the place.
+    const keepsPlace = isOrdered && this.#workers.get(topic.name)?.hasPriorities;
+    await this.#courier.deliver(rows, topic, keepsPlace ? undefined : handled);
     for (const row of rows) running.delete(row);
-    if (rows.some(({ isOrdered }) => isOrdered)) this.sequence(topic.name);
+    if (keepsPlace) await this.#sequenced(topic.name);
+    else if (isOrdered) this.sequence(topic.name);
     if (!this.#quarantine.isActive) return;
     for (const row of rows) this.#quarantine.finished(row);
     this.#wakeAll();

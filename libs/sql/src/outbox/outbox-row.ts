@@ -56,6 +56,7 @@ export interface ClaimedRow {
   readonly position: number;
   readonly priority: number;
   readonly isOrdered: boolean;
+  readonly isUnique: boolean;
   /** Proves that the lease is still this attempt's. */
   token: string;
   /** Claimed before there was room for it. */

@@ -292,6 +292,17 @@ describeOnEachServer('relays that share a table', (newUrl, dialect) => {
     ]);
   });
 
+  it('hand back at shutdown the halves that wait for the rate limit', async () => {
+    const app = await boot();
+    const called = gate();
+    await web.outbox.addMany(many('halves', range(4)));
+    const fail = async () => (called.open(), Promise.reject(new Error('Too many requests.')));
+    app.outbox.handleBatch('halves', fail, { batch: 4, rateLimit: { limit: 4, per: '1d' } });
+    await called.opened;
+    await app.close();
+    expect(await rowsOf('halves')).toEqual(range(4).map(() => ({ attempts: 0, claim: null })));
+  });
+
   it('tell ids, topics and inbox records apart by case and by spaces', async () => {
     const names = ['case', 'CASE', 'case '];
     for (const id of [...names, 'case']) await web.outbox.add({ id, topic: id, payload: 1 });

@@ -5,6 +5,7 @@ export class RepeatedTask {
   #interval: NodeJS.Timeout | undefined;
   #running: Promise<void> | undefined;
   #isWanted = false;
+  #next: { ended: Promise<void>; end: () => void } | undefined;
 
   constructor(private readonly work: () => Promise<unknown>) {}
 
@@ -27,6 +28,17 @@ export class RepeatedTask {
     this.#running ??= this.#run();
   }
 
+  /** `trigger`, which resolves when that run has ended. */
+  run(): Promise<void> {
+    if (!this.isStarted) return Promise.resolve();
+    this.trigger();
+    if (!this.#next) {
+      let end!: () => void;
+      this.#next = { ended: new Promise((resolve) => (end = resolve)), end };
+    }
+    return this.#next.ended;
+  }
+
   /** Resolves when the run under way has ended. */
   async stop(): Promise<void> {
     this.isStarted = false;
@@ -46,7 +58,10 @@ export class RepeatedTask {
       // Gathers the triggers of one turn of the event loop into one run.
       await new Promise(setImmediate);
       this.#isWanted = false;
+      const asked = this.#next;
+      this.#next = undefined;
       if (this.isStarted) await this.work();
+      asked?.end();
     }
     this.#running = undefined;
   }

@@ -122,6 +122,11 @@ describe('FakeQueues with a FakeClock', () => {
   const hurried = defineQueue('hurried', { timeout: '5s' });
   const limited = defineQueue('limited', { rateLimit: { limit: 2, per: '1m' } });
   const lists = defineQueue('lists', { batch: 4, attempts: 1 });
+  const metered = defineQueue('metered', {
+    batch: 4,
+    attempts: 1,
+    rateLimit: { limit: 4, per: '1m' },
+  });
   const tenant = new ContextKey('tenant', { follows: true });
   const [fake, clock] = [new FakeQueues(), new FakeClock()];
   let app, queues, units, context, seen, handle;
@@ -132,6 +137,7 @@ describe('FakeQueues with a FakeClock', () => {
     @Consume(hurried)
     @Consume(limited)
     @Consume(lists)
+    @Consume(metered)
     work(payload, job) {
       seen.push(payload);
       return handle(payload, job);
@@ -139,7 +145,7 @@ describe('FakeQueues with a FakeClock', () => {
   }
 
   beforeAll(async () => {
-    const imports = [QueueModule.forRoot({ queues: [plain, hurried, limited, lists] })];
+    const imports = [QueueModule.forRoot({ queues: [plain, hurried, limited, lists, metered] })];
     app = await createTestApp({ imports, providers: [Worker], fakes: [fake], clock });
     [queues, units, context] = [Queues, UnitOfWork, RequestContext].map((it) => app.resolve(it));
   });
@@ -234,6 +240,22 @@ describe('FakeQueues with a FakeClock', () => {
       [1, 2, 3, 4],
       [1, 2, 4, 5],
     ]);
+  });
+
+  it('counts the halves of a failed list towards the rate limit', async () => {
+    handle = (list) => list.includes(4) && Promise.reject(new Error('Bad.'));
+    await queues.dispatchMany(metered, [1, 2, 3, 4]);
+    await fake.drain();
+    expect(seen.splice(0)).toEqual([[1, 2, 3, 4]]);
+    await clock.advance('1m');
+    await fake.drain();
+    expect(seen.splice(0)).toEqual([
+      [1, 2],
+      [3, 4],
+    ]);
+    await clock.advance('1m');
+    await expect(fake.drain()).rejects.toThrow('Bad.');
+    expect([seen, fake.waiting(metered)]).toEqual([[[3], [4]], []]);
   });
 
   it("restores a following key, and never mixes two tenants' jobs in a batch", async () => {

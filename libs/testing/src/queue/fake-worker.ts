@@ -33,8 +33,12 @@ export class FakeWorker {
       const [job, ...others] = jobs as [WaitingJob, ...WaitingJob[]];
       if (others.length > 0) {
         const half = Math.ceil(jobs.length / 2);
-        await this.#runInHalves(binding, jobs.slice(0, half), errors);
-        return this.#runInHalves(binding, jobs.slice(half), errors);
+        for (const part of [jobs.slice(0, half), jobs.slice(half)]) {
+          for (const it of part) it.maxList = part.length;
+          const started = this.waiting.start(binding.queue, part, this.runtime.clock.now());
+          if (started.length > 0) await this.#runInHalves(binding, started, errors);
+        }
+        return;
       }
       errors.push(error);
       const isLast = job.attempts + 1 >= binding.queue.attempts;

@@ -8,6 +8,8 @@ export interface WaitingJob {
   isRunning: boolean;
   /** Rises with each dispatch and each failure. A lower one goes first. */
   turn: number;
+  /** The size of its part of a failed list, while that part waits for the rate limit. */
+  maxList?: number;
 }
 
 /** The jobs that `FakeQueues` has yet to handle, under the rules of the outbox. */
@@ -47,11 +49,16 @@ export class WaitingJobs {
       .sort((a, b) => a.turn - b.turn);
     const queue = ready[0]?.message.queue;
     if (!queue) return [];
-    const taken = ready
+    const own = ready
       .filter(({ message }) => message.queue === queue)
-      .sort((a, b) => (b.message.priority ?? 0) - (a.message.priority ?? 0))
-      .slice(0, Math.min(queue.batch ?? 1, this.#room(queue, now)));
-    for (const job of taken) job.isRunning = true;
+      .sort((a, b) => (b.message.priority ?? 0) - (a.message.priority ?? 0));
+    return this.start(queue, own.slice(0, own[0]?.maxList ?? queue.batch ?? 1), now);
+  }
+
+  /** Marks as running, and returns, those of a list that the rate limit allows. The others wait. */
+  start(queue: QueueDefinition, list: readonly WaitingJob[], now: number): WaitingJob[] {
+    const taken = list.slice(0, this.#room(queue, now));
+    for (const [index, job] of list.entries()) job.isRunning = index < taken.length;
     if (queue.rateLimit) {
       this.#starts.set(queue, [...this.#recentStarts(queue, now), ...taken.map(() => now)]);
     }
@@ -60,6 +67,7 @@ export class WaitingJobs {
 
   /** It keeps its place among the jobs of its `orderKey`, and goes behind all others. */
   retry(job: WaitingJob): void {
+    job.maxList = undefined;
     Object.assign(job, { isRunning: false, attempts: job.attempts + 1, turn: this.#turns++ });
   }
 

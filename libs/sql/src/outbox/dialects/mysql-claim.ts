@@ -20,7 +20,7 @@ interface DueRow {
   isAhead?: boolean;
 }
 
-type Stored = Omit<ClaimedRow, 'isOrdered'> & { isOrdered: number };
+type Stored = Omit<ClaimedRow, 'isOrdered' | 'isUnique'> & { isOrdered: number; isUnique: number };
 
 const CRASHES = `CASE WHEN claim IS NULL OR claim LIKE '%:${AHEAD}' THEN 0
   ELSE CAST(SUBSTRING_INDEX(claim, ':', -1) AS SIGNED) + 1 END`;
@@ -109,7 +109,7 @@ async function take(
   const started = idsOf(due.filter(({ isAhead }) => !isAhead));
   const { rows } = await sql.query<Stored>({
     text: `SELECT ${text('id')} AS id, ${text('topic')} AS topic, payload, context, position, priority,
-        attempts + 1 AS attempts, order_key IS NOT NULL AS isOrdered
+        attempts + 1 AS attempts, order_key IS NOT NULL AS isOrdered, unique_key IS NOT NULL AS isUnique
       FROM ${table('id')} WHERE o.id IN ($1)`,
     values: [idsOf(due)],
   });
@@ -131,6 +131,7 @@ async function take(
       crashes,
       dueAt: dueAt.getTime(),
       isOrdered: Boolean(row.isOrdered),
+      isUnique: Boolean(row.isUnique),
     };
   });
 }

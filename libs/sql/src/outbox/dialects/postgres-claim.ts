@@ -32,7 +32,8 @@ const WANTED: readonly (readonly [string, string, (demand: Demand) => unknown])[
 const returned = (
   version: 1 | 2,
 ): string => `o.id, o.topic, o.payload, o.context, o.position::float8,
-  ${version === 1 ? '0 AS priority, false' : 'o.priority, o.order_key IS NOT NULL'} AS "isOrdered"`;
+  ${version === 1 ? '0 AS priority, false' : 'o.priority, o.order_key IS NOT NULL'} AS "isOrdered",
+  ${version === 1 ? 'false' : 'o.unique_key IS NOT NULL'} AS "isUnique"`;
 
 export async function claim(sql: RelaySql, request: ClaimRequest): Promise<Claim> {
   const { demands, lease } = request;
@@ -110,6 +111,6 @@ function claimText({ version, passesSuspects }: ClaimRequest, most: number): str
       RETURNING ${returned(version)}, attempts + (NOT starts)::int AS attempts, crashes,
         NOT starts AS "isAhead", round(date_part('epoch', due.available_at) * 1000) AS "dueAt")
     SELECT * FROM claimed UNION ALL
-    SELECT id, topic, '', '', 0, 0, false, 0, crashes, false, 0 FROM due
+    SELECT id, topic, '', '', 0, 0, false, false, 0, crashes, false, 0 FROM due
     WHERE starts AND crashes >= ${SUSPECT_CRASHES}`;
 }

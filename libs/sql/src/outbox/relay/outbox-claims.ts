@@ -12,16 +12,19 @@ import { Stage, storedKey } from '../outbox-row.js';
 import { RateWindow } from './rate-window.js';
 import { inside } from './relay-sql.js';
 
-/** Claims for one topic within its rate limit. Says when that opens again, if it is used up. */
-export function claimWithinLimit(
+/**
+ * Lets `start` use what is left of the topic's rate limit, and counts the starts that it reports.
+ * Says when the limit opens again, if it is used up.
+ */
+export function withinLimit(
   sql: RelaySql,
   dialect: OutboxDialect,
-  request: ClaimRequest,
+  topic: string,
   limit: RateLimitSettings,
   clock: Clock,
-): Promise<Claim & { opensAt: number | undefined }> {
-  const demand = request.demands[0] as Demand;
-  const name = `rate:${storedKey(demand.topic)}`;
+  start: (allowance: number, transaction: DriverConnection) => Promise<number>,
+): Promise<{ count: number; opensAt: number | undefined }> {
+  const name = `rate:${storedKey(topic)}`;
   return sql.transaction(async (transaction) => {
     await transaction.query({ text: dialect.lockNamed, values: [name] });
     const { rows } = await transaction.query<{ state: string }>({
@@ -29,17 +32,33 @@ export function claimWithinLimit(
       values: [name],
     });
     const window = new RateWindow(rows[0]?.state ?? '', limit, clock.now());
-    if (window.allowance === 0) return { rows: [], suspects: [], opensAt: window.opensAt };
-
-    const demands = [{ ...demand, room: Math.min(demand.room, window.allowance) }];
-    const claim = await dialect.claim(inside(transaction), { ...request, demands });
-    if (claim.rows.length > 0) {
-      window.add(claim.rows.length, clock.now());
+    const count = window.allowance === 0 ? 0 : await start(window.allowance, transaction);
+    if (count > 0) {
+      window.add(count, clock.now());
       const text = 'UPDATE rookery_outbox_locks SET state = $2 WHERE name = $1';
       await transaction.query({ text, values: [name, window.toString()] });
     }
-    return { ...claim, opensAt: window.allowance === 0 ? window.opensAt : undefined };
+    return { count, opensAt: window.allowance === 0 ? window.opensAt : undefined };
   });
+}
+
+/** Claims for one topic within its rate limit. */
+export async function claimWithinLimit(
+  sql: RelaySql,
+  dialect: OutboxDialect,
+  request: ClaimRequest,
+  limit: RateLimitSettings,
+  clock: Clock,
+): Promise<Claim & { opensAt: number | undefined }> {
+  const demand = request.demands[0] as Demand;
+  let claim: Claim = { rows: [], suspects: [] };
+  const start = async (allowance: number, transaction: DriverConnection): Promise<number> => {
+    const demands = [{ ...demand, room: Math.min(demand.room, allowance) }];
+    claim = await dialect.claim(inside(transaction), { ...request, demands });
+    return claim.rows.length;
+  };
+  const { opensAt } = await withinLimit(sql, dialect, demand.topic, limit, clock, start);
+  return { ...claim, opensAt };
 }
 
 /** When the topic's oldest due row fell due, read from the front of the index. */

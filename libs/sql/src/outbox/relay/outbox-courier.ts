@@ -16,6 +16,7 @@ import type { ClaimedRows } from './claimed-rows.js';
 import { Completions, LeaseLost } from './completions.js';
 import { Delivery, openMessage, type Message } from './delivery.js';
 import type { Outcomes } from './outcomes.js';
+import type { RateGate } from './rate-gate.js';
 import type { Topic } from './topic.js';
 
 /** Called when the handler has returned, and only the record of that is left to wait for. */
@@ -31,6 +32,7 @@ export class OutboxCourier {
     private readonly sql: SqlConnection,
     private readonly claimed: ClaimedRows,
     private readonly outcomes: Outcomes,
+    private readonly gate: RateGate,
     private readonly runtime: Runtime,
   ) {
     this.#completions = new Completions(claimed, runtime);
@@ -54,6 +56,7 @@ export class OutboxCourier {
   /** Aborts the signals of running handlers. */
   stop(): void {
     this.#isStopping = true;
+    this.gate.stop();
     for (const attempt of this.#attempts) attempt.interrupt();
   }
 
@@ -140,7 +143,19 @@ export class OutboxCourier {
     }
     // Only a message that fails alone is at fault.
     const half = Math.ceil(messages.length / 2);
-    await this.#try(messages.slice(0, half), topic);
-    await this.#try(messages.slice(half), topic);
+    await this.#tryAgain(messages.slice(0, half), topic, error);
+    await this.#tryAgain(messages.slice(half), topic, error);
+  }
+
+  /** In smaller parts, if the rate limit has no room for all. */
+  async #tryAgain(messages: Message[], topic: Topic, cause: unknown): Promise<void> {
+    while (messages.length > 0) {
+      const count = await this.gate.admit(topic, messages.length).catch(() => 0);
+      if (count === 0) {
+        const error = new PostponedError(errorMessage(cause), { delayMs: 0, cause });
+        return this.#fail(messages, topic, error);
+      }
+      await this.#try(messages.splice(0, count), topic);
+    }
   }
 }

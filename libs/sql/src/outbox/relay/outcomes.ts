@@ -21,6 +21,7 @@ export class Outcomes {
     private readonly claimed: ClaimedRows,
     private readonly clock: Clock,
     private readonly waker: Waker,
+    private readonly sequenced: (topic: string) => Promise<void>,
   ) {}
 
   delivered(row: ClaimedRow): void {
@@ -58,6 +59,8 @@ export class Outcomes {
     attempts: number,
     waitMs: number | undefined,
   ): Promise<void> {
+    // A twin that was added during this attempt would be dropped, were it placed after the release.
+    if (row.isUnique && waitMs !== undefined) await this.sequenced(row.topic);
     const now = this.clock.now();
     const retryAt = waitMs === undefined ? undefined : now + waitMs;
     try {

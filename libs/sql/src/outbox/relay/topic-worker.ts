@@ -28,6 +28,8 @@ export class TopicWorker {
   isPaused = false;
   /** Nothing more starts of what is claimed ahead. */
   isStopped = false;
+  /** Whether any of the topic's rows has had one. Only then do claims wait for the sequencer. */
+  hasPriorities = false;
   readonly #pace: Pace;
   #ahead: { row: ClaimedRow; since: number }[] = [];
   #running = 0;
@@ -37,6 +39,7 @@ export class TopicWorker {
   /** The highest priority that was committed here since the last claim began. */
   #announced = -Infinity;
   #arrivals = 0;
+  #sequencing: 'awaited' | 'ended' | undefined;
 
   constructor(
     readonly topic: Topic,
@@ -81,11 +84,28 @@ export class TopicWorker {
     this.mayHaveMore = true;
     this.cursor.rewind(dueAt);
     this.#announced = Math.max(this.#announced, priority);
+    this.hasPriorities ||= Number.isFinite(priority) && priority !== 0;
     return ++this.#arrivals <= (concurrency - this.#running) * batch;
+  }
+
+  /**
+   * A row with a key was committed, which claims cannot see until it is `sequenced`. They wait, or
+   * a lower priority could take its place. Each waits only once, so steady commits hold up none.
+   */
+  announceKeyed(priority: number, sequenced: Promise<void>): void {
+    this.hasPriorities ||= priority !== 0;
+    if (!this.hasPriorities || this.#sequencing) return;
+    this.#sequencing = 'awaited';
+    void sequenced.then(() => {
+      this.#sequencing = 'ended';
+      this.host.claim();
+    });
   }
 
   /** What to claim now, if anything. `take` must follow, or `mayHaveMore` be set again. */
   demand(): Demand | undefined {
+    if (this.#sequencing === 'awaited') return undefined;
+    this.#sequencing = undefined;
     const { room, ahead } = this.#need();
     if (room + ahead === 0) return undefined;
     this.mayHaveMore = false;
@@ -97,6 +117,7 @@ export class TopicWorker {
   /** Starts the rows that there was room for, and keeps the others. */
   take(rows: readonly ClaimedRow[], isExhausted: boolean): void {
     this.mayHaveMore ||= !isExhausted;
+    this.hasPriorities ||= rows.some(({ priority }) => priority !== 0);
     this.#pace.noteClaim(rows.length, isExhausted);
     const since = performance.now();
     const started = rows.filter(({ isAhead }) => !isAhead);
