@@ -100,7 +100,19 @@ describeWithProgram('oathtool', 'second factors in the shop', () => {
       const signOut = async () => (await press('store.logout'), page.goto('/account'));
       await page.goto('/account');
       await givePassword();
-      return { page, faults, elsewhere, t, button, press, fill, givePassword, see, signOut };
+      return {
+        page,
+        faults,
+        elsewhere,
+        credentials,
+        t,
+        button,
+        press,
+        fill,
+        givePassword,
+        see,
+        signOut,
+      };
     }
 
     async function plugIn(page, options) {
@@ -114,7 +126,7 @@ describeWithProgram('oathtool', 'second factors in the shop', () => {
     it(
       'sets up an app, signs in with it and ends a session, in Arabic',
       async () => {
-        const { page, faults, elsewhere, t, press, fill, givePassword, see, signOut } =
+        const { page, faults, elsewhere, credentials, t, press, fill, givePassword, see, signOut } =
           await openAccount('app', 'ar');
         await see('account', 'store.account');
         await fill('password', 'wrong');
@@ -161,6 +173,12 @@ describeWithProgram('oathtool', 'second factors in the shop', () => {
         expect(await page.locator('#recovery .badge').innerText()).toBe(
           t('store.recovery.left', { count: 9 }),
         );
+        await elsewhere.get('/api/me').expectStatus(401);
+        await elsewhere.post('/api/auth/login', credentials);
+        await elsewhere
+          .post('/api/auth/second-factor', { code: await nextCode(secret) })
+          .expectStatus(200);
+        await page.reload();
         expect(await page.locator('#sessions').innerText()).toContain('Firefox · Windows');
         await press('store.sessions.end');
         await elsewhere.get('/api/me').expectStatus(401);

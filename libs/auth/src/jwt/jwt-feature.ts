@@ -57,9 +57,18 @@ export class JwtFeature implements OnModuleInit {
 
   /** Ends the sign-in of the running request's access token, and gives its user. */
   async signOut(): Promise<string | undefined> {
-    const { http } = this.runtime.context;
-    const token = http && this.tokenOf(http);
+    const token = this.#currentToken();
     return token ? this.parts?.pairs?.endByAccessToken(token) : undefined;
+  }
+
+  /** Ends a user's sign-ins, except that of the running request's access token. */
+  async signOutOthers(userId: string): Promise<void> {
+    if (this.settings.jwt) await (await this.load()).pairs?.endOthers(userId, this.#currentToken());
+  }
+
+  #currentToken(): string | undefined {
+    const { http } = this.runtime.context;
+    return http && this.tokenOf(http);
   }
 
   async #load(): Promise<JwtParts> {

@@ -117,9 +117,7 @@ export class JwtTokens<AppUser extends User = User> {
   async endAll(userId: string, options: { exceptCurrent?: boolean } = {}): Promise<void> {
     const { families } = await this.#pairs();
     const kept = options.exceptCurrent ? this.getClaims()?.sid : undefined;
-    for (const family of await families.list(userIdOf(userId))) {
-      if (family.key !== kept) await families.end(family);
-    }
+    await families.endAll(userIdOf(userId), kept);
   }
 
   async #issue(pairs: TokenPairs, admitted: Admitted): Promise<TokenPair> {

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { UnitOfWork, type Secret } from 'nestjs-rookery/core';
 import { createOpaqueToken } from '../opaque-token.js';
+import { EarlierSignIns } from '../second-factor/earlier-sign-ins.js';
 import { Factors } from '../second-factor/factors.js';
 import { RecoveryCodes } from '../second-factor/recovery-codes.js';
 import type { Visit } from '../sign-in/visit.js';
@@ -32,6 +33,7 @@ export class PasskeyRegistration {
     private readonly refusals: PasskeyRefusals,
     private readonly factors: Factors,
     private readonly recoveryCodes: RecoveryCodes,
+    private readonly earlierSignIns: EarlierSignIns,
     private readonly unitOfWork: UnitOfWork,
   ) {}
 
@@ -76,6 +78,7 @@ export class PasskeyRegistration {
       );
       if (!stored) return undefined;
       await this.factors.changed(userId, 'passkey-added');
+      if (isFirst) this.earlierSignIns.end(userId);
       const recoveryCodes = isFirst ? await this.recoveryCodes.renew(userId) : undefined;
       return { passkey: describePasskey(stored), recoveryCodes };
     });

@@ -18,12 +18,15 @@ import {
   TokenGuard,
   withOptions,
 } from 'nestjs-rookery/auth';
-import { actingAs } from 'nestjs-rookery/testing';
+import { UnitOfWork } from 'nestjs-rookery/core';
+import { actingAs, totpCode } from 'nestjs-rookery/testing';
 import { TranslateModule } from 'nestjs-rookery/translate';
 import { temporaryFolder } from '../../../../test/support/folders.js';
 import { platforms } from '../../../../test/support/platforms.js';
 import { PASSWORD } from '../../test/accounts.js';
+import { SoftwareKey } from '../../test/authenticator.js';
 import { startFactorSite } from '../../test/factors.js';
+import { startJwtSite } from '../../test/jwt-site.js';
 import { intercept, login } from '../../test/site.js';
 import { closeSockets, cookieOf, socketPlatforms } from '../../test/sockets.js';
 
@@ -225,6 +228,65 @@ describe('the gate', () => {
     const visitor = site.visitor({ 'accept-language': 'de' });
     await login(visitor, 'ada').expectJson('detail', /zweiten Faktor/);
     await site.complete(visitor, 'x').expectJson('detail', /nicht korrekt/);
+  });
+});
+
+describe('sign-ins from before the first factor', () => {
+  const enrolments = {
+    async totp(site, inRequest) {
+      const code = await totpCode((await site.totp.enrol(ada)).uri, site.clock.now());
+      await inRequest(() => site.totp.confirm(ada, code));
+    },
+    async passkey(site, inRequest) {
+      const options = await inRequest(() => site.passkeys.registrationOptions(ada));
+      await inRequest(() => site.passkeys.register(ada, new SoftwareKey().create(options)));
+    },
+  };
+
+  it.each(Object.keys(enrolments))("end with a first %s, except the caller's", async (kind) => {
+    const site = await startJwtSite({ auth: { passkeys: {} } });
+    const [own, other, bobs] = await Promise.all(
+      ['ada', 'ada', 'bob'].map((it) => site.pairOf(it)),
+    );
+    const caller = await site.signedIn('ada', {}, { authorization: `Bearer ${own.accessToken}` });
+    const elsewhere = await site.signedIn('ada', { remember: true });
+    const { secret } = await site.resolve(ApiTokens).issue(ada);
+    await enrolments[kind](site, (call) => site.inRequest(caller, call));
+
+    for (const ended of [elsewhere.get('/me'), site.me(other), site.refresh(other)])
+      await ended.expectStatus(401);
+    for (const kept of [caller.get('/me'), site.refresh(own), site.refresh(bobs)])
+      await kept.expectStatus(200);
+    await site.bearer(secret.reveal()).get('/jwt/any').expectStatus(200);
+
+    for (const enrol of Object.values(enrolments))
+      await enrol(site, (call) => site.inRequest(site, call));
+    for (const kept of [caller.get('/me'), site.me(own)]) await kept.expectStatus(200);
+  });
+
+  it('close their sockets', async () => {
+    const [sockets] = socketPlatforms;
+    const site = await startFactorSite({ providers: [Members], configure: sockets.use });
+    const socket = await sockets.connect(
+      site.url,
+      '/members',
+      cookieOf(await site.signedIn('ada')),
+    );
+    await site.withTotp();
+    const last = await Promise.all([socket.next(), socket.next()]).finally(closeSockets);
+    expect(last).toMatchObject([{ data: { code: 'auth.unauthenticated' } }, { event: 'closed' }]);
+  });
+
+  it('outlast a rollback, and a passkey that makes no step due', async () => {
+    const site = await startFactorSite({ auth: { passkeys: { secondFactor: 'optional' } } });
+    const visitor = await site.signedIn('ada');
+    await site.withPasskey();
+    const undone = site.resolve(UnitOfWork).run(async () => {
+      await site.withTotp();
+      throw new Error('undo');
+    });
+    await expect(undone).rejects.toThrow('undo');
+    await visitor.get('/me').expectStatus(200);
   });
 });
 

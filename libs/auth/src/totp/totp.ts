@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Clock, Secret, UnitOfWork } from 'nestjs-rookery/core';
 import { AuthUsageError } from '../errors.js';
 import { CodeThrottle } from '../second-factor/code-throttle.js';
+import { EarlierSignIns } from '../second-factor/earlier-sign-ins.js';
 import { InvalidCodeError } from '../second-factor/errors.js';
 import { Factors } from '../second-factor/factors.js';
 import { RecoveryCodes } from '../second-factor/recovery-codes.js';
@@ -32,6 +33,7 @@ export class Totp {
     private readonly records: TotpRecords,
     private readonly factors: Factors,
     private readonly recoveryCodes: RecoveryCodes,
+    private readonly earlierSignIns: EarlierSignIns,
     private readonly throttle: CodeThrottle,
     private readonly users: Users,
     private readonly unitOfWork: UnitOfWork,
@@ -71,11 +73,13 @@ export class Totp {
     );
     if (!isRight) throw new InvalidCodeError('invalid');
     return this.unitOfWork.run(async () => {
+      const isFirst = !(await this.factors.isDue(id));
       await this.records.change(id, (stored) => {
         if (stored?.pendingSecret !== pending.encrypted) throw new TotpEnrolmentExpiredError();
         return { secret: cipher.encrypt(id, pending.secret), lastStep, ...NONE_PENDING };
       });
       await this.factors.changed(id, 'totp-enabled');
+      if (isFirst) this.earlierSignIns.end(id);
       return { recoveryCodes: await this.recoveryCodes.renew(id) };
     });
   }

@@ -99,6 +99,11 @@ export class TokenFamilies {
     return ended;
   }
 
+  async endAll(userId: string, keptKey: unknown): Promise<void> {
+    for (const family of await this.list(userId))
+      if (family.key !== keptKey) await this.end(family);
+  }
+
   /** A used token gets the same successor again, while that is unused and only seconds old. */
   #repeat({ data, refreshedAt }: Family, token: RefreshToken): RefreshToken | 'reused' {
     const { graceMs } = this.settings;

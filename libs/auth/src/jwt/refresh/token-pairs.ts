@@ -71,11 +71,18 @@ export class TokenPairs {
 
   /** Gives the user whose family it has ended. An expired token counts: its client still means it. */
   async endByAccessToken(token: string): Promise<string | undefined> {
-    const claims = await this.issuer.read(token, MAX_FAMILY_AGE_MS).catch(() => undefined);
-    if (typeof claims?.sid !== 'string') return undefined;
-    return (await this.families.end({ key: claims.sid, userId: claims.sub }))
-      ? claims.sub
-      : undefined;
+    const family = await this.#familyOf(token);
+    return family && (await this.families.end(family)) ? family.userId : undefined;
+  }
+
+  async endOthers(userId: string, keptAccessToken: string | undefined): Promise<void> {
+    const kept = keptAccessToken ? await this.#familyOf(keptAccessToken) : undefined;
+    await this.families.endAll(userId, kept?.key);
+  }
+
+  async #familyOf(accessToken: string): Promise<Pick<Family, 'key' | 'userId'> | undefined> {
+    const claims = await this.issuer.read(accessToken, MAX_FAMILY_AGE_MS).catch(() => undefined);
+    return typeof claims?.sid === 'string' ? { key: claims.sid, userId: claims.sub } : undefined;
   }
 
   // Outside the unit of work, which the 401 rolls back, with the mail that a listener has queued.
