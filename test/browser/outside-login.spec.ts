@@ -129,7 +129,7 @@ describeWithProgram('chromium', "the shop's outside login in a browser", () => {
       await go('button', 'Continue');
       await go('button', 'Sign out');
 
-      // The address was never confirmed, so whoever registered it may not be who resets it.
+      // The provider has verified this very address, so the link outlasts a reset.
       await shop.post('/api/auth/forgot-password', { email: ada.email });
       const mail = await readMail(
         shop,
@@ -138,7 +138,7 @@ describeWithProgram('chromium', "the shop's outside login in a browser", () => {
       const token = /token=(\S+)/.exec(mail.text)[1];
       await shop.post('/api/auth/reset-password', { token, password: PASSWORD }).expectStatus(204);
       await again();
-      expect(await notice()).toContain('already exists');
+      expect(path()).toBe('/second-factor');
       expect(faults).toEqual([]);
     },
     SLOW,

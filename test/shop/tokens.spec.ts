@@ -1,7 +1,18 @@
 import { randomUUID } from 'node:crypto';
+import { LinkedIdentities } from 'nestjs-rookery/auth';
 import { FakeClock, totpCode } from 'nestjs-rookery/testing';
+import { SoftwareKey } from '../../libs/auth/test/authenticator.js';
 import { bootShop } from '../support/shop.js';
 import { ADMIN, customer, order, PASSWORD, readMail } from '../support/shopping.js';
+
+const ORIGIN = { client: { origin: 'http://localhost' } };
+
+async function addPasskey(visitor) {
+  const key = new SoftwareKey();
+  const answer = key.create(await visitor.post('/passkey-options/register').json(), ORIGIN);
+  await visitor.post('/account/passkeys', { answer: JSON.stringify(answer) });
+  return key;
+}
 
 describe("the shop's tokens", () => {
   const clock = new FakeClock();
@@ -14,6 +25,15 @@ describe("the shop's tokens", () => {
   const pairOf = (who, code) => ask(who, code).expectStatus(200).json();
   const refresh = ({ refreshToken }) => shop.post('/api/auth/refresh', { refreshToken });
   const bearer = ({ accessToken }) => shop.visitor({ authorization: `Bearer ${accessToken}` });
+  async function mailedToken({ email }, about) {
+    const mail = await readMail(shop, ({ to, subject }) => to === email && about.test(subject));
+    return /token=(\S+)/.exec(mail.text)[1];
+  }
+  async function resetPassword(who) {
+    await shop.post('/api/auth/forgot-password', { email: who.email });
+    const reset = { token: await mailedToken(who, /password/), password: PASSWORD };
+    await shop.post('/api/auth/reset-password', reset).expectStatus(204);
+  }
 
   it('open the API as the cookie does, and rotate', async () => {
     const ada = await customer(shop);
@@ -44,14 +64,7 @@ describe("the shop's tokens", () => {
       ({ refreshToken }) => shop.post('/api/auth/logout', { refreshToken }).expectStatus(204),
       ({ refreshToken }) => ada.post(`/account/sessions/${refreshToken.slice(5, 27)}/end`),
       () => ada.post('/account/sessions/end'),
-      async () => {
-        await shop.post('/api/auth/forgot-password', { email: ada.email });
-        const mail = await readMail(shop, ({ to }) => to === ada.email);
-        const token = /token=(\S+)/.exec(mail.text)[1];
-        await shop
-          .post('/api/auth/reset-password', { token, password: PASSWORD })
-          .expectStatus(204);
-      },
+      () => resetPassword(ada),
     ];
     for (const end of ends) {
       const pair = await pairOf(ada);
@@ -75,6 +88,41 @@ describe("the shop's tokens", () => {
       .get('/api/me')
       .expectStatus(200);
     await ask(ada, await code()).expectProblem(401, 'auth.invalid_code');
+  });
+
+  it('and sessions add an app beside a passkey only soon after a sign-in', async () => {
+    const [ada, bob] = [await customer(shop), await customer(shop)];
+    const begin = (who, path = '/api/me/totp') => who.post(path, { password: PASSWORD });
+    await addPasskey(ada);
+    await begin(ada).expectStatus(200);
+    await clock.advance('11m');
+    await begin(ada).expectProblem(401, 'auth.recent_sign_in_required');
+    await begin(ada, '/account/totp').expectHeader('location', '/login');
+    await begin(bob).expectStatus(200);
+    await begin(bob, '/account/totp').expectHeader('location', '/account');
+  });
+
+  it('leave no way in for whoever registered the address first, once its owner resets', async () => {
+    const first = await customer(shop);
+    await first.post('/api/auth/request-confirmation').expectStatus(202);
+    const token = await mailedToken(first, /confirm/i);
+    await shop.post('/api/auth/confirm-address', { token }).expectStatus(204);
+    const key = await addPasskey(first);
+    const [identities, user] = [shop.resolve(LinkedIdentities), await first.get('/api/me').json()];
+    const emails = { other: 'other@example.com', none: undefined, own: first.email.toUpperCase() };
+    for (const [subject, email] of Object.entries(emails))
+      await identities.link(user, { issuer: 'https://login.example.com', subject, email });
+    async function signInWithPasskey() {
+      const answer = key.get(await first.post('/passkey-options/login').json(), ORIGIN);
+      await first.post('/login/passkey', { answer: JSON.stringify(answer) });
+      return (await first.get('/api/me')).status;
+    }
+    expect(await signInWithPasskey()).toBe(200);
+
+    await resetPassword(first);
+    expect(await signInWithPasskey()).toBe(401);
+    expect(await identities.list(user.id)).toMatchObject([{ subject: 'own' }]);
+    await ask(first).expectProblem(401, 'auth.second_factor_required');
   });
 
   it('are all that there is without OIDC_ISSUER', async () => {

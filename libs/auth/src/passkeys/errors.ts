@@ -2,7 +2,14 @@ import { AuthError } from '../errors.js';
 
 /** Why a browser's answer was refused. `'counter'` may mean that the passkey was cloned. */
 export type PasskeyRefusal =
-  'challenge' | 'origin' | 'unknown-passkey' | 'duplicate' | 'not-verified' | 'counter' | 'invalid';
+  | 'challenge'
+  | 'origin'
+  | 'unknown-passkey'
+  | 'duplicate'
+  | 'not-verified'
+  | 'suspended'
+  | 'counter'
+  | 'invalid';
 
 /** The browser's answer was refused: a 401 at sign-in, a 400 at registration. Clients get no reason. */
 export class InvalidPasskeyError extends AuthError {

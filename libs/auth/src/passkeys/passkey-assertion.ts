@@ -50,7 +50,9 @@ export class PasskeyAssertion {
     // Alone, a passkey must be two factors. A PIN that was set after registration may be a thief's.
     const isTwoFactors = verified.isUserVerified && credential.isUserVerified;
     if (!known && !isTwoFactors) throw await refuse('not-verified');
+    if (!known && credential.isSuspended) throw await refuse('suspended');
     if (!(await this.records.use(passkey, verified.counter))) throw await refuse('counter');
+    if (credential.isSuspended) await this.records.setSuspended(passkey, false);
     const user = known ?? (await visit.findUser(passkey.userId));
     if (user) return user;
     throw await refuse('unknown-passkey');

@@ -8,7 +8,7 @@ import { digest, isOpaqueToken } from '../opaque-token.js';
 import { userIdOf } from '../users/users.js';
 import { passkeyStores } from './drivers/passkey.stores.js';
 import type { PasskeyStore, StoredPasskey } from './passkey-store.js';
-import type { Credential } from './passkey.js';
+import { credentialOf, type Credential } from './passkey.js';
 
 const VERSION = 1;
 
@@ -69,6 +69,13 @@ export class PasskeyRecords {
   async rename({ key, name: old }: StoredPasskey, name: string): Promise<void> {
     await this.store.use((store) => store.rename(key, name));
     await undoOnRollback(this.runtime, this.store, (store) => store.rename(key, old));
+  }
+
+  async setSuspended(passkey: StoredPasskey, isSuspended: boolean): Promise<void> {
+    const { key, data: old } = passkey;
+    const data = JSON.stringify({ ...credentialOf(passkey), isSuspended });
+    await this.store.use((store) => store.setData(key, data));
+    await undoOnRollback(this.runtime, this.store, (store) => store.setData(key, old));
   }
 
   async delete(passkey: StoredPasskey): Promise<boolean> {

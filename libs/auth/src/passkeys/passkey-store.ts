@@ -6,7 +6,7 @@ export interface StoredPasskey {
   readonly version: number;
   readonly userId: string;
   readonly name: string;
-  /** The public key and what else never changes, as JSON. */
+  /** The public key and what else the library knows of it, as JSON. */
   readonly data: string;
   /** The authenticator's count of signatures, up to 2³² − 1. One that does not count keeps 0. */
   readonly counter: number;
@@ -24,6 +24,8 @@ export interface PasskeyStore {
   use(key: string, counter: number, now: number): Promise<boolean>;
   /** Does nothing when the passkey is absent. */
   rename(key: string, name: string): Promise<void>;
+  /** Replaces `data` alone. Does nothing when the passkey is absent. */
+  setData(key: string, data: string): Promise<void>;
   /** True for only one of several callers. */
   delete(key: string): Promise<boolean>;
   list(userId: string): Promise<StoredPasskey[]>;

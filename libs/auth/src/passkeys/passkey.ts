@@ -7,7 +7,7 @@ export interface Passkey {
   readonly name: string;
   /** Whether a password manager can copy it to the user's other devices. */
   readonly isSynced: boolean;
-  /** False for a key without a PIN or fingerprint, which is good only as a second factor. */
+  /** False if it is good only as a second factor: it has no PIN or fingerprint, or is suspended. */
   readonly canSignIn: boolean;
   readonly createdAt: Date;
   readonly lastUsedAt: Date | undefined;
@@ -22,6 +22,8 @@ export interface Credential {
   readonly isSynced: boolean;
   /** Whether the authenticator verified its user when the passkey was made. */
   readonly isUserVerified: boolean;
+  /** Set by `Passkeys.suspendSignIn`, until the passkey has passed a second step. */
+  readonly isSuspended?: boolean;
 }
 
 export function credentialOf({ data }: StoredPasskey): Credential {
@@ -29,12 +31,12 @@ export function credentialOf({ data }: StoredPasskey): Credential {
 }
 
 export function describePasskey(stored: StoredPasskey): Passkey {
-  const { isSynced, isUserVerified } = credentialOf(stored);
+  const { isSynced, isUserVerified, isSuspended } = credentialOf(stored);
   return {
     id: stored.key,
     name: stored.name,
     isSynced,
-    canSignIn: isUserVerified,
+    canSignIn: isUserVerified && !isSuspended,
     createdAt: new Date(stored.createdAt),
     lastUsedAt: stored.lastUsedAt === undefined ? undefined : new Date(stored.lastUsedAt),
   };

@@ -167,6 +167,23 @@ describe('signing in with a passkey', () => {
 });
 
 describe('a passkey as the second factor', () => {
+  it('is all that a suspended one is, until it has followed the password once', async () => {
+    const site = await start();
+    const [{ key }, { key: unused }] = [await site.withPasskey(), await site.withPasskey()];
+    const { key: bobs } = await site.withPasskey('bob');
+    await site.passkeys.suspendSignIn(ada);
+    expect(await site.passkeys.list(ada)).toMatchObject([
+      { canSignIn: false },
+      { canSignIn: false },
+    ]);
+    expect([await site.signIn(key), await site.signIn(bobs)]).toEqual(['suspended', 'bob']);
+
+    const visitor = await site.halfway();
+    const answer = key.get(await site.ask(visitor, 'secondFactorOptions'));
+    await site.ask(visitor, 'completeSecondFactor', answer);
+    expect([await site.signIn(key), await site.signIn(unused)]).toEqual(['ada', 'suspended']);
+  });
+
   it("is due after the password, may lack a PIN, and must be the user's own", async () => {
     const site = await start();
     const { key } = await site.withPasskey('ada', new SoftwareKey({ isVerified: false }));

@@ -107,6 +107,13 @@ export class Passkeys<AppUser extends User = User> {
     return passkey !== undefined && this.factor.remove(passkey);
   }
 
+  /** For a password reset: each passkey signs in alone again only once it has passed a second step. */
+  async suspendSignIn(user: Pick<User, 'id'>): Promise<void> {
+    await this.factor.webauthn();
+    for (const passkey of await this.records.list(user.id))
+      await this.records.setSuspended(passkey, true);
+  }
+
   #visit(method: string): Visit {
     return this.visits.required(method, Passkeys.name);
   }

@@ -86,9 +86,12 @@ describeOnEachBackend('the stores of second factors', (options) => {
     const { passkey } = await site.withPasskey(user.id);
     await rolledBack(async () => {
       await site.passkeys.rename(user, passkey.id, 'Other');
+      await site.passkeys.suspendSignIn(user);
       await site.second.removeAll(user);
     });
-    expect(await site.passkeys.list(user)).toMatchObject([{ id: passkey.id, name: '' }]);
+    expect(await site.passkeys.list(user)).toMatchObject([
+      { id: passkey.id, name: '', canSignIn: true },
+    ]);
     await site.second.verify(user, await nextCode());
     await site.second.verify(user, recoveryCodes[0]);
   });

@@ -44,12 +44,14 @@ export function passkeyStoreContract(it: DeclareTest, open: OpenStore<PasskeySto
     assertSame(await store.find(passkey.key), { ...passkey, lastUsedAt: now + 5 });
   });
 
-  test('keeps both a new name and a use at the same moment', async (store, now) => {
+  test('keeps a new name, new data and a use at the same moment', async (store, now) => {
     const passkey = await added(store, now);
-    await Promise.all([store.rename(passkey.key, 'Key'), store.use(passkey.key, 1, now)]);
+    const { key } = passkey;
+    await Promise.all([store.rename(key, 'Key'), store.setData(key, '{}'), store.use(key, 1, now)]);
     assertSame(await store.find(passkey.key), {
       ...passkey,
       name: 'Key',
+      data: '{}',
       counter: 1,
       lastUsedAt: now,
     });
@@ -60,6 +62,7 @@ export function passkeyStoreContract(it: DeclareTest, open: OpenStore<PasskeySto
     assert.equal((await times(10, () => store.delete(key))).filter(Boolean).length, 1);
     assert.equal(await store.use(key, 1, now), false);
     await store.rename(key, 'Key');
+    await store.setData(key, '{}');
     assert.equal(await store.find(key), undefined);
   });
 

@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { Body, Controller, Get, Param, Post, UseInterceptors } from '@nestjs/common';
 import {
+  anyOf,
   CurrentUser,
   JwtTokens,
   LinkedIdentities,
@@ -17,6 +18,7 @@ import {
   BeginTotp,
   CodeDto,
   ConfirmTotp,
+  FirstFactorGuard,
   PasswordDto,
   type Account,
 } from '../../domains/accounts/index.js';
@@ -57,6 +59,7 @@ export class SecurityPages {
 
   @Post('totp')
   @Route('account.totp')
+  @Protect(anyOf(FirstFactorGuard, RecentCustomerGuard))
   async beginTotp(@CurrentUser() account: Account, @Body() { password }: PasswordDto) {
     const { uri } = await this.domain.runOrFail(BeginTotp, { account, password });
     await this.session.set(ENROLLING, fingerprint(uri));

@@ -22,9 +22,11 @@ export class MemoryPasskeys implements PasskeyStore {
   }
 
   rename(key: string, name: string): Promise<void> {
-    const stored = this.#passkeys.get(key);
-    if (stored) this.#passkeys.set(key, { ...stored, name });
-    return Promise.resolve();
+    return this.#change(key, { name });
+  }
+
+  setData(key: string, data: string): Promise<void> {
+    return this.#change(key, { data });
   }
 
   delete(key: string): Promise<boolean> {
@@ -33,5 +35,11 @@ export class MemoryPasskeys implements PasskeyStore {
 
   list(userId: string): Promise<StoredPasskey[]> {
     return Promise.resolve([...this.#passkeys.values()].filter((it) => it.userId === userId));
+  }
+
+  #change(key: string, change: Partial<StoredPasskey>): Promise<void> {
+    const stored = this.#passkeys.get(key);
+    if (stored) this.#passkeys.set(key, { ...stored, ...change });
+    return Promise.resolve();
   }
 }

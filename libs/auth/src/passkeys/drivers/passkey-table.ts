@@ -24,6 +24,7 @@ function statementsOf({ isMysql, key, time, milliseconds, text }: Dialect) {
     use: `UPDATE rookery_passkeys SET counter = $2, last_used_at = ${time(3)}
       WHERE ${key} = $1 AND (counter < $2 OR counter = 0)`,
     rename: `UPDATE rookery_passkeys SET name = $2 WHERE ${key} = $1`,
+    setData: `UPDATE rookery_passkeys SET data = $2 WHERE ${key} = $1`,
     delete: `DELETE FROM rookery_passkeys WHERE ${key} = $1`,
   };
 }
@@ -54,6 +55,10 @@ export class PasskeyTable implements PasskeyStore {
 
   async rename(key: string, name: string): Promise<void> {
     await this.sql.execute(this.#statements.rename, [key, name]);
+  }
+
+  async setData(key: string, data: string): Promise<void> {
+    await this.sql.execute(this.#statements.setData, [key, data]);
   }
 
   async delete(key: string): Promise<boolean> {

@@ -12,8 +12,8 @@ const USE = `
   redis.call('HSET', KEYS[1], 'counter', ARGV[1], 'lastUsedAt', ARGV[2])
   return 1`;
 
-const RENAME = `
-  if redis.call('EXISTS', KEYS[1]) == 1 then redis.call('HSET', KEYS[1], 'name', ARGV[1]) end`;
+const SET_FIELD = `
+  if redis.call('EXISTS', KEYS[1]) == 1 then redis.call('HSET', KEYS[1], ARGV[1], ARGV[2]) end`;
 
 const TAKE = `
   local user = redis.call('HGET', KEYS[1], 'userId')
@@ -59,7 +59,11 @@ export class RedisPasskeys implements PasskeyStore {
   }
 
   async rename(key: string, name: string): Promise<void> {
-    await this.passkeys.script(RENAME, key, name);
+    await this.passkeys.script(SET_FIELD, key, 'name', name);
+  }
+
+  async setData(key: string, data: string): Promise<void> {
+    await this.passkeys.script(SET_FIELD, key, 'data', data);
   }
 
   async delete(key: string): Promise<boolean> {

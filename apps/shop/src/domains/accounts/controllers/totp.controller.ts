@@ -1,9 +1,10 @@
 import { Body, Controller, Delete, HttpCode, Post } from '@nestjs/common';
 import { ApiOperation, ApiTags } from '@nestjs/swagger';
-import { CurrentUser, Protect, RecentSignInGuard, Totp } from 'nestjs-rookery/auth';
+import { anyOf, CurrentUser, Protect, RecentSignInGuard, Totp } from 'nestjs-rookery/auth';
 import { ApiDomainResponse, DomainKernel } from 'nestjs-rookery/domain';
 import { CodeDto, PasswordDto, RecoveryCodesDto, TotpDto } from '../dto/second-factor.dto.js';
 import type { Account } from '../entities/account.js';
+import { FirstFactorGuard } from '../first-factor.guard.js';
 import { SIGNED_IN } from '../signed-in.js';
 import { BeginTotp } from '../use-cases/begin-totp.js';
 import { ConfirmTotp } from '../use-cases/confirm-totp.js';
@@ -19,6 +20,7 @@ export class TotpController {
 
   @Post()
   @HttpCode(200)
+  @Protect(anyOf(FirstFactorGuard, RecentSignInGuard))
   @ApiOperation({ summary: 'Begin to set up an authenticator app' })
   @ApiDomainResponse(TotpDto, { failures: { conflict: 'An app is set up already.' } })
   begin(@CurrentUser() account: Account, @Body() { password }: PasswordDto) {

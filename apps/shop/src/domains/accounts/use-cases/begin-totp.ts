@@ -13,7 +13,6 @@ export class BeginTotp {
   async execute({ account, password }: { account: Account; password: string }): Promise<TotpDto> {
     if (!(await this.auth.verifyCredentials(account.email, password)))
       throw new InvalidCredentialsError();
-    // Or a password and an open session would be enough to take the second factor over.
     if (await this.totp.isEnabled(account)) throw new TotpEnabledError();
     return { uri: (await this.totp.enrol(account)).uri.reveal() };
   }

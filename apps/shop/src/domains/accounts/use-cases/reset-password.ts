@@ -1,7 +1,7 @@
-import { Authenticator, LinkedIdentities, OneTimeTokens } from 'nestjs-rookery/auth';
+import { Authenticator, LinkedIdentities, OneTimeTokens, Passkeys } from 'nestjs-rookery/auth';
 import { UseCase } from 'nestjs-rookery/domain';
 import type { NewPasswordDto } from '../dto/account.dto.js';
-import type { Account } from '../entities/account.js';
+import { normalizeEmail, type Account } from '../entities/account.js';
 
 @UseCase({ status: 'no-content' })
 export class ResetPassword {
@@ -9,12 +9,17 @@ export class ResetPassword {
     private readonly tokens: OneTimeTokens<Account>,
     private readonly auth: Authenticator,
     private readonly identities: LinkedIdentities,
+    private readonly passkeys: Passkeys,
   ) {}
 
   async execute({ token, password }: NewPasswordDto): Promise<void> {
     const { user } = await this.tokens.consume('password-reset', token);
     await this.auth.changePassword(user, password);
-    // Somebody else may have registered this address first, and linked an account of their own.
-    if (!user.confirmedAt) await this.identities.unlinkAll(user.id);
+    // Whoever had the old password, or registered this address first, may have added a way in.
+    // A confirmed address does not rule that out: its owner may have clicked the other's link.
+    await this.passkeys.suspendSignIn(user);
+    for (const { id, email = '' } of await this.identities.list(user.id)) {
+      if (normalizeEmail(email) !== user.email) await this.identities.unlink(user.id, id);
+    }
   }
 }
