@@ -65,3 +65,11 @@ export class PostponedError extends RookeryError {
     this.delayMs = delayMs;
   }
 }
+
+/** The reason with which a signal tells running work to end. */
+export function shuttingDown(): RookeryError {
+  return new RookeryError('The app is shutting down.', {
+    code: 'core.shutting_down',
+    kind: 'unavailable',
+  });
+}

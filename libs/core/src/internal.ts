@@ -42,7 +42,7 @@ export { ReadBatcher } from './time/read-batcher.js';
 export { TRANSACTION_CONFLICT } from './unit-of-work/unit-of-work.js';
 export type { TransactionDefaults } from './unit-of-work/unit-terms.js';
 export { ISOLATION_LEVELS, readUnitOptions } from './unit-of-work/unit-options.js';
-export { PostponedError } from './errors.js';
+export { PostponedError, shuttingDown } from './errors.js';
 export { Attempt } from './jobs/attempt.js';
 export { sharedContext, splitByContext } from './jobs/batch-context.js';
 export {

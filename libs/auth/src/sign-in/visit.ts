@@ -20,7 +20,7 @@ import type { ApiToken } from '../tokens/api-token.js';
 import type { User } from '../users/user.js';
 import type { Users } from '../users/users.js';
 
-const LONGEST_USER_AGENT = 256;
+const MAX_USER_AGENT_LENGTH = 256;
 
 type Hashes = readonly (string | null)[];
 
@@ -90,6 +90,10 @@ export class Visit {
     return this.services.proxies.clientAddress(this.exchange.request);
   }
 
+  get userAgent(): string | undefined {
+    return this.exchange.request.headers['user-agent']?.slice(0, MAX_USER_AGENT_LENGTH);
+  }
+
   /** The user whom a guard has accepted, else the session's. */
   async user(): Promise<User | undefined> {
     if (this.#identity) return this.#identity.user;
@@ -142,15 +146,14 @@ export class Visit {
 
   /** The new session is good while the user's password has one of `hashes`. */
   async signIn(user: User, hashes: Hashes, { remember, signedInAt }: SignInTerms): Promise<void> {
-    const { address } = this;
-    const agent = this.exchange.request.headers['user-agent']?.slice(0, LONGEST_USER_AGENT);
+    const { address, userAgent } = this;
     await this.#renewFor(user.id, hashes, {
       userId: user.id,
       data: {
         ...(remember && { [REMEMBERED]: '1' }),
         ...(signedInAt !== undefined && { [SIGNED_IN_AT]: String(signedInAt) }),
         ...(address && { [CLIENT_ADDRESS]: address }),
-        ...(agent && { [USER_AGENT]: agent }),
+        ...(userAgent && { [USER_AGENT]: userAgent }),
       },
     });
     this.#foundId = user.id;

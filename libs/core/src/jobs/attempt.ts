@@ -1,3 +1,4 @@
+import { shuttingDown } from '../errors.js';
 import { RookeryError } from '../errors/rookery-error.js';
 import type { Clock } from '../time/clock.js';
 
@@ -45,8 +46,7 @@ export class Attempt {
   interrupt(): void {
     if (this.#reason) return;
     this.#isInterrupted = true;
-    const message = 'The app is shutting down.';
-    this.#abort(new RookeryError(message, { code: 'core.shutting_down', kind: 'unavailable' }));
+    this.#abort(shuttingDown());
   }
 
   /** Stops the time. */

@@ -1,5 +1,5 @@
-import { OptionsError, RookeryError, type Duration } from 'nestjs-rookery/core';
-import { OptionReader, showValue, TIMER_RANGE, type Runtime, type Unit } from '#core';
+import { OptionsError, type Duration } from 'nestjs-rookery/core';
+import { OptionReader, showValue, shuttingDown, TIMER_RANGE, type Runtime, type Unit } from '#core';
 import type { SqlConnection } from '../connection/sql-connection.js';
 import type { OutboxSchema } from '../outbox/outbox-schema.js';
 import { HeldLock } from './held-lock.js';
@@ -169,11 +169,4 @@ function readRequest(name: unknown, work: unknown, options: LockOptions): LockRe
     value instanceof AbortSignal ? value : undefined,
   );
   return { name, waitMs, leaseMs, signal };
-}
-
-function shuttingDown(): Error {
-  return new RookeryError('The app is shutting down.', {
-    code: 'core.shutting_down',
-    kind: 'unavailable',
-  });
 }

@@ -13,7 +13,6 @@ import { RefreshToken } from './refresh-token.js';
 import type { Family, TokenFamilies } from './token-families.js';
 import type { TokenPair } from './token-pair.js';
 
-const MAX_USER_AGENT_LENGTH = 256;
 /** No family lasts longer, so neither does a token that can end one. */
 const MAX_FAMILY_AGE_MS = 365 * 86_400_000;
 
@@ -34,8 +33,7 @@ export class TokenPairs {
   ) {}
 
   async issue(user: User, grant: Grant): Promise<TokenPair> {
-    const headers = this.services.runtime.context.http?.request.headers;
-    const userAgent = headers?.['user-agent']?.slice(0, MAX_USER_AGENT_LENGTH);
+    const userAgent = this.services.visits.current()?.userAgent;
     const contents = { ...grant, userAgent, address: this.#address };
     const { family, token } = this.families.create(user.id, contents);
     const accessToken = await this.issuer.sign(user, grant, family);
