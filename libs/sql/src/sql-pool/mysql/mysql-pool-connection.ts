@@ -1,9 +1,10 @@
 import { EventEmitter } from 'node:events';
 import type { MysqlFormat } from '../../drivers/mysql/mysql-client.js';
+import { deliver } from '../deliver.js';
 import type { PoolSession } from '../pool-session.js';
 import type { MysqlQuery } from './mysql-query.js';
 import { MysqlQueryable } from './mysql-queryable.js';
-import { deliver, type Callback } from './mysql-request.js';
+import type { Callback } from './mysql-request.js';
 
 /** A session with the face of a connection of mysql2's pool, for callbacks and promises alike. */
 export class MysqlPoolConnection extends EventEmitter {

@@ -1,9 +1,10 @@
 import { formatOf, type MysqlFormat } from '../../drivers/mysql/mysql-client.js';
+import { deliver } from '../deliver.js';
 import type { PoolSessions } from '../pool-sessions.js';
 import { SqlPool } from '../sql-pool.js';
 import { MysqlPoolConnection } from './mysql-pool-connection.js';
 import { MysqlQueryable } from './mysql-queryable.js';
-import { deliver, type Callback } from './mysql-request.js';
+import type { Callback } from './mysql-request.js';
 
 /** `SqlPool` with the face of mysql2's pool. A method calls back if it can, and else is awaited. */
 export class MysqlPool extends SqlPool {

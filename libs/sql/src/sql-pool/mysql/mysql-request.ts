@@ -36,14 +36,3 @@ export function readArguments(
   const callback = typeof last === 'function' ? (last as Callback) : undefined;
   return { request, callback };
 }
-
-/** Gives the result to `callback` if there is one, as mysql2 does. */
-export function deliver<T>(result: Promise<T>, callback: Callback | undefined) {
-  if (!callback) return result;
-  // Outside the promise, so that what the callback throws is not taken for a rejection.
-  result.then(
-    (value) => process.nextTick(callback, null, value),
-    (error: unknown) => process.nextTick(callback, error),
-  );
-  return undefined;
-}

@@ -1,7 +1,8 @@
 import { EventEmitter } from 'node:events';
+import { deliver } from '../deliver.js';
 import type { PoolSession } from '../pool-session.js';
 import { isSubmittable, takeOver } from './pg-cursor-internals.js';
-import { deliver, readArguments, runQuery } from './pg-query.js';
+import { readArguments, runQuery } from './pg-query.js';
 import { SqlCursor } from './sql-cursor.js';
 
 /** A session with the face of a client of pg's Pool. */

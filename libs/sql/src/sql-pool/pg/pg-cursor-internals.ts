@@ -2,7 +2,7 @@
 import type { EventEmitter } from 'node:events';
 import type { PgQuery } from '../../drivers/postgres/pg-wire.js';
 import { InvalidQueryError } from '../../errors.js';
-import { deliver, type Callback } from './pg-query.js';
+import { deliver, type Callback } from '../deliver.js';
 import type { SqlCursor } from './sql-cursor.js';
 
 interface Cursor extends EventEmitter {

@@ -1,9 +1,10 @@
 import type { PgAnswer, PgQuery } from '../../drivers/postgres/pg-wire.js';
+import { deliver, type Callback } from '../deliver.js';
 import type { PoolSessions } from '../pool-sessions.js';
 import { SqlPool } from '../sql-pool.js';
 import { PgClient } from './pg-client.js';
 import { isSubmittable, takeOver } from './pg-cursor-internals.js';
-import { deliver, isSingle, readArguments, runQuery, stepsOf, type Callback } from './pg-query.js';
+import { isSingle, readArguments, runQuery, stepsOf } from './pg-query.js';
 import { SqlCursor } from './sql-cursor.js';
 
 type Connected = (error: undefined, client: PgClient, release: PgClient['release']) => void;

@@ -4,9 +4,8 @@ import type { PgAnswer, PgQuery, PgWire } from '../../drivers/postgres/pg-wire.j
 import { InvalidQueryError } from '../../errors.js';
 import { splitStatements } from '../../migrations/split-statements.js';
 import { isQuery, parseControl } from '../control-statement.js';
+import type { Callback } from '../deliver.js';
 import type { PoolSession } from '../pool-session.js';
-
-export type Callback<T> = (error: unknown, result?: T) => void;
 
 const SEVERAL = /;\s*\S/;
 const MAY_STEER = /\b(begin|start|commit|end|rollback|abort|savepoint|release|transaction)\b/i;
@@ -61,17 +60,6 @@ async function runScript(session: PoolSession, query: PgQuery): Promise<PgAnswer
     results.push(await session.query(text, sendOf({ ...query, text, name: undefined }), answerTo));
   }
   return results.flat();
-}
-
-/** Gives the result to `callback` if there is one, as pg does. */
-export function deliver<T>(result: Promise<T>, callback: Callback<T> | undefined) {
-  if (!callback) return result;
-  // Outside the promise, so that what the callback throws is not taken for a rejection.
-  result.then(
-    (value) => process.nextTick(callback, null, value),
-    (error: unknown) => process.nextTick(callback, error),
-  );
-  return undefined;
 }
 
 function answerTo(command: string): QueryResult {
