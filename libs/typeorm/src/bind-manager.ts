@@ -1,6 +1,6 @@
 import type { DataSource, EntityManager, SaveOptions } from 'typeorm';
 import type { IsolationLevel } from 'nestjs-rookery/core';
-import type { Runtime } from '#core';
+import type { Runtime, Unit } from '#core';
 import { hasOwnTransaction } from './bind-query-runner.js';
 import { hearsTransactions, withTransactionEvents } from './transaction-events.js';
 
@@ -30,6 +30,14 @@ export function bindManager(
   // A runner that the app holds outside a unit keeps its own connection, and what is set on that.
   const staysAsItIs = (): boolean =>
     hasOwnTransaction(queryRunner) || (queryRunner !== undefined && !runtime.unit);
+  // The app may start work in it that it does not await, as it could without a unit.
+  const inNewUnit = (name: string, work: () => Promise<never>, isolation?: IsolationLevel) => {
+    const run = (): Promise<never> => {
+      (runtime.unit as Unit).isImplicit = true;
+      return work();
+    };
+    return unitOfWork.runAs(name, run, { isolation });
+  };
   const withEvents = (work: Work) => withTransactionEvents(dataSource, queryRunner, runtime, work);
 
   const transaction = manager.transaction.bind(manager) as Method;
@@ -40,7 +48,7 @@ export function bindManager(
     // TypeORM itself reports wrong arguments.
     if (!work || (level && !options.isolation) || staysAsItIs()) return transaction(...args);
     const run = () => withEvents(work);
-    if (!runtime.unit) return unitOfWork.runAs(NAME, run, options);
+    if (!runtime.unit) return inNewUnit(NAME, run, options.isolation);
     // Settled inside, since an inner unit that rejects would fail the outer one.
     const settle = () => Promise.allSettled([unitOfWork.savepoint(run)]);
     const [result] = await unitOfWork.runAs(NAME, settle, options);
@@ -56,12 +64,10 @@ export function bindManager(
         !runtime.unit && (args.at(-1) as SaveOptions | undefined)?.transaction === false;
       if (isApart || staysAsItIs()) return run();
       const announces = !queryRunner && hearsTransactions(dataSource);
-      const options = runtime.unit ? {} : { isolation: ISOLATION[isolationLevel] };
-      return unitOfWork.runAs(
-        `TypeORM's ${name}()`,
-        announces ? () => withEvents(run) : run,
-        options,
-      );
+      const work = announces ? () => withEvents(run) : run;
+      const title = `TypeORM's ${name}()`;
+      if (runtime.unit) return unitOfWork.runAs(title, work);
+      return inNewUnit(title, work, ISOLATION[isolationLevel]);
     };
   }
   return manager;

@@ -11,6 +11,14 @@ export function hasOwnTransaction(runner: QueryRunner | undefined): boolean {
   return runner !== undefined && started.get(runner) === true;
 }
 
+/** The runners that `transaction()` has made. They are in its unit for as long as they live. */
+const inUnit = new WeakSet<QueryRunner>();
+
+export function keepInUnit(runner: QueryRunner): QueryRunner {
+  inUnit.add(runner);
+  return runner;
+}
+
 export function bindQueryRunner(
   runner: QueryRunner,
   { runtime, keepsErrors }: Binding,
@@ -18,7 +26,10 @@ export function bindQueryRunner(
   // In a unit `save()` then needs no savepoint, and a pessimistic lock is allowed.
   Object.defineProperty(runner, 'isTransactionActive', {
     get: () => started.get(runner) ?? runtime.unit !== undefined,
-    set: (isActive: boolean) => started.set(runner, isActive),
+    set: (isActive: boolean) => {
+      if (isActive || !inUnit.has(runner)) started.set(runner, isActive);
+      else started.delete(runner);
+    },
   });
 
   const query = runner.query.bind(runner) as (...args: unknown[]) => Promise<never>;

@@ -26,6 +26,9 @@ const CONNECTION_KEYS = [
   'driver',
 ];
 
+/** `extra` goes to the driver as it is, so it may hold these too, or the driver's own words. */
+const EXTRA_KEYS = [...CONNECTION_KEYS, 'connectionString', 'uri', 'user', 'stream', 'options'];
+
 /** The app's options, with a `driver` whose pool is Rookery's. */
 export async function withPool(
   options: TypeOrmModuleOptions,
@@ -33,11 +36,14 @@ export async function withPool(
   dialect: SqlDialect,
 ): Promise<TypeOrmModuleOptions> {
   const given = options as Record<string, unknown>;
-  const [stray, ...more] = CONNECTION_KEYS.filter((key) => given[key] !== undefined);
+  const [stray, ...more] = [
+    ...keysOf(given, CONNECTION_KEYS),
+    ...keysOf(given.extra, EXTRA_KEYS).map((key) => `extra.${key}`),
+  ];
   if (stray) {
     const problem =
       `TypeORM uses Rookery's connection, so remove '${[stray, ...more].join("', '")}' from its ` +
-      'options. Name the database in SqlModule.forRoot({ url }), or in DATABASE_URL.';
+      'options. Name the database in SqlModule.forRoot({ url, ssl }), or in DATABASE_URL.';
     throw new OptionsError(OWNER, problem, stray);
   }
   const { type = TYPES[dialect][0] } = options;
@@ -49,6 +55,12 @@ export async function withPool(
   }
   const driver = dialect === 'mysql' ? mysqlDriver(pool, given) : await pgDriver(pool, given);
   return { ...options, type, driver } as TypeOrmModuleOptions;
+}
+
+function keysOf(options: unknown, keys: readonly string[]): string[] {
+  return keys.filter(
+    (key) => (options as Record<string, unknown> | undefined)?.[key] !== undefined,
+  );
 }
 
 function mysqlDriver(pool: SqlPool, { multipleStatements }: Record<string, unknown>): object {

@@ -169,6 +169,47 @@ describeOnEachDatabase('a TypeORM app', (newUrl) => {
     expect([await names(), await db.manager.count(Team)]).toEqual([[], 0]);
   });
 
+  it('is still in transaction() after a transaction of its runner has ended', async () => {
+    await add('a');
+    const locked = await db.transaction(async (manager) => {
+      await manager.queryRunner.startTransaction();
+      await manager.save(Player, { name: 'x' });
+      await manager.queryRunner.rollbackTransaction();
+      return manager.find(Player, { lock: { mode: 'pessimistic_write' } });
+    });
+    expect(locked).toMatchObject([{ name: 'a' }]);
+  });
+
+  it('keeps what a subscriber starts and does not await, outside a unit', async () => {
+    let audit;
+    db.subscribers.push({
+      listenTo: () => Player,
+      afterInsert() {
+        audit = (async () => {
+          for (const name of ['A', 'B', 'C']) await db.manager.save(Team, { name });
+        })();
+      },
+    });
+    await add('a');
+    await audit;
+    expect([await names(), await db.manager.count(Team)]).toEqual([['a'], 3]);
+  });
+
+  it('runs what transaction() has left behind after its commit, and not after a rollback', async () => {
+    const leaveBehind = async (name, end) => {
+      let late, resume;
+      const paused = new Promise((resolve) => (resume = resolve));
+      await db.transaction(() => ((late = paused.then(() => add(name))), end())).catch(ignore);
+      resume();
+      return late;
+    };
+    await leaveBehind('a', () => add('b'));
+    await expect(leaveBehind('x', () => Promise.reject(boom))).rejects.toMatchObject({
+      code: 'core.unit_of_work_ended',
+    });
+    expect(await names()).toEqual(['a', 'b']);
+  });
+
   it('tells subscribers of a commit only when the unit has committed', async () => {
     const heard = [];
     db.subscribers.push({
@@ -219,6 +260,7 @@ describeWithServer('TEST_POSTGRES_URL', 'inUnitOfWork', (server) => {
 
   it.each([
     [{ host: 'db', password: 'hunter2' }, /remove 'host', 'password' from its options/],
+    [{ extra: { ssl: true, max: 5 } }, /remove 'extra.ssl' from its options/],
     [{ type: 'mysql' }, /'type' is 'mysql', but Rookery's connection takes 'postgres'/],
     [
       { useFactory: () => SCHEMA, dataSourceFactory: () => new DataSource({ type: 'postgres' }) },
@@ -252,6 +294,17 @@ describeWithServer('TEST_POSTGRES_URL', 'inUnitOfWork', (server) => {
     await expect(db.query('SELECT pg_sleep(5)')).rejects.toMatchObject({
       code: 'database.unavailable',
     });
+    await app.close();
+  });
+
+  it('waits no longer than its timeout for a transaction that nobody ends', async () => {
+    const app = await boot({ url, transactionTimeout: '300ms' }, SCHEMA);
+    const db = app.resolve(DataSource);
+    const run = db.transaction(async (manager) => {
+      await manager.count(Player);
+      await db.createQueryRunner().startTransaction();
+    });
+    await expect(run).rejects.toMatchObject({ code: 'database.transaction_timeout' });
     await app.close();
   });
 

@@ -1,5 +1,6 @@
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import type { Outcome, Runtime } from '#core';
+import { keepInUnit } from './bind-query-runner.js';
 
 const HOOKS = [
   'beforeTransactionStart',
@@ -24,7 +25,7 @@ export async function withTransactionEvents<T>(
   { unit }: Runtime,
   work: (manager: EntityManager) => Promise<T>,
 ): Promise<T> {
-  const runner = given ?? dataSource.createQueryRunner();
+  const runner = given ?? keepInUnit(dataSource.createQueryRunner());
   const release = (): Promise<void> | undefined => (given ? undefined : runner.release());
   if (!hearsTransactions(dataSource)) {
     try {

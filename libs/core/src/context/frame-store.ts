@@ -36,6 +36,12 @@ export interface Frame {
   readonly locks?: readonly object[];
 }
 
+/** The unit that the code in `frame` belongs to. */
+export function unitOf(frame: Frame | undefined): Unit | undefined {
+  const unit = frame?.unit;
+  return unit?.hasLetGo ? undefined : unit;
+}
+
 /** What `suspended` is for code that leaves `frame` and its unit. */
 export function suspendedUnits(frame: Frame | undefined): readonly Unit[] | undefined {
   if (!frame?.unit) return frame?.suspended;

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { FrameStore, type ContextValues } from '../context/frame-store.js';
+import { FrameStore, unitOf, type ContextValues } from '../context/frame-store.js';
 import { RequestContext } from '../context/request-context.js';
 import { Environment } from '../environment/environment.js';
 import { EventBus } from '../events/event-bus.js';
@@ -45,7 +45,7 @@ export class Runtime {
 
   /** The calling code's unit of work. It has ended if that code was not awaited. */
   get unit(): Unit | undefined {
-    return this.frames.getStore()?.unit;
+    return unitOf(this.frames.getStore());
   }
 
   /** The units that the calling code has stepped out of, and which may be waiting for it. */

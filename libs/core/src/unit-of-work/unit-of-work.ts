@@ -1,5 +1,5 @@
 import { Injectable, Logger } from '@nestjs/common';
-import { FrameStore, suspendedUnits } from '../context/frame-store.js';
+import { FrameStore, suspendedUnits, unitOf } from '../context/frame-store.js';
 import { UnitOfWorkRolledBackError } from '../errors.js';
 import { errorCode, errorMessage, errorStack } from '../errors/describe-error.js';
 import { unwrapQueryError } from '../errors/drizzle-errors.js';
@@ -43,7 +43,7 @@ export class UnitOfWork {
 
   /** @internal `run`, under a name by which warnings call the unit. */
   runAs<T>(name: string | undefined, work: Work<T>, options: UnitOfWorkOptions = {}): Promise<T> {
-    const outer = this.frames.getStore()?.unit;
+    const outer = unitOf(this.frames.getStore());
     if (outer) return this.#join(outer, name, work, options);
     return this.shutdown.track(this.#retry(name, work, options));
   }
@@ -53,10 +53,10 @@ export class UnitOfWork {
    * resolves, its changes share the outcome of the unit around it. Outside a unit it opens one.
    */
   async savepoint<T>(work: () => T | PromiseLike<T>): Promise<T> {
-    const outer = this.frames.getStore()?.unit;
+    const outer = unitOf(this.frames.getStore());
     if (!outer) return this.run(() => this.savepoint(work));
     outer.assertOpen();
-    outer.joined++;
+    outer.join();
     try {
       return await this.#runOnce(new Unit(outer.terms, outer), work);
     } catch (error) {
@@ -65,7 +65,7 @@ export class UnitOfWork {
       if (conflict) outer.abort(conflict);
       throw error;
     } finally {
-      outer.joined--;
+      outer.leave();
     }
   }
 
@@ -78,14 +78,14 @@ export class UnitOfWork {
 
   /** Runs `hook` after the commit, or at once outside a unit. Its failure is only logged. */
   afterCommit(hook: () => unknown): void {
-    const unit = this.frames.getStore()?.unit;
+    const unit = unitOf(this.frames.getStore());
     if (unit) unit.afterEnd((outcome) => (outcome === 'committed' ? hook() : undefined));
     else void this.run(() => this.afterCommit(hook));
   }
 
   /** Runs `hook` after a rollback, and never outside a unit. Its failure is only logged. */
   afterRollback(hook: () => unknown): void {
-    const unit = this.frames.getStore()?.unit;
+    const unit = unitOf(this.frames.getStore());
     unit?.afterEnd((outcome) => (outcome === 'rolled-back' ? hook() : undefined));
   }
 
@@ -98,7 +98,7 @@ export class UnitOfWork {
     unit.assertOpen();
     const request = toRequest(name ?? nameOf(work), options);
     this.#unmet.warn(request, unit.terms, unit.terms.enter(request));
-    unit.joined++;
+    unit.join();
     try {
       return await work();
     } catch (thrown) {
@@ -106,7 +106,7 @@ export class UnitOfWork {
       unit.fail(error);
       throw error;
     } finally {
-      unit.joined--;
+      unit.leave();
       unit.terms.leave(request);
     }
   }
@@ -133,6 +133,7 @@ export class UnitOfWork {
     try {
       // Awaited inside the frame: a Prisma query that is merely returned starts only then.
       value = await this.frames.run({ ...this.frames.getStore(), unit }, async () => await work());
+      while (unit.hasInner && unit.root.isImplicit && !unit.failure) await unit.nextChange();
       assertCommittable(unit);
     } catch (thrown) {
       const error = unwrapQueryError(thrown);
@@ -169,7 +170,7 @@ function assertCommittable(unit: Unit): void {
     const reason = `a part of it failed, and the error was caught: ${errorMessage(error)}`;
     throw new UnitOfWorkRolledBackError(reason, error);
   }
-  if (unit.joined > 0) {
+  if (unit.hasInner) {
     throw new UnitOfWorkRolledBackError('an inner unit was still running at its end. Await it.');
   }
 }

@@ -36,8 +36,13 @@ export class Unit {
   readonly #undoHooks: Hook[] = [];
   readonly #hooks: Hook[] = [];
   readonly #lateHooks: Hook[] = [];
-  /** Inner `run` and `savepoint` calls that have not finished. */
-  joined = 0;
+  #joined = 0;
+  #change: { next: Promise<void>; wake: () => void } | undefined;
+  /**
+   * Set on a unit that a binding has opened around code which was written without units. It waits
+   * for inner units that nobody awaits, and work that comes after its commit runs outside it.
+   */
+  isImplicit = false;
 
   constructor(
     readonly terms: UnitTerms,
@@ -54,6 +59,34 @@ export class Unit {
   /** Why it rolls back, by its own fault or that of a unit around it. */
   get failure(): UnitFailure | undefined {
     return this.#failure ?? this.parent?.failure;
+  }
+
+  /** Whether an inner `run`, `savepoint` or transaction has not finished. */
+  get hasInner(): boolean {
+    return this.#joined > 0;
+  }
+
+  /** Whether the code that it has started no longer belongs to it. See `isImplicit`. */
+  get hasLetGo(): boolean {
+    return this.root.isImplicit && !this.root.#isOpen && !this.failure;
+  }
+
+  join(): void {
+    this.#joined++;
+  }
+
+  leave(): void {
+    this.#joined--;
+    this.root.#wake();
+  }
+
+  /** Resolves when something inside the outermost unit has left it, or that unit is aborted. */
+  nextChange(): Promise<void> {
+    if (this.root.#change) return this.root.#change.next;
+    let wake!: () => void;
+    const next = new Promise<void>((resolve) => (wake = resolve));
+    this.root.#change = { next, wake };
+    return next;
   }
 
   /** Whether this is `unit`, or a savepoint in it. */
@@ -76,6 +109,7 @@ export class Unit {
   /** Fails the outermost unit, which no savepoint can save. */
   abort(error: unknown): void {
     if (this.root.#isOpen) this.root.#failure ??= { error, isAbort: true };
+    this.root.#wake();
   }
 
   /** `abort`, without waiting for a statement that is under way. */
@@ -143,6 +177,11 @@ export class Unit {
       }
     }
     if (this.#failure) throw this.#failure.error;
+  }
+
+  #wake(): void {
+    this.#change?.wake();
+    this.#change = undefined;
   }
 
   async #endParticipants(report: Report): Promise<void> {

@@ -40,7 +40,7 @@ export class InnerTransaction implements ClientTransaction {
   ) {
     this.#level = transactions.levelOf(unit);
     // Like an inner unit, it keeps a unit that has not awaited it from committing.
-    unit.joined++;
+    unit.join();
     this.#last = this.ready = this.#level.share(this.#shared);
   }
 
@@ -147,7 +147,7 @@ export class InnerTransaction implements ClientTransaction {
   }
 
   #end(step: () => Promise<void>): Promise<void> {
-    this.unit.joined--;
+    this.unit.leave();
     return this.#inTurn(() => step().finally(() => this.#level.savepoints.close(this.#shared)));
   }
 

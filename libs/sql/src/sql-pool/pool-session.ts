@@ -112,8 +112,12 @@ export class PoolSession {
       return this.#open?.transaction.ready;
     }
     if (control.step) {
-      if (!open)
-        throw new InvalidQueryError(`${control.command} needs a BEGIN on the same client.`);
+      if (!open) {
+        throw new InvalidQueryError(
+          `${control.command} needs a BEGIN on the same client. In a unit of work, use ` +
+            "unitOfWork.savepoint(), or nest your ORM's transactions.",
+        );
+      }
       return open.transaction.savepoint(control.step, open.names.take(control.step, control.name));
     }
     this.#open = undefined;
