@@ -43,6 +43,8 @@ export class Unit {
    * for inner units that nobody awaits, and work that comes after its commit runs outside it.
    */
   isImplicit = false;
+  /** Set when the server has committed some of its rows by itself, as MySQL does before DDL. */
+  isPartlyCommitted = false;
 
   constructor(
     readonly terms: UnitTerms,
@@ -217,6 +219,6 @@ export class Unit {
   #outcome(): Outcome {
     if (!this.#failure) return 'committed';
     const isUncertain = !this.parent && this.#failure.error instanceof CommitUncertainError;
-    return isUncertain ? 'uncertain' : 'rolled-back';
+    return isUncertain || this.root.isPartlyCommitted ? 'uncertain' : 'rolled-back';
   }
 }

@@ -16,10 +16,12 @@ export function mariadbAdapter(driver: DatabaseDriver): PrismaAdapter {
         })
         // A replica that is down must not stop the boot.
         .catch(() => ({ supportsRelationJoins: false })),
+    // Lenient, since apps of release 0.1 may mix changes and DDL in one transaction.
     statementsOf: (connection) => ({
-      queryRaw: (query) => lent(connection).send(query.sql, ({ native }) => native.queryRaw(query)),
+      queryRaw: (query) =>
+        lent(connection).send(query.sql, ({ native }) => native.queryRaw(query), true),
       executeRaw: (query) =>
-        lent(connection).send(query.sql, ({ native }) => native.executeRaw(query)),
+        lent(connection).send(query.sql, ({ native }) => native.executeRaw(query), true),
     }),
   };
 }

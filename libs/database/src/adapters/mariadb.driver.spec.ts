@@ -3,14 +3,18 @@ import { setTimeout } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import { UnitOfWork } from 'nestjs-rookery/core';
 import { DatabaseModule } from 'nestjs-rookery/database';
+import { FileModule, FileStorage } from 'nestjs-rookery/file';
 import { createTestApp, eventually } from 'nestjs-rookery/testing';
+import { SqlConnection } from '#sql';
 import { PrismaClient } from '../../../../test/fixtures/generated/mariadb/client.js';
 import { describeWithServer, freePort } from '../../../../test/support/servers.js';
 
 describeWithServer('TEST_MARIADB_URL', 'a MariaDB connection', (server) => {
   const name = `rookery_${randomBytes(6).toString('hex')}`;
   const boot = (options) =>
-    createTestApp({ imports: [DatabaseModule.forRoot({ client: PrismaClient, ...options })] });
+    createTestApp({
+      imports: [DatabaseModule.forRoot({ client: PrismaClient, ...options }), FileModule.forRoot()],
+    });
   let admin, app, db, units;
   const add = (email) => db.customer.create({ data: { email } });
   const emails = async () =>
@@ -69,6 +73,39 @@ describeWithServer('TEST_MARIADB_URL', 'a MariaDB connection', (server) => {
     await expect(slow).rejects.toMatchObject({ code: 'database.unavailable' });
     await add('kept');
     expect(await emails()).toEqual(['kept']);
+  });
+
+  describe('DDL after a change', () => {
+    const ddl = () => db.$executeRaw`CREATE TABLE IF NOT EXISTS late (n int)`;
+
+    it('runs, with one warning', async () => {
+      await db.$transaction([add('a'), ddl(), add('b'), ddl()]);
+      expect(await emails()).toEqual(['a', 'b']);
+      expect(app.logs.filter((log) => inspect(log).includes('TRUNCATE'))).toHaveLength(1);
+    });
+
+    it('keeps the files of the rows that it has committed, when the unit fails later', async () => {
+      const storage = app.resolve(FileStorage);
+      const work = async () => {
+        await storage.store(Buffer.from('text'), 'files', 'a.txt');
+        await add('a');
+        await ddl();
+        await add('b');
+        throw new Error('undo');
+      };
+      await expect(units.run(work)).rejects.toThrow('undo');
+      expect([await emails(), await storage.exists('files/a.txt')]).toEqual([['a'], true]);
+    });
+
+    it('is refused if it would commit rows without their messages', async () => {
+      const work = async () => {
+        await add('a');
+        app.resolve(SqlConnection).writeAtCommit({ statements: () => [] }, 'a message');
+        await ddl();
+      };
+      await expect(units.run(work)).rejects.toThrow('was not sent');
+      expect(await emails()).toEqual([]);
+    });
   });
 
   it('undoes a savepoint alone', async () => {

@@ -70,12 +70,21 @@ export interface DriverTransaction {
   interrupt?(): void;
 }
 
+/** What a unit of work has to say when MySQL commits its changes ahead of its end. */
+export interface EarlyCommit {
+  /** Only for code that could do so before it had units, and never apart from the unit's messages. */
+  isPossible(isLenient: boolean): boolean;
+  /** It has happened, or is about to. */
+  note(): void;
+}
+
 export interface BeginOptions {
   readonly lane: Lane;
   readonly isolation: SqlIsolation | undefined;
   readonly isReadOnly?: boolean;
   /** Whether DDL may commit the changes before it on MySQL, as an ORM's own migrations expect. */
   readonly allowsImplicitCommit?: boolean;
+  readonly earlyCommit?: EarlyCommit;
   /** The longest that the transaction may come to stay open, if it has a limit. */
   readonly timeoutMs?: number;
 }

@@ -79,6 +79,7 @@ export class TransactionLevel implements Participant {
   }
 
   writeAtCommit<Item>(writer: LastWriter<Item>, item: Item): void {
+    this.transaction.hasLastWrites = true;
     this.#gathered().add(writer, item);
   }
 

@@ -1,3 +1,4 @@
+import { Logger } from '@nestjs/common';
 import { UnitOfWorkRolledBackError } from 'nestjs-rookery/core';
 import { errorMessage, type Runtime, type TransactionDefaults, type Unit } from '#core';
 import type { DatabaseDriver, Send } from '../drivers/driver.js';
@@ -20,6 +21,7 @@ export class Transactions implements TransactionSource {
   translate = (error: unknown): unknown => this.driver.translate(error);
   /** Tells a binding that has replicas of a statement which it does not see. */
   noteWrite = (): void => undefined;
+  #hasWarned = false;
 
   constructor(
     readonly driver: DatabaseDriver,
@@ -52,6 +54,15 @@ export class Transactions implements TransactionSource {
       throw error;
     };
     return level.run((transaction) => transaction.run(send), sender).catch(fail);
+  }
+
+  warnOfEarlyCommit(): void {
+    if (this.#hasWarned) return;
+    this.#hasWarned = true;
+    new Logger('UnitOfWork').warn(
+      'A statement such as TRUNCATE has made MySQL commit a transaction before its end, so a ' +
+        'rollback cannot undo the changes before it. Run it first, or outside the transaction.',
+    );
   }
 
   /** Whether `unit` has made a query on this connection, or is about to. */

@@ -28,6 +28,7 @@ export interface TransactionSource {
   /** The lane of the calling code. */
   lane(): Lane;
   translate(error: unknown): unknown;
+  warnOfEarlyCommit(): void;
   /** Set if the app has its own `$transaction`. It never rejects. */
   wrap?: (transaction: SealedTransaction, ended: Promise<boolean>) => Promise<FinishWrapper>;
 }
@@ -36,6 +37,8 @@ export interface TransactionSource {
 export class UnitTransaction {
   /** Resolves when it takes no more queries, to whether it is being committed. */
   readonly ended: Promise<boolean>;
+  /** Whether any of its levels has kept something to write at the commit. */
+  hasLastWrites = false;
   #markEnded!: (commits: boolean) => void;
   #opening: Promise<SealedTransaction> | undefined;
   #sealed: SealedTransaction | undefined;
@@ -165,6 +168,13 @@ export class UnitTransaction {
       lane: this.source.lane(),
       isolation: toSql(terms.askedIsolation ?? defaults.isolation),
       timeoutMs: terms.maxTimeoutMs(defaults.timeoutMs),
+      earlyCommit: {
+        isPossible: (isLenient) => (isLenient || this.unit.isImplicit) && !this.hasLastWrites,
+        note: () => {
+          this.unit.isPartlyCommitted = true;
+          this.source.warnOfEarlyCommit();
+        },
+      },
     });
     const sealed = (this.#sealed = new SealedTransaction(transaction));
     if (this.#stoppedBy) return this.#sealed.abort(this.#stoppedBy).then(() => sealed);

@@ -12,7 +12,7 @@ import type { MysqlSession } from './mysql-session.js';
 import { headOf } from './mysql-syntax.js';
 
 /** Keeps the statement `sql`, which `send` sends, within its transaction or out of any. */
-export type Guard = <T>(sql: string, send: () => Promise<T>) => Promise<T>;
+export type Guard = <T>(sql: string, send: () => Promise<T>, isLenient?: boolean) => Promise<T>;
 
 const NAME = '(?:`([^`]+)`|([\\w$]+))';
 const TARGET = new RegExp(`^(?:INSERT|UPDATE)(?: IGNORE| INTO)* ?(?:${NAME}\\.)?${NAME}`, 'i');
@@ -30,13 +30,20 @@ export class LentConnection<Native = unknown> implements DriverConnection {
     return this.#run(text, () => this.session.query<Row>(text, values));
   }
 
-  /** For a binding, whose `send` sends the statement `sql` in its own way. */
-  send<T>(sql: string, send: (client: MysqlClient<Native>) => Promise<T>): Promise<T> {
-    return this.#run(sql, () => this.session.native(sql, send));
+  /**
+   * For a binding, whose `send` sends the statement `sql` in its own way. With `isLenient`, DDL may
+   * commit the changes that a unit has made before it.
+   */
+  send<T>(
+    sql: string,
+    send: (client: MysqlClient<Native>) => Promise<T>,
+    isLenient = false,
+  ): Promise<T> {
+    return this.#run(sql, () => this.session.native(sql, send), isLenient);
   }
 
-  #run<T>(sql: string, send: () => Promise<T>): Promise<T> {
-    return this.guard(sql, () =>
+  #run<T>(sql: string, send: () => Promise<T>, isLenient = false): Promise<T> {
+    const sendAndExplain = () =>
       send().catch(async (error: unknown) => {
         const errno = errnoOf(error);
         if (
@@ -48,8 +55,8 @@ export class LentConnection<Native = unknown> implements DriverConnection {
         const violated = violatedIndex(error);
         if (violated) (error as MysqlError).columns = await this.#columnsOf(violated, sql);
         throw error;
-      }),
-    );
+      });
+    return this.guard(sql, sendAndExplain, isLenient);
   }
 
   async #columnsOf(violated: { table?: string; index: string }, sql: string): Promise<string[]> {

@@ -24,7 +24,9 @@ export async function lendTransaction(
     lease.release(false);
     throw error;
   });
-  const lent = new LentConnection(session, (sql, run) => transaction.run(sql, run));
+  const lent = new LentConnection(session, (sql, run, isLenient) =>
+    transaction.run(sql, run, isLenient),
+  );
   const end = async (step: 'commit' | 'rollback'): Promise<void> => {
     let isClean = false;
     try {

@@ -30,12 +30,14 @@ export class MysqlTransaction {
     return transaction;
   }
 
-  /** `send` sends the statement `sql` on the session. */
-  run<T>(sql: string, send: () => Promise<T>): Promise<T> {
-    if (this.#failure) return this.#assertOpen(this.#failure).then(() => this.run(sql, send));
+  /** `send` sends the statement `sql` on the session. With `isLenient` it may commit a unit's changes. */
+  run<T>(sql: string, send: () => Promise<T>, isLenient = false): Promise<T> {
+    if (this.#failure)
+      return this.#assertOpen(this.#failure).then(() => this.run(sql, send, isLenient));
     const kind = kindOfText(sql, this.session);
-    if (kind === 'commits') return this.#runCommitting(sql, send).catch(this.#noteFailure);
-    if (kind === 'unknown') return this.#runWatched(sql, send).catch(this.#noteFailure);
+    if (kind === 'commits')
+      return this.#runCommitting(sql, send, isLenient).catch(this.#noteFailure);
+    if (kind === 'unknown') return this.#runWatched(sql, send, isLenient).catch(this.#noteFailure);
     this.#hasChanges ||= kind === 'writes';
     return send().catch(this.#noteFailure);
   }
@@ -76,17 +78,24 @@ export class MysqlTransaction {
     this.#failure = undefined;
   }
 
-  get #mayCommit(): boolean {
-    return !this.#hasChanges || this.options.allowsImplicitCommit === true;
+  #mayCommit(isLenient: boolean): boolean {
+    const { allowsImplicitCommit, earlyCommit } = this.options;
+    if (!this.#hasChanges || allowsImplicitCommit) return true;
+    return earlyCommit?.isPossible(isLenient) === true;
   }
 
-  async #runCommitting<T>(sql: string, send: () => Promise<T>): Promise<T> {
-    if (!this.#mayCommit) {
+  #noteCommit(): void {
+    if (this.#hasChanges) this.options.earlyCommit?.note();
+  }
+
+  async #runCommitting<T>(sql: string, send: () => Promise<T>, isLenient: boolean): Promise<T> {
+    if (!this.#mayCommit(isLenient)) {
       throw new InvalidQueryError(
         `${verbOf(sql)} would make MySQL commit what this transaction has changed so far, so it ` +
           'was not sent. Run it before the first change, or outside the unit of work.',
       );
     }
+    this.#noteCommit();
     if (verbOf(sql) !== 'LOCK') return send().finally(() => this.#restart());
     // START TRANSACTION would unlock the tables again.
     this.session.spoil();
@@ -95,7 +104,7 @@ export class MysqlTransaction {
   }
 
   /** A savepoint that is gone shows that the transaction has ended, even if another has begun. */
-  async #runWatched<T>(sql: string, send: () => Promise<T>): Promise<T> {
+  async #runWatched<T>(sql: string, send: () => Promise<T>, isLenient: boolean): Promise<T> {
     await this.session.command(`SAVEPOINT ${PROBE}`);
     const [outcome] = await Promise.allSettled([send()]);
     const hasEnded = await this.session.command(`RELEASE SAVEPOINT ${PROBE}`).then(
@@ -107,8 +116,9 @@ export class MysqlTransaction {
       if (hasEnded) this.#failure = { error: outcome.reason, isFinal: true };
       throw outcome.reason;
     }
+    if (hasEnded) this.#noteCommit();
     if (!hasEnded) this.#hasChanges = true;
-    else if (this.#mayCommit) await this.#restart();
+    else if (this.#mayCommit(isLenient)) await this.#restart();
     else {
       const error = new InvalidQueryError(
         `A ${verbOf(sql)} statement has ended the transaction, and may have committed its changes ` +

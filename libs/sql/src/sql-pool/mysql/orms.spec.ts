@@ -102,6 +102,17 @@ for (const [name, moduleFor] of Object.entries(MODULES)) {
       expect(await samples.count()).toBe(0);
     });
 
+    it("let TypeORM's transaction() truncate after a change, and no unit of the app's", async () => {
+      const refill = async () => {
+        await samples.insert({ text: 'old' });
+        await samples.clear();
+        await samples.insert({ text: 'new' });
+      };
+      await db.transaction(refill);
+      await expect(app.resolve(UnitOfWork).run(refill)).rejects.toThrow('was not sent');
+      expect(await samples.find()).toMatchObject([{ text: 'new' }]);
+    });
+
     it("give Drizzle and Kysely dates, ids, streams and a transaction's options", async () => {
       const pool = app.resolve(SqlPool);
       const table = mysqlTable('sample', {
