@@ -78,6 +78,19 @@ describeOnEachDialect('Locks', (newDatabase, { isEmbedded }) => {
     },
   );
 
+  it('aborts the signal of work that outlasts a unit which was rolled back', async () => {
+    let held;
+    const giveUp = async () => {
+      held = await hold(one.locks, 'abandoned');
+      throw new Error('Timed out.');
+    };
+    await expect(one.units.run(giveUp)).rejects.toThrow('Timed out.');
+    expect(held.signal.reason).toMatchObject({ code: 'core.unit_of_work_ended' });
+    expect(await isFree(other.locks, 'abandoned')).toBe(false);
+    await held.release();
+    expect(await isFree(other.locks, 'abandoned')).toBe(true);
+  });
+
   it("gives the work's result or error, and leaves no row behind", async () => {
     expect(await one.locks.run('result', () => 7)).toBe(7);
     await expect(one.locks.run('result', () => Promise.reject(new Error('no')))).rejects.toThrow(

@@ -1,4 +1,4 @@
-import { OptionsError, type Duration } from 'nestjs-rookery/core';
+import { OptionsError, UnitOfWorkEndedError, type Duration } from 'nestjs-rookery/core';
 import { OptionReader, showValue, shuttingDown, TIMER_RANGE, type Runtime, type Unit } from '#core';
 import type { SqlConnection } from '../connection/sql-connection.js';
 import type { OutboxSchema } from '../outbox/outbox-schema.js';
@@ -18,7 +18,7 @@ export interface LockOptions {
 
 /** What the work under a lock is given. */
 export interface Lock {
-  /** Aborts when the lock is lost, and when the app shuts down. */
+  /** Aborts when the lock is lost, the unit around it is rolled back, or the app shuts down. */
   readonly signal: AbortSignal;
 }
 
@@ -105,6 +105,11 @@ export class Locks {
 
   #join(root: Unit): UnitLocks {
     const [held, inUse] = [new Map<string, HeldLock>(), new Set<string>()];
+    // As when a job times out: work that goes on would keep its own retry from the lock.
+    root.onUndo(() => {
+      for (const lock of held.values())
+        if (lock.calls > 0) lock.interrupt(new UnitOfWorkEndedError());
+    });
     // Late, so that the next holder also finds the cache and the files as this unit left them.
     root.afterEnd(async () => {
       for (const [name, lock] of held) {
