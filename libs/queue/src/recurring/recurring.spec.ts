@@ -225,6 +225,7 @@ describe('a schedule', () => {
     ['30 * * * *', 'Europe/Berlin', '10-31T00:00', '10-31T00:30 10-31T01:30 10-31T02:30'],
     ['0 0 * * *', 'America/Santiago', '09-03T12:00', '09-04T04:00 09-05T04:00 09-06T03:00'],
     ['15 2 * * *', 'Australia/Lord_Howe', '10-01T00:00', '10-01T15:45 10-02T15:45 10-03T15:15'],
+    ['0 * * * *', 'Australia/Lord_Howe', '04-03T13:00', '04-03T14:00 04-03T15:30 04-03T16:30'],
     ['@monthly', undefined, '01-15T00:00', '02-01T00:00 03-01T00:00'],
     ['6h', 'Europe/Berlin', '03-27T17:00', '03-27T18:00 03-28T00:00 03-28T06:00'],
   ])("'%s' in %s, booted at %s UTC, ticks at %s", async (schedule, timeZone, start, expected) => {

@@ -22,16 +22,13 @@ export async function readTimetable(
   if (!CRON_FORM.test(expression.trim())) throw new Error('A cron expression has 5 or 6 fields.');
 
   const { CronExpressionParser } = await import('cron-parser');
-  const parse = (tz: string) => CronExpressionParser.parse(expression, { tz, hashSeed: name });
-  const inZone = (tz: string): Timetable => {
-    const cron = parse(tz);
-    return (after) => {
-      cron.reset(new Date(after));
-      return cron.next().getTime();
-    };
+  const cron = CronExpressionParser.parse(expression, { tz: 'UTC', hashSeed: name });
+  const wallTimes: Timetable = (after) => {
+    cron.reset(new Date(after));
+    return cron.next().getTime();
   };
-  const isHourly = parse('UTC').fields.hour.values.length === 24;
-  return isHourly ? inZone(timeZone) : byWallClock(inZone('UTC'), new WallClock(timeZone));
+  const inZone = cron.fields.hour.values.length === 24 ? throughChanges : byWallClock;
+  return inZone(wallTimes, new WallClock(timeZone));
 }
 
 /** The latest tick that is not after `now`, given one that is known not to be. */
@@ -51,6 +48,22 @@ function every(intervalMs: number): Timetable {
     throw new Error(`An interval is from '${MIN_INTERVAL_MS}ms' to '3650d'.`);
   }
   return (after) => (Math.floor(after / intervalMs) + 1) * intervalMs;
+}
+
+/**
+ * A wall time counts as often as the clocks show it. The parser throws where they go back by half
+ * an hour, and that would stop every schedule.
+ */
+function throughChanges(wallTimes: Timetable, clock: WallClock): Timetable {
+  return (after) => {
+    for (let from = after + 1; ;) {
+      const offset = clock.offsetAt(from);
+      const tick = wallTimes(from - 1 + offset) - offset;
+      const change = clock.firstChange(from, tick);
+      if (change === undefined) return tick;
+      from = change;
+    }
+  };
 }
 
 /**

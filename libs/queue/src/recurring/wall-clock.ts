@@ -16,6 +16,22 @@ export class WallClock {
     return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
   }
 
+  /** The first instant after `from`, and up to `until`, at which the clocks change. */
+  firstChange(from: number, until: number): number | undefined {
+    const offset = this.offsetAt(from);
+    let [before, after] = [from, from];
+    while (this.offsetAt(after) === offset) {
+      if (after >= until) return undefined;
+      [before, after] = [after, Math.min(after + DAY_MS, until)];
+    }
+    while (after - before > 1) {
+      const middle = Math.floor((before + after) / 2);
+      if (this.offsetAt(middle) === offset) before = middle;
+      else after = middle;
+    }
+    return after;
+  }
+
   /** The first instant that has this wall time. A skipped one is read as if nothing had changed. */
   instantOf(wall: number): { instant: number; isSkipped: boolean } {
     const [before, after] = [this.offsetAt(wall - DAY_MS), this.offsetAt(wall + DAY_MS)];
