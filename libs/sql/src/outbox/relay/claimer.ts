@@ -27,6 +27,8 @@ export interface ClaimerHost {
  */
 const SLOW_PLAN_MS = 100;
 const REPLAN_MS = 30_000;
+/** A busy process hears late of a quick claim, so up to this time only its idle time counts. */
+const MAX_BUSY_DELAY_MS = 1000;
 
 const inIndexOrder = (a: ClaimedRow, b: ClaimedRow): number =>
   b.priority - a.priority || a.dueAt - b.dueAt || a.position - b.position;
@@ -109,8 +111,11 @@ export class Claimer {
   /** After a failure, the next poll asks again. */
   async #hand({ demands, lease }: ClaimRequest, claiming: Promise<Claim>): Promise<void> {
     const startedAt = performance.now();
+    const { idle } = performance.eventLoopUtilization();
     const { rows, suspects } = await claiming;
-    const ms = performance.now() - startedAt;
+    const totalMs = performance.now() - startedAt;
+    const ms =
+      totalMs > MAX_BUSY_DELAY_MS ? totalMs : performance.eventLoopUtilization().idle - idle;
     if (ms > SLOW_PLAN_MS) this.#replansUntil = performance.now() + REPLAN_MS;
     if (suspects[0]) {
       this.host.quarantine.admit(suspects[0].id, lease.now);
