@@ -9,6 +9,7 @@ export interface DueOrder {
 export const settlements = defineQueue<DueOrder>('shop.settlements', {
   attempts: 15,
   retryDelay: '2s',
+  concurrency: 20,
   transactional: false,
 });
 

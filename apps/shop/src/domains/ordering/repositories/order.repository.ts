@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { Repository } from 'nestjs-rookery/database';
 import { PrismaClient } from '../../../database.js';
@@ -15,16 +16,28 @@ const include = {
 @Injectable()
 export class OrderRepository extends Repository(PrismaClient, 'order') {
   /** Undefined when the customer has used the key. It waits for a transaction that is using it. */
-  async open(accountId: string, key?: PurchaseKey) {
-    const [order] = await this.model.createManyAndReturn({
-      data: { accountId, status: Pending.id, ...key },
-      skipDuplicates: true,
-    });
-    return order;
+  async open(accountId: string, key?: PurchaseKey): Promise<{ id: string } | undefined> {
+    const id = randomUUID();
+    // SQL here and for the items, since Prisma compiles a `createMany` anew at each call.
+    const added = await this.client.$executeRaw`
+      INSERT INTO "Order" (id, "accountId", status, "createdAt", "idempotencyKey", fingerprint)
+      VALUES (${id}, ${accountId}, ${Pending.id}, ${new Date()},
+        ${key?.idempotencyKey ?? null}, ${key?.fingerprint ?? null})
+      ON CONFLICT DO NOTHING`;
+    return added > 0 ? { id } : undefined;
   }
 
   async addItems(orderId: string, items: PricedItem[]): Promise<void> {
-    await this.client.orderItem.createMany({ data: items.map((item) => ({ ...item, orderId })) });
+    await this.client.$executeRaw`
+      INSERT INTO "OrderItem" ("orderId", "productId", name, price, quantity)
+      SELECT ${orderId}, * FROM json_to_recordset(${JSON.stringify(items)}::json)
+        AS item ("productId" text, name text, price int, quantity int)`;
+  }
+
+  /** Paid or cancelled, which is final. Prisma joins the calls of one moment into one query. */
+  async isSettled(id: string): Promise<boolean> {
+    const order = await this.model.findUnique({ where: { id }, select: { status: true } });
+    return order?.status === Paid.id || order?.status === Cancelled.id;
   }
 
   /** The order with this key. From now on its first request cannot abandon it. */

@@ -16,6 +16,8 @@ export class SettleOrder {
   ) {}
 
   async execute({ orderId, paymentToken }: DueOrder, context: BoundedContext): Promise<void> {
+    // Nearly all are, and reading costs less than the write that takes the order over.
+    if (await this.orders.isSettled(orderId)) return;
     if (!(await this.orders.move(orderId, [Pending, Settling], Settling))) return;
     const { items } = await this.orders.withItems(orderId);
     const payment = await this.payments.charge(orderId, totalOf(items), paymentToken);
