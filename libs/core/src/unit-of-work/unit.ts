@@ -138,6 +138,11 @@ export class Unit {
     this.#participants.push(participant);
   }
 
+  /** Whether all other participants still roll back if this one fails to commit. */
+  commitsFirst(participant: Participant | undefined): boolean {
+    return participant !== undefined && this.#participants[0] === participant;
+  }
+
   /** Runs when a savepoint succeeds, to hand to its parent what it has kept apart. */
   onMerge(merge: () => unknown): void {
     this.assertOpen();

@@ -38,6 +38,12 @@ export class SqlConnection {
     return unit !== undefined && this.transactions.isUsedBy(unit);
   }
 
+  /** Whether the caller's unit commits here before it does anywhere else. */
+  get commitsFirst(): boolean {
+    const { unit } = this.runtime;
+    return unit?.commitsFirst(unit.peek(this.transactions)) === true;
+  }
+
   /** In the caller's unit, which fails with it. Outside a unit it commits by itself. */
   async query<Row>(statement: SqlStatement): Promise<SqlResult<Row>> {
     this.assertSupported();
@@ -98,7 +104,7 @@ export class SqlConnection {
   }
 
   /** Hears other processes' NOTIFY, where the database has that. Some may be missed. */
-  listen(channel: string, heard: () => void): void {
+  listen(channel: string, heard: (payload?: string) => void): void {
     this.driver.listen?.(channel, heard);
   }
 

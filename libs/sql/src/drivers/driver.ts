@@ -14,6 +14,11 @@ export interface SqlStatement {
   readonly name?: string;
   /** Marks a statement of the app's, whose rows go through the parsers that the app has set. */
   readonly isApps?: true;
+  /**
+   * Lets a unit's last write travel with its COMMIT, if it returns no rows and its values are
+   * texts, numbers or lists of them.
+   */
+  readonly joinsCommit?: boolean;
 }
 
 export interface SqlResult<Row> {
@@ -66,6 +71,16 @@ export interface DriverTransaction {
   /** This and `rollback` give the connection back, also when they fail. */
   commit(): Promise<unknown>;
   rollback(): Promise<unknown>;
+  /** Whether `commitWith` may be called now. */
+  canCommitWith?(): boolean;
+  /**
+   * `commit` in one round trip with these statements. If the server refuses one, nothing is
+   * committed, and `refused` is told which before the call rejects.
+   */
+  commitWith?(
+    statements: readonly SqlStatement[],
+    refused: (index: number) => void,
+  ): Promise<unknown>;
   /** Makes the server stop the statement under way. */
   interrupt?(): void;
 }
@@ -118,7 +133,7 @@ export interface DatabaseDriver extends Lender {
   /** For a database of one connection: a statement that outlives the transaction which holds it. */
   lasting?<Row>(statement: SqlStatement, lane: Lane): Promise<SqlResult<Row>>;
   /** Hears other processes' NOTIFY until the driver closes. Some may be missed. */
-  listen?(channel: string, heard: () => void): void;
+  listen?(channel: string, heard: (payload?: string) => void): void;
   /** Rejects when the database cannot do work. It never waits for the app's connections. */
   ping(): Promise<unknown>;
   /** The embedded database as pg_dump writes it. The driver is fit only for closing afterwards. */

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { Logger, type OnApplicationBootstrap } from '@nestjs/common';
 import { OptionsError } from 'nestjs-rookery/core';
 import { errorMessage, type Runtime } from '#core';
@@ -29,6 +30,8 @@ const LOCKED_LINE_RETRY_MS = 100;
 /** Delivers the outbox's messages. It decides when each of its parts works. */
 export class OutboxRelay implements OnApplicationBootstrap {
   readonly #logger = new Logger('Outbox');
+  /** Signs its notifications, since it has no need to hear its own. */
+  readonly #id = randomUUID();
   readonly #workers = new Map<string, TopicWorker>();
   /** The topics that have new or finished rows with keys. */
   readonly #unsequenced = new Set<string>();
@@ -112,7 +115,9 @@ export class OutboxRelay implements OnApplicationBootstrap {
     this.#prune.start(PRUNE_INTERVAL_MS);
     this.#prune.trigger();
     this.#poll.trigger();
-    this.sql.listen(WAKE_CHANNEL, () => this.#wakeAll());
+    this.sql.listen(WAKE_CHANNEL, (sender) => {
+      if (sender !== this.#id) this.#wakeAll();
+    });
   }
 
   add(topic: Topic): void {
@@ -239,7 +244,7 @@ export class OutboxRelay implements OnApplicationBootstrap {
   }
 
   async #notifyOthers(): Promise<void> {
-    const text = this.schema.dialect.notify;
+    const text = this.schema.dialect.notify?.(this.#id);
     if (text && !this.sql.driver.isEmbedded) await this.sql.queryApart({ text }, 'relay');
   }
 

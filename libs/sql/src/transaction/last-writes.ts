@@ -2,6 +2,8 @@ import type { SqlStatement } from '../drivers/driver.js';
 
 /** Stores, just before COMMIT, all that a unit has gathered for it. */
 export interface LastWriter<Item> {
+  /** Puts its statements before those of other writers. */
+  readonly goesFirst?: boolean;
   /** The items come in the order in which their units and savepoints have kept them. */
   statements(items: readonly Item[]): readonly SqlStatement[];
   /** The error for the unit's caller, in place of that of a statement. */
@@ -30,7 +32,10 @@ export class LastWrites {
   }
 
   list(): LastWrite[] {
-    return [...this.#items].flatMap(([writer, items]) =>
+    const writers = [...this.#items].sort(
+      ([a], [b]) => Number(!a.goesFirst) - Number(!b.goesFirst),
+    );
+    return writers.flatMap(([writer, items]) =>
       writer.statements(items as never[]).map((statement) => ({ statement, writer })),
     );
   }

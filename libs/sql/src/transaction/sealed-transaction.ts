@@ -1,5 +1,5 @@
 import { UnitOfWorkEndedError } from 'nestjs-rookery/core';
-import type { DriverTransaction, SavepointStep, Send } from '../drivers/driver.js';
+import type { DriverTransaction, SavepointStep, Send, SqlStatement } from '../drivers/driver.js';
 
 /**
  * Sends a transaction's statements one at a time, and none once it has ended or failed.
@@ -37,13 +37,25 @@ export class SealedTransaction {
     await this.#send(() => this.transaction.savepoint(step, name), step === 'rollback');
   }
 
+  /** Whether `commit` takes last statements. */
+  get canCommitWith(): boolean {
+    return this.transaction.canCommitWith?.() === true;
+  }
+
   /** After the statements that wait. Rolls back and rejects if one of them has failed. */
-  async commit(): Promise<void> {
+  async commit(last?: {
+    statements: readonly SqlStatement[];
+    refused: (index: number) => void;
+  }): Promise<void> {
     // Waiting for a rollback that has begun would pass for a commit.
     if (this.#ended) throw this.#stoppedBy ?? new UnitOfWorkEndedError();
     await (this.#ended = this.#inTurn(async () => {
       this.#isOver = true;
-      if (!this.#failure) return this.transaction.commit();
+      if (!this.#failure) {
+        return last
+          ? this.transaction.commitWith?.(last.statements, last.refused)
+          : this.transaction.commit();
+      }
       await this.transaction.rollback().catch(() => undefined);
       throw this.#failure.error;
     }));
@@ -56,6 +68,11 @@ export class SealedTransaction {
   async rollback(): Promise<void> {
     this.#isOver = true;
     await (this.#ended ??= this.#inTurn(() => this.transaction.rollback())).catch(() => undefined);
+  }
+
+  /** Stops the last statements of a commit under way. The commit then says what came of it. */
+  interruptCommit(): void {
+    this.transaction.interrupt?.();
   }
 
   /** `rollback` that does not wait for the statement under way to finish by itself. */

@@ -80,16 +80,19 @@ export class UnitTransaction {
   }
 
   async commit(lastWrites?: LastWrites): Promise<void> {
+    let withCommit: readonly LastWrite[] = [];
     if (lastWrites) {
       try {
-        const [first, ...others] = lastWrites.list();
+        const writes = lastWrites.list();
+        const [first, ...others] = writes;
         const needsNone =
           others.length === 0 && !this.#opening && !this.#stoppedBy && !this.source.wrap;
         if (first && needsNone) {
           await this.#commitAlone(first);
           return;
         }
-        for (const write of first ? [first, ...others] : []) await this.#write(write);
+        if (first && (await this.#canJoinCommit(writes))) withCommit = writes;
+        else for (const write of writes) await this.#write(write);
       } catch (error) {
         await this.rollback();
         throw error;
@@ -102,13 +105,14 @@ export class UnitTransaction {
     });
     const refusal = this.#finishWrapper && (await this.#finishWrapper());
     // A busy process may get here before the timer does.
-    this.#checkDeadline();
+    const leftMs = this.#checkDeadline();
     const unfit = this.#stoppedBy ? { error: this.#stoppedBy } : (sealed?.failure ?? refusal);
     if (unfit) {
       await this.rollback();
       throw this.source.translate(unfit.error);
     }
     this.#finish(true);
+    if (sealed && withCommit.length > 0) return this.#commitWith(sealed, withCommit, leftMs);
     try {
       await sealed?.commit();
     } catch (cause) {
@@ -148,6 +152,37 @@ export class UnitTransaction {
     } catch (cause) {
       const error = (wasSent as boolean) ? commitError(source, cause) : source.translate(cause);
       throw writer.explain?.(error) ?? error;
+    }
+  }
+
+  async #canJoinCommit(writes: readonly LastWrite[]): Promise<boolean> {
+    // The app's own `$transaction` must be able to see them before it ends.
+    if (this.source.wrap || !writes.every(({ statement }) => statement.joinsCommit)) return false;
+    // If it cannot be opened, the first write reports that.
+    return (await this.open().catch(() => undefined))?.canCommitWith === true;
+  }
+
+  /** The deadline holds for the writes, which may be waiting for a lock. */
+  async #commitWith(
+    sealed: SealedTransaction,
+    writes: readonly LastWrite[],
+    leftMs: number,
+  ): Promise<void> {
+    let refused: LastWrite | undefined;
+    let late: Error | undefined;
+    const timer = setTimeout(() => {
+      late = new TransactionTimeoutError();
+      sealed.interruptCommit();
+    }, Math.ceil(leftMs));
+    try {
+      const statements = writes.map(({ statement }) => statement);
+      await sealed.commit({ statements, refused: (index) => (refused = writes[index]) });
+    } catch (cause) {
+      if (!refused) throw commitError(this.source, cause);
+      const error = late ?? this.source.translate(cause);
+      throw refused.writer.explain?.(error) ?? error;
+    } finally {
+      clearTimeout(timer);
     }
   }
 

@@ -22,49 +22,80 @@ export function backendKeyOf(client: Client): BackendKey {
   );
 }
 
-/** Sends `opening` and then a statement that has values and no name, in one round trip. */
+/** A statement that travels ahead of another, and whose answer nobody reads. */
+export interface Forerunner {
+  readonly text: string;
+  readonly values?: readonly unknown[];
+  /** The name under which it is prepared, and whether the session has it already. */
+  readonly prepared?: { readonly name: string; readonly isKnown: boolean };
+  /** Called when the server has run it. */
+  done?(): void;
+}
+
+/** Sends `ahead` and then a statement that has no name, in one round trip. */
 export type SendBehind = (
   client: Client,
-  opening: readonly string[],
+  ahead: readonly Forerunner[],
   statement: QueryConfig,
 ) => Promise<QueryResult>;
 
 interface QueryInternals {
   submit(connection: Connection): unknown;
+  requiresPreparation(): boolean;
   handleCommandComplete(message: unknown, connection: Connection): void;
 }
 
 /**
- * No Sync comes between them, so the server skips the statement if the opening fails. Undefined if
- * pg's Query has changed, which only costs the round trip.
+ * No Sync comes between them, so the server skips all that follows a statement which fails. A
+ * forerunner must return no rows. Undefined if pg has changed, which only costs round trips.
  */
 export function sendBehindWith(Base: typeof Query): SendBehind | undefined {
-  const { submit, handleCommandComplete } = Base.prototype as unknown as Partial<QueryInternals>;
-  if (!submit || !handleCommandComplete) return undefined;
-  return (client, opening, statement) =>
+  const { submit, requiresPreparation, handleCommandComplete } =
+    Base.prototype as unknown as Partial<QueryInternals>;
+  if (!submit || !requiresPreparation || !handleCommandComplete) return undefined;
+  return (client, ahead, statement) =>
     new Promise((resolve, reject) => {
       const query = new Base(statement, (error, result) =>
         error ? reject(error) : resolve(result),
       );
-      let unanswered = opening.length;
+      let answered = 0;
       const own: QueryInternals = {
         submit(connection) {
           connection.stream.cork();
-          for (const text of opening) {
-            connection.parse({ name: '', text, types: [] }, true);
-            connection.bind({}, true);
-            connection.execute({}, true);
-          }
+          for (const forerunner of ahead) write(connection, forerunner);
           const refusal = submit.call(query, connection);
           connection.stream.uncork();
           return refusal;
         },
+        // A simple query brings no Sync, which the server waits for after an error.
+        requiresPreparation: () => true,
         handleCommandComplete(message, connection) {
-          if (unanswered-- <= 0) handleCommandComplete.call(query, message, connection);
+          if (answered < ahead.length) ahead[answered++]?.done?.();
+          else handleCommandComplete.call(query, message, connection);
         },
       };
       client.query(Object.assign(query, own));
     });
+}
+
+function write(connection: Connection, { text, values = [], prepared }: Forerunner): void {
+  const name = prepared?.name ?? '';
+  if (!prepared?.isKnown) {
+    // An earlier try may have failed after it was parsed.
+    if (prepared) connection.close({ type: 'S', name }, true);
+    connection.parse({ name, text, types: [] }, true);
+  }
+  connection.bind({ statement: name, values: values.map(toText) as string[] }, true);
+  connection.execute({}, true);
+}
+
+/** For texts, numbers and lists of them, which are all that forerunners carry. */
+function toText(value: unknown): string | null {
+  if (value === null || value === undefined) return null;
+  if (!Array.isArray(value)) return `${value as string | number}`;
+  const quoted = (text: string | null) =>
+    text === null ? 'NULL' : `"${text.replace(/["\\]/g, '\\$&')}"`;
+  return `{${value.map((item) => quoted(toText(item))).join()}}`;
 }
 
 const LOST_CONNECTION =

@@ -5,8 +5,15 @@ import { DatabaseUnavailableError } from '../../errors.js';
 import type { DriverConnection, SqlResult, SqlStatement } from '../driver.js';
 import { datesAsUtc } from '../utc-dates.js';
 import { requestCancel } from './cancel-request.js';
-import { backendKeyOf, sendBehindWith, type BackendKey, type SendBehind } from './pg-internals.js';
+import {
+  backendKeyOf,
+  sendBehindWith,
+  type BackendKey,
+  type Forerunner,
+  type SendBehind,
+} from './pg-internals.js';
 import type { PgAnswer, PgQuery, PgWire } from './pg-wire.js';
+import { isPostgresError } from './postgres-errors.js';
 import type { PostgresConfig } from './postgres-config.js';
 import { prepareSession, type SessionFacts } from './session-setup.js';
 import type { Parsers } from './utc-types.js';
@@ -32,10 +39,14 @@ export class PostgresConnection implements DriverConnection, PgWire {
   /** What opens a transaction. It goes with the next statement, which saves a round trip. */
   opening: readonly string[] | undefined;
   readonly #sendBehind: SendBehind | undefined;
+  /** The statements that this session has prepared for `commitWith`. */
+  readonly #prepared = new Set<string>();
   readonly #socket = new Socket();
   #key!: BackendKey;
   #isLost = false;
   #wasCancelled = false;
+  /** Whether the error of the last statement that failed came from the server. */
+  #wasRefused = false;
   #stopStatement: ((reason: string) => void) | undefined;
 
   private constructor(
@@ -91,8 +102,44 @@ export class PostgresConnection implements DriverConnection, PgWire {
     return this.send((this.facts.isPooled ? { ...query, name: undefined } : query) as QueryConfig);
   }
 
+  /** Whether `commitWith` may be used. */
+  get canCommitWith(): boolean {
+    return this.#sendBehind !== undefined && !this.#isLost;
+  }
+
+  /** Sends the statements and COMMIT in one round trip, as `DriverTransaction` says. */
+  async commitWith(
+    statements: readonly SqlStatement[],
+    refused: (index: number) => void,
+  ): Promise<void> {
+    let written = 0;
+    const ahead = statements.map(({ text, values = [], name: given }): Forerunner => {
+      // pg keeps its own list of the names that it has prepared.
+      const name = given && !this.facts.isPooled ? `${given}_last` : undefined;
+      return {
+        text,
+        values: datesAsUtc(values),
+        prepared: name === undefined ? undefined : { name, isKnown: this.#prepared.has(name) },
+        done: () => {
+          if (name) this.#prepared.add(name);
+          written++;
+        },
+      };
+    });
+    try {
+      await this.send('COMMIT', undefined, ahead);
+    } catch (error) {
+      if (this.#wasRefused && written < statements.length) refused(written);
+      throw error;
+    }
+  }
+
   /** Settles only when the statement has ended on the server, or the server is given up. */
-  async send(query: QueryConfig | string, values?: readonly unknown[]): Promise<QueryResult> {
+  async send(
+    query: QueryConfig | string,
+    values?: readonly unknown[],
+    ahead?: readonly Forerunner[],
+  ): Promise<QueryResult> {
     const { queryTimeoutMs, label } = this.config;
     const timers: NodeJS.Timeout[] = [];
     let stoppedFor: string | undefined;
@@ -111,10 +158,11 @@ export class PostgresConnection implements DriverConnection, PgWire {
     const { opening } = this;
     this.opening = undefined;
     try {
-      return await (opening
-        ? this.#sendAfter(opening, query, values)
+      return await (opening || ahead
+        ? this.#sendAfter(opening ?? [], ahead ?? [], query, values)
         : this.client.query(query, values as unknown[] | undefined));
     } catch (error) {
+      this.#wasRefused = isPostgresError(error);
       if (stoppedFor) throw new DatabaseUnavailableError(label, new Error(stoppedFor));
       this.refusedWith = errorCode(error);
       // The server closes the session after a fatal error.
@@ -140,6 +188,7 @@ export class PostgresConnection implements DriverConnection, PgWire {
 
   async #sendAfter(
     opening: readonly string[],
+    ahead: readonly Forerunner[],
     query: QueryConfig | string,
     values: readonly unknown[] | undefined,
   ): Promise<QueryResult> {
@@ -147,8 +196,9 @@ export class PostgresConnection implements DriverConnection, PgWire {
       typeof query === 'string'
         ? { text: query, values: values as unknown[] | undefined }
         : { ...query };
-    if (this.#sendBehind && statement.values?.length && !statement.name) {
-      return this.#sendBehind(this.client, opening, statement);
+    if (this.#sendBehind && (ahead.length > 0 || statement.values?.length) && !statement.name) {
+      const forerunners = [...opening.map((text) => ({ text })), ...ahead];
+      return this.#sendBehind(this.client, forerunners, statement);
     }
     await this.client.query(opening.join('; '));
     return this.client.query(statement);

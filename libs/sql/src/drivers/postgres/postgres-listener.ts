@@ -17,13 +17,13 @@ interface Server {
 export function keepListening(
   server: Server,
   channel: string,
-  heard: () => void,
+  heard: (payload?: string) => void,
   signal: AbortSignal,
 ): void {
   const listen = async (connection: PostgresConnection): Promise<'again' | 'never'> => {
     const { client, facts } = connection;
     if (facts.isPooled && !(await hears(connection, server, signal))) return 'never';
-    client.on('notification', heard);
+    client.on('notification', ({ payload }) => heard(payload));
     await connection.send(`LISTEN ${client.escapeIdentifier(channel)}`);
     heard();
     await once(client, 'end', { signal });

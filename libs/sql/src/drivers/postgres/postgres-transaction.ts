@@ -43,6 +43,18 @@ export function beginTransaction(
     savepoint: (step, name) => connection.send(`${SAVEPOINT_SQL[step]} ${name}`),
     commit: () => end('COMMIT'),
     rollback: () => end('ROLLBACK'),
+    canCommitWith: () => connection.canCommitWith,
+    async commitWith(statements, refused) {
+      try {
+        await connection.commitWith(statements, refused);
+      } catch (error) {
+        // The server has skipped the COMMIT, and keeps the failed transaction open.
+        if (connection.isReusable) await end('ROLLBACK').catch(() => undefined);
+        else lease.release(false);
+        throw error;
+      }
+      lease.release(true);
+    },
     interrupt: () => connection.interrupt(),
   };
 }

@@ -51,7 +51,7 @@ export interface OutboxDialect {
   /** Gives a row for each of the columns `id` and `stage` that the table has. */
   readonly knownColumns: string;
   /** Wakes the relays of other processes, where the database can. */
-  readonly notify?: string;
+  readonly notify?: (sender: string) => string;
   /** Gives `bytes`: how long a statement may be, where that is less than a payload may be. */
   readonly maxStatement?: string;
   /** The longest id and topic, in bytes. */
@@ -66,6 +66,11 @@ export interface OutboxDialect {
   table(index: OutboxIndex, alias?: string): string;
   /** A `DELETE` of outbox rows by their ids, up to its `WHERE`. */
   readonly deleteById: string;
+  /** Makes a change fail unless it matches `count` rows, where the database can do that. */
+  readonly mustMatch?: {
+    statement(change: string, count: string): string;
+    isFailure(error: unknown): boolean;
+  };
   /** Deletes up to `limit` rows whose `column` is before `$1`. */
   prune(table: string, column: string, limit: number): string;
 

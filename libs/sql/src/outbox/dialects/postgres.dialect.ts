@@ -19,7 +19,7 @@ const HAS_NO_TWIN = `WHERE unique_key IS NULL
 export const POSTGRES: OutboxDialect = {
   knownColumns: `SELECT 1 FROM pg_attribute
     WHERE attrelid = to_regclass('rookery_outbox') AND attname IN ('id', 'stage')`,
-  notify: `NOTIFY ${WAKE_CHANNEL}`,
+  notify: (sender) => `NOTIFY ${WAKE_CHANNEL}, '${sender}'`,
   maxName: Infinity,
   isMissingTable: (error) => hasServerCode(error, '42P01'),
 
@@ -27,6 +27,12 @@ export const POSTGRES: OutboxDialect = {
   text: (column) => column,
   table: (_index, alias = 'o') => `rookery_outbox ${alias}`,
   deleteById: 'DELETE FROM rookery_outbox o',
+  // Plain SQL has no way to raise an error, so it divides by zero.
+  mustMatch: {
+    statement: (change, count) => `WITH changed AS (${change} RETURNING 1)
+      SELECT FROM changed HAVING 1 / (count(*) = ${count})::int = 0`,
+    isFailure: (error) => hasServerCode(error, '22012'),
+  },
   prune: (table, column, limit) => `DELETE FROM ${table} WHERE ${column} < $1
     AND ctid = ANY (ARRAY(SELECT ctid FROM ${table} WHERE ${column} < $1 LIMIT ${limit}))`,
 
@@ -60,6 +66,7 @@ function insert(rows: readonly NewRow[], now: number): SqlStatement {
       : `rookery_outbox_add_${isOne ? 'one' : 'many'}_${columns.length}`,
     text: `INSERT INTO rookery_outbox (${names}) SELECT * FROM ${source} AS added (${names})
       ${hasUniqueKey ? HAS_NO_TWIN : ''} ON CONFLICT (id) DO NOTHING`,
+    joinsCommit: !hasUniqueKey,
     values: isOne ? values[0] : columns.map((_, index) => values.map((row) => row[index])),
   };
 }

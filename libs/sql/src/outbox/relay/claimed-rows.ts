@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { DriverConnection } from '../../drivers/driver.js';
+import type { DriverConnection, SqlStatement } from '../../drivers/driver.js';
 import type { OutboxDialect, RelaySql } from '../dialects/outbox-dialect.js';
 import {
   AHEAD,
@@ -29,7 +29,7 @@ export class ClaimedRows {
 
   constructor(
     private readonly sql: RelaySql,
-    private readonly dialect: OutboxDialect,
+    readonly dialect: OutboxDialect,
   ) {
     this.#areOurs = `${dialect.isIn('id', '$1')} AND ${dialect.isIn('claim', '$2')}`;
     this.#table = dialect.table('id');
@@ -38,14 +38,18 @@ export class ClaimedRows {
   /** Records the rows as delivered. Returns how many were still ours. */
   async complete(rows: readonly ClaimedRow[], sql: DriverConnection = this.sql): Promise<number> {
     let count = 0;
-    for (const isOrdered of [false, true]) {
-      const some = rows.filter((row) => row.isOrdered === isOrdered);
-      if (some.length === 0) continue;
-      const change = isOrdered ? `UPDATE ${this.#table} SET ${FINISH}` : this.dialect.deleteById;
-      const text = `${change} WHERE ${this.#areOurs}`;
-      count += (await sql.query({ text, values: [idsOf(some), claimsOf(some)] })).rowCount;
-    }
+    for (const statement of this.completionOf(rows)) count += (await sql.query(statement)).rowCount;
     return count;
+  }
+
+  /** The statements of `complete`. The first value of each is its rows' ids. */
+  completionOf(rows: readonly ClaimedRow[]): (SqlStatement & { values: [string[], string[]] })[] {
+    return [false, true].flatMap((isOrdered) => {
+      const some = rows.filter((row) => row.isOrdered === isOrdered);
+      if (some.length === 0) return [];
+      const change = isOrdered ? `UPDATE ${this.#table} SET ${FINISH}` : this.dialect.deleteById;
+      return { text: `${change} WHERE ${this.#areOurs}`, values: [idsOf(some), claimsOf(some)] };
+    });
   }
 
   /** The ids of those that have yet to be delivered. */

@@ -13,6 +13,7 @@ import {
 import type { SqlConnection } from '../../connection/sql-connection.js';
 import type { ClaimedRow } from '../outbox-row.js';
 import type { ClaimedRows } from './claimed-rows.js';
+import { CompletionWriter } from './completion-writer.js';
 import { Completions, LeaseLost } from './completions.js';
 import { Delivery, openMessage, type Message } from './delivery.js';
 import type { Outcomes } from './outcomes.js';
@@ -25,6 +26,7 @@ type Handled = (() => void) | undefined;
 /** Makes one attempt at claimed messages, and records what came of it. */
 export class OutboxCourier {
   readonly #completions: Completions;
+  readonly #atCommit: CompletionWriter | undefined;
   readonly #attempts = new Set<Attempt>();
   #isStopping = false;
 
@@ -36,6 +38,10 @@ export class OutboxCourier {
     private readonly runtime: Runtime,
   ) {
     this.#completions = new Completions(claimed, runtime);
+    const { mustMatch } = claimed.dialect;
+    // The embedded database has no round trips to save.
+    if (mustMatch && !sql.driver.isEmbedded)
+      this.#atCommit = new CompletionWriter(claimed, mustMatch);
   }
 
   /** It never rejects. */
@@ -122,7 +128,9 @@ export class OutboxCourier {
     if (sql.dialect === 'postgresql' && this.runtime.unit?.terms.isolation === 'Serializable') {
       await sql.query({ text: 'SET LOCAL enable_seqscan = off' });
     }
-    if ((await this.claimed.complete(rows, sql)) < rows.length) throw new LeaseLost();
+    // A lost lease must be known before another connection commits.
+    if (this.#atCommit && sql.commitsFirst) sql.writeAtCommit(this.#atCommit, rows);
+    else if ((await this.claimed.complete(rows, sql)) < rows.length) throw new LeaseLost();
   }
 
   /** Makes a failure cost no attempt where the relay itself has caused it. */
