@@ -114,6 +114,11 @@ it.each([
     ['A.q is required', 'no value in A.n'],
   ],
   [
+    'ALTER TABLE "A" ALTER COLUMN "t" SET DATA TYPE VARCHAR(200);',
+    [],
+    ['A.t is too long for VARCHAR(200).'],
+  ],
+  [
     'CREATE TYPE "K_new" AS ENUM (\'a\');\nCREATE UNIQUE INDEX "k" ON "A"("q");',
     [],
     ['enum K loses', 'rows of A are alike'],

@@ -43,8 +43,10 @@ export function risksOf(sql: string): MigrationRisks {
       losses.push(`the column ${name} is ${how}, with all its values.`);
     }
     for (const { name, rest } of columns(`ALTER COLUMN NAME SET DATA TYPE ${clause}`)) {
-      // Every value fits into text.
-      if (!/^TEXT\b/.test(rest))
+      // Every value fits into text, and PostgreSQL refuses to cut one for a VARCHAR.
+      if (/^VARCHAR\(\d+\)/.test(rest))
+        failures.push(`a value of ${name} is too long for ${rest}.`);
+      else if (!/^(?:TEXT|VARCHAR)\b/.test(rest))
         losses.push(`values of ${name} that do not fit ${rest} are rounded or refused.`);
     }
     for (const { name, rest } of added) {
