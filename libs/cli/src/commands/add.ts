@@ -24,6 +24,7 @@ export const add = cliCommand(
     const changes = new AppChanges(draft, await readApp(project));
     const { rootModule } = changes.app;
     for (const name of FEATURE_NAMES) if (input.features.includes(name)) FEATURES[name](changes);
+    changes.noteEnvironment();
     const left = input.register
       ? await applyEntries(draft, changes.entries, rootModule)
       : changes.entries;

@@ -75,6 +75,25 @@ it.each([
   expect(snapshot()).toEqual(after);
 });
 
+it("tells an app as Nest's CLI writes it what it needs to start", async () => {
+  const { run } = app();
+  (await run('add auth')).assertOutput('runs as production, and does not start without APP_SECRET');
+  expect((await run('add auth')).output).not.toMatch(/NODE_ENV/);
+
+  const made = project();
+  await made.run('new own');
+  const result = await runCommand(undefined, 'add auth', { directory: join(made.root, 'own') });
+  expect(result.assertSuccess().output).not.toMatch(/NODE_ENV/);
+});
+
+it('names a command that prints the outbox for an app with SqlModule', async () => {
+  const { run } = app({
+    'src/db.ts': "import { SqlModule } from 'nestjs-rookery/sql'; SqlModule.forRoot();",
+  });
+  const [, command] = /'rookery (db:sql.*?)'/.exec((await run('add queue')).stdout);
+  (await run(command)).assertSuccess().assertOutput('CREATE TABLE');
+});
+
 describe('files as people save them', () => {
   const files = {
     'src/app.module.ts': `// Größe\n${appModule}`,

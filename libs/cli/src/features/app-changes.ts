@@ -65,6 +65,15 @@ export class AppChanges {
     this.entries.push({ module: this.app.rootModule, list: 'imports', code, imports });
   }
 
+  /** An app without config files names no environment, so its new modules take it for production. */
+  noteEnvironment(): void {
+    if (this.entries.length === 0 || this.app.readsConfig) return;
+    const secret = this.hasModule('AuthModule') ? ', and does not start without APP_SECRET' : '';
+    this.notes.push(
+      `Develop with 'npx rookery dev', or set NODE_ENV=development. Otherwise the app runs as production${secret}.`,
+    );
+  }
+
   /** Keeps a folder out of Git, and out of images if the project has a .dockerignore. */
   ignore(folder: string): void {
     const bare = (line: string) => line.trim().replace(/^!?\/?|\/\**$/g, '');

@@ -21,7 +21,9 @@ export const FEATURES: Record<FeatureName, (changes: AppChanges) => unknown> = {
   queue(changes) {
     if (changes.hasModule('QueueModule')) return;
     if (changes.hasModule('SqlModule'))
-      changes.notes.push("Jobs need the tables that 'rookery db:sql' prints for the outbox.");
+      changes.notes.push(
+        "Jobs need the tables that 'rookery db:sql outbox --dialect postgresql' (or mysql) prints.",
+      );
     else FEATURES.database(changes);
     changes.addModule('QueueModule', 'queue', "{ page: '/dev/jobs' }");
   },
