@@ -76,6 +76,8 @@ describe('new', () => {
     ];
     expect([...local, ...needed].filter((path) => isLeftOut(path))).toEqual(local);
     expect(read('app/Dockerfile')).toContain('no container engine has built');
+    // The install needs a registry's token, and the image that is shipped must not have it.
+    expect(read('app/Dockerfile')).toMatch(/npm prune.*rm -f \.npmrc.*\nFROM /s);
   });
 
   describeWithProgram('script', 'on a terminal', () => {
@@ -245,7 +247,21 @@ describe('generators that need other modules', () => {
     (await run('validate --strict')).assertOutput('0 findings, 0 pieces of advice');
   });
 
+  it('say which fields of a resource a caller should not be trusted with', async () => {
+    const { run, read } = await withDomain(
+      schema(
+        'model Member {\n id Int @id\n password String\n role String @default("user")\n secretaryName String?\n refreshTokens String[]\n privateKey Bytes?\n}',
+      ),
+    );
+    (await run('make:resource member'))
+      .assertOutput('No answer holds password, refreshTokens, privateKey.')
+      .assertOutput('A caller sets password, stored as it is sent')
+      .assertOutput('A caller can set role on any row');
+    expect(read(`${orders}/dto/member.dto.ts`)).toContain('row.secretaryName');
+  });
+
   it.each([
+    ['resource invite', schema('model Invite {\n token String @id\n}'), 'named like a secret'],
     ['resource note', {}, 'rookery add database'],
     ['resource note', schema('model Tag {\n id Int @id\n}'), 'no model Note, only: Tag'],
     ['resource pair', schema('model Pair {\n a Int\n b Int\n @@id([a, b])\n}'), 'one @id field'],

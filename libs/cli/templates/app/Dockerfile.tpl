@@ -1,10 +1,12 @@
-# Rookery's tests run these steps, but no container engine has built this file. Try it before you rely on it.
+# Try this file before you rely on it: no container engine has built it in Rookery's tests.
 FROM node:24-slim AS build
 WORKDIR /app
 COPY . .
 RUN npm ci
 RUN npm run build
 RUN npm prune --omit=dev
+# It may hold a registry's token.
+RUN rm -f .npmrc
 
 FROM node:24-slim
 ENV NODE_ENV=production

@@ -3,7 +3,12 @@ import { codeOf, CONVERTERS } from './field-code.js';
 
 /** Such a field is never part of an answer. */
 export const isSecret = ({ name, type }: Field): boolean =>
-  ['String', 'Bytes'].includes(type) && /password|secret|(?:token|hash|api_?key)$/i.test(name);
+  ['String', 'Bytes'].includes(type) &&
+  /password|secret(?!ar)|(?:token|hash|api_?key|private_?key)s?$/i.test(name);
+
+/** Such a field says what its row's user may do, or whose the row is. */
+export const isPrivilege = ({ name }: Field): boolean =>
+  /^(?:roles?|permissions|(?:is_?)?admin|(?:owner|user|tenant)_?id)$/i.test(name);
 
 /** The column for optimistic locking. */
 export const isVersion = ({ name, type, hasDefault, isOptional }: Field): boolean =>

@@ -10,7 +10,7 @@ import { specifierIn } from '../module-entry.js';
 import { parseName, pluralOf } from '../names.js';
 import { specifier } from '../specifier.js';
 import { render } from '../templates.js';
-import { dtoValues, isSecret, isVersion } from './dto-code.js';
+import { dtoValues, inputsOf, isPrivilege, isSecret, isVersion } from './dto-code.js';
 import { codeOf } from './field-code.js';
 import { sampleValues } from './sample-code.js';
 
@@ -80,7 +80,6 @@ export async function planResource(request: ProjectRequest): Promise<AppPlan> {
     name,
     from,
   });
-  const secrets = model.fields.filter(isSecret).map(({ name }) => name);
   return {
     files: { ...domain?.files, ...Object.fromEntries(files.map(([key, path]) => file(key, path))) },
     registrations: [
@@ -94,9 +93,28 @@ export async function planResource(request: ProjectRequest): Promise<AppPlan> {
     ],
     notes: [
       `Anybody may call the routes under /${many.kebab}. To require a sign-in, put @Protect(SessionGuard) on ${many.pascal}Controller.`,
-      ...(secrets.length > 0 ? [`No answer holds ${secrets.join(', ')}.`] : []),
+      ...notesOnFields(model, posix.basename(paths.dto)),
     ],
   };
+}
+
+/** What the routes cannot decide from the schema, and so leave to the user. */
+function notesOnFields(model: Model, dtoFile: string): string[] {
+  const about = (fields: readonly Field[], note: (names: string) => string) =>
+    fields.length > 0 ? [note(fields.map(({ name }) => name).join(', '))] : [];
+  const inputs = inputsOf(model);
+  return [
+    ...about(model.fields.filter(isSecret), (names) => `No answer holds ${names}.`),
+    ...about(
+      inputs.filter(isSecret),
+      (names) => `A caller sets ${names}, stored as it is sent. Hash or make it in the use cases.`,
+    ),
+    ...about(
+      inputs.filter(isPrivilege),
+      (names) =>
+        `A caller can set ${names} on any row, and a sign-in does not stop that. Add a policy, or take it out of ${dtoFile}.`,
+    ),
+  ];
 }
 
 /** `order-item`, `order-items` and `OrderItem` name one model. */
@@ -112,6 +130,11 @@ function findModel(schema: Schema, { kebab, pascal }: GeneratorName): { model: M
     const known = names.length > 0 ? `, only: ${names.join(', ')}` : '';
     throw new CommandError(
       `${schema.path} has no model ${pascal}${known}. Add it, and run 'rookery make:migration NAME'.`,
+    );
+  }
+  if (model.id && isSecret(model.id)) {
+    throw new CommandError(
+      `The routes would show every ${model.name}.${model.id.name}, which is named like a secret. Give the model another @id, or rename the field.`,
     );
   }
   if (model.id && ID_TYPES.includes(model.id.type)) return { model, id: model.id };
