@@ -149,6 +149,7 @@ export interface DriverSettings {
   readonly poolSize: number;
   readonly connectTimeoutMs: number;
   readonly queryTimeoutMs: number;
+  readonly transactionTimeoutMs: number;
   readonly ssl: boolean | ConnectionOptions | undefined;
   readonly password: string | (() => string | Promise<string>) | undefined;
   /** Whether a server's sessions are set to UTC, for an ORM that takes that for granted. */

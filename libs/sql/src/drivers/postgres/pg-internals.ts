@@ -85,7 +85,7 @@ function write(connection: Connection, { text, values = [], prepared }: Forerunn
     if (prepared) connection.close({ type: 'S', name }, true);
     connection.parse({ name, text, types: [] }, true);
   }
-  connection.bind({ statement: name, values: values.map(toText) as string[] }, true);
+  connection.bind({ statement: name, values: values.map(toText) }, true);
   connection.execute({}, true);
 }
 

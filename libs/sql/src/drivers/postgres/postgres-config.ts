@@ -9,6 +9,7 @@ export interface PostgresConfig {
   readonly setsUtc: boolean;
   readonly connectTimeoutMs: number;
   readonly queryTimeoutMs: number;
+  readonly transactionTimeoutMs: number;
   /** Read anew for each connection, as pg does, so that renewed certificate files are used. */
   client(): ClientConfig;
 }
@@ -30,6 +31,7 @@ export async function readPostgresConfig(
     setsUtc: settings.needsUtc && !/timezone=/i.test(searchParams.get('options') ?? ''),
     connectTimeoutMs: settings.connectTimeoutMs,
     queryTimeoutMs: Number(searchParams.get('query_timeout')) || settings.queryTimeoutMs,
+    transactionTimeoutMs: settings.transactionTimeoutMs,
     // Parsed here, since pg lets a `connectionString` replace the options beside it.
     client: () => ({
       keepAlive: true,

@@ -27,6 +27,8 @@ interface Pg {
 const GRACE_MS = 1000;
 /** A cancel that overtakes its statement does nothing, so it is repeated. */
 const CANCEL_INTERVAL_MS = 250;
+/** A plan that was made while its table was nearly empty reads all of it, so it must not last. */
+const MAX_PLAN_AGE_MS = 2000;
 
 /** One session on the server. Its statements end at their deadline, on the server too. */
 export class PostgresConnection implements DriverConnection, PgWire {
@@ -40,7 +42,8 @@ export class PostgresConnection implements DriverConnection, PgWire {
   opening: readonly string[] | undefined;
   readonly #sendBehind: SendBehind | undefined;
   /** The statements that this session has prepared for `commitWith`. */
-  readonly #prepared = new Set<string>();
+  /** When each of the statements that travel with COMMIT was prepared. */
+  readonly #prepared = new Map<string, number>();
   readonly #socket = new Socket();
   #key!: BackendKey;
   #isLost = false;
@@ -112,16 +115,18 @@ export class PostgresConnection implements DriverConnection, PgWire {
     statements: readonly SqlStatement[],
     refused: (index: number) => void,
   ): Promise<void> {
+    const now = performance.now();
     let written = 0;
     const ahead = statements.map(({ text, values = [], name: given }): Forerunner => {
       // pg keeps its own list of the names that it has prepared.
       const name = given && !this.facts.isPooled ? `${given}_last` : undefined;
+      const isKnown = now - (this.#prepared.get(name ?? '') ?? -Infinity) < MAX_PLAN_AGE_MS;
       return {
         text,
         values: datesAsUtc(values),
-        prepared: name === undefined ? undefined : { name, isKnown: this.#prepared.has(name) },
+        prepared: name === undefined ? undefined : { name, isKnown },
         done: () => {
-          if (name) this.#prepared.add(name);
+          if (name && !isKnown) this.#prepared.set(name, now);
           written++;
         },
       };

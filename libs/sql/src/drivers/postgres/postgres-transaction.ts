@@ -5,12 +5,11 @@ import {
   type Reservation,
 } from '../driver.js';
 import type { PostgresConnection } from './postgres-connection.js';
+import { IDLE_LIMIT, idleLimitOf } from './session-setup.js';
 import type { Lease as LeaseOf } from '../../pool/connection-pool.js';
 
 type Lease = LeaseOf<PostgresConnection>;
 
-/** The app ends a late transaction itself. The server does so only if the app froze or was cut off. */
-const SERVER_MARGIN_MS = 1000;
 const NOT_IN_TRANSACTION = /^(25001|2D000)$/;
 
 export function beginTransaction(
@@ -18,13 +17,12 @@ export function beginTransaction(
   { isolation, isReadOnly, timeoutMs = Infinity }: BeginOptions,
 ): DriverTransaction {
   const { connection } = lease;
-  const { localSetup, idleLimitMs } = connection.facts;
-  const limitMs = Math.ceil(timeoutMs + SERVER_MARGIN_MS);
+  const { localSetup, serverIdleMs, sessionIdleMs } = connection.facts;
+  const idleMs = idleLimitOf(timeoutMs, serverIdleMs);
   const opening = [
     `BEGIN${isolation ? ` ISOLATION LEVEL ${isolation}` : ''}${isReadOnly ? ' READ ONLY' : ''}`,
     localSetup,
-    limitMs < (idleLimitMs || Infinity) &&
-      `SET LOCAL idle_in_transaction_session_timeout = ${limitMs}`,
+    idleMs !== sessionIdleMs && `SET LOCAL ${IDLE_LIMIT} = ${idleMs}`,
   ];
   const end = async (sql: string): Promise<void> => {
     let isClean = false;

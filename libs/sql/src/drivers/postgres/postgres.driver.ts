@@ -45,7 +45,9 @@ export async function openPostgres(
       query: async <Row>(text: string, values?: readonly unknown[]) =>
         (await alone('independent', (it) => it.query<Row>({ text, values }))).rows,
       async session(work) {
-        const connection = await open();
+        // Without a bound on idle transactions, as a migration has no deadline.
+        const patient = { ...config, transactionTimeoutMs: Infinity };
+        const connection = await PostgresConnection.open(pg, patient, types);
         const { client, facts } = connection;
         const query: Query = async <Row>(text: string, values: readonly unknown[] = []) =>
           (await client.query({ text, values: datesAsUtc(values), types: types.own }))

@@ -8,7 +8,18 @@ export interface SessionFacts {
   /** What each transaction must run first, because the session cannot keep it. */
   readonly localSetup: string | undefined;
   /** The server's own bound on an idle transaction; 0 for none. */
-  readonly idleLimitMs: number;
+  readonly serverIdleMs: number;
+  /** The bound that the session has, which suits a transaction with the usual timeout. */
+  readonly sessionIdleMs: number;
+}
+
+/** The app ends a late transaction itself. The server does so only if the app froze or was cut off. */
+const SERVER_MARGIN_MS = 1000;
+
+/** How long the server lets a transaction with this timeout be idle; 0 for no bound. */
+export function idleLimitOf(timeoutMs: number, serverIdleMs: number): number {
+  const limitMs = Math.ceil(timeoutMs + SERVER_MARGIN_MS);
+  return limitMs < (serverIdleMs || Infinity) ? limitMs : serverIdleMs;
 }
 
 interface Probe {
@@ -18,14 +29,16 @@ interface Probe {
   idle: string | null;
 }
 
+export const IDLE_LIMIT = 'idle_in_transaction_session_timeout';
+
 const PROBE = `SELECT pg_backend_pid() AS pid, current_schema() AS schema,
   current_setting('search_path') AS path,
-  extract(epoch FROM current_setting('idle_in_transaction_session_timeout')::interval) AS idle`;
+  extract(epoch FROM current_setting('${IDLE_LIMIT}')::interval) AS idle`;
 
 /** Sets a new session up by statements, since poolers refuse start-up options. */
 export async function prepareSession(
   client: Client,
-  { schema, setsUtc }: PostgresConfig,
+  { schema, setsUtc, transactionTimeoutMs }: PostgresConfig,
   key: BackendKey,
 ): Promise<SessionFacts> {
   // Prisma's adapter sends and reads times as UTC, whatever zone the session is in. Poolers keep
@@ -34,7 +47,10 @@ export async function prepareSession(
   const probe = [answer].flat().at(-1)?.rows[0];
   // A pooler greets its client with a process id of its own making.
   const isPooled = probe?.pid !== key.processId;
-  const facts = { isPooled, localSetup: undefined, idleLimitMs: Number(probe?.idle) * 1000 };
+  const serverIdleMs = Math.round(Number(probe?.idle) * 1000) || 0;
+  const sessionIdleMs = isPooled ? serverIdleMs : idleLimitOf(transactionTimeoutMs, serverIdleMs);
+  if (sessionIdleMs !== serverIdleMs) await client.query(`SET ${IDLE_LIMIT} = ${sessionIdleMs}`);
+  const facts = { isPooled, localSetup: undefined, serverIdleMs, sessionIdleMs };
   if (schema === undefined || schema === probe?.schema) return facts;
 
   // The server's path stays behind it: without `public`, a citext column would compare as text.

@@ -75,12 +75,16 @@ export async function claimSuspect(
 function claimText({ version, passesSuspects }: ClaimRequest, most: number): string {
   const fitsAhead = `claim IS NULL AND octet_length(payload) <= ${MAX_AHEAD_PAYLOAD}
     ${version === 1 ? '' : 'AND unique_key IS NULL'}`;
+  // Shown a large limit, it would sort the whole range.
+  const limit = most > MAX_PREPARED_ROWS ? `(SELECT ${most})` : most;
   const range = (condition: string, order: string): string => `SELECT * FROM (
     SELECT ctid AS place, id, available_at, claim, ${fitsAhead} AS fits_ahead FROM rookery_outbox
     WHERE topic = wanted.topic AND ${condition} AND available_at <= (SELECT $2::timestamptz)
     AND version <= ${version}
     ${passesSuspects ? `AND ${CRASHES} < ${SUSPECT_CRASHES}` : ''}
-    ORDER BY ${order} LIMIT ${most} FOR UPDATE SKIP LOCKED) AS part`;
+    ORDER BY ${order} LIMIT ${limit} FOR UPDATE SKIP LOCKED) AS part`;
+  // Or else it may read the whole table to find many rows.
+  const byPlace = most > MAX_PREPARED_ROWS ? 'AND o.ctid = ANY (ARRAY(SELECT place FROM due))' : '';
   const fromStart = '(available_at, position) >= (wanted.due_at, wanted.position)';
   // Three ranges, since one over all priorities would pass over every delayed row.
   const ranges =
@@ -106,7 +110,7 @@ function claimText({ version, passesSuspects }: ClaimRequest, most: number): str
       UPDATE rookery_outbox o
       SET claim = $1 || ':' || CASE WHEN starts THEN crashes::text ELSE '${AHEAD}' END,
         available_at = $3, attempts = attempts + starts::int
-      FROM due WHERE o.ctid = place AND is_taken AND crashes < ${SUSPECT_CRASHES}
+      FROM due WHERE o.ctid = place ${byPlace} AND is_taken AND crashes < ${SUSPECT_CRASHES}
         AND (SELECT ${NO_WAIT_FOR_DISK}) = 'off'
       RETURNING ${returned(version)}, attempts + (NOT starts)::int AS attempts, crashes,
         NOT starts AS "isAhead", round(date_part('epoch', due.available_at) * 1000) AS "dueAt")

@@ -38,7 +38,9 @@ export class ClaimedRows {
   /** Records the rows as delivered. Returns how many were still ours. */
   async complete(rows: readonly ClaimedRow[], sql: DriverConnection = this.sql): Promise<number> {
     let count = 0;
-    for (const statement of this.completionOf(rows)) count += (await sql.query(statement)).rowCount;
+    // Without its name, since here a plan would be kept for good.
+    for (const { text, values } of this.completionOf(rows))
+      count += (await sql.query({ text, values })).rowCount;
     return count;
   }
 
@@ -48,7 +50,11 @@ export class ClaimedRows {
       const some = rows.filter((row) => row.isOrdered === isOrdered);
       if (some.length === 0) return [];
       const change = isOrdered ? `UPDATE ${this.#table} SET ${FINISH}` : this.dialect.deleteById;
-      return { text: `${change} WHERE ${this.#areOurs}`, values: [idsOf(some), claimsOf(some)] };
+      return {
+        name: isOrdered ? 'rookery_outbox_finish' : 'rookery_outbox_complete',
+        text: `${change} WHERE ${this.#areOurs}`,
+        values: [idsOf(some), claimsOf(some)],
+      };
     });
   }
 

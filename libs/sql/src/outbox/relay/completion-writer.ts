@@ -19,7 +19,8 @@ export class CompletionWriter implements LastWriter<readonly ClaimedRow[]> {
   ) {}
 
   statements(lists: readonly (readonly ClaimedRow[])[]): SqlStatement[] {
-    return this.claimed.completionOf(lists.flat()).map(({ text, values }) => ({
+    return this.claimed.completionOf(lists.flat()).map(({ text, values, name }) => ({
+      name,
       text: this.mustMatch.statement(text, '$3'),
       values: [...values, values[0].length],
       joinsCommit: true,

@@ -1,6 +1,6 @@
 /** A topic claims ahead what it can start within this time. */
 const HORIZON_MS = 50;
-const MAX_AHEAD = 1000;
+const MAX_AHEAD = 2000;
 
 /** Decides how many rows a topic claims ahead: none, unless it has a backlog and quick handlers. */
 export class Pace {

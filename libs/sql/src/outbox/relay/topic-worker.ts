@@ -7,6 +7,8 @@ import type { Topic } from './topic.js';
 
 /** For one claim, and for rows whose handlers have returned but which are not yet recorded. */
 const MAX_ROWS = 5000;
+/** Half of what may be held, so that the next claim can leave as soon as this one is back. */
+const MAX_AHEAD_IN_A_CLAIM = 1000;
 /** Quick handlers follow each other without a break, and must let sockets and timers have a turn. */
 const MAX_BUSY_MS = 10;
 /** How long a row may wait after its claim, even behind handlers that keep ending. */
@@ -39,6 +41,7 @@ export class TopicWorker {
   /** The highest priority that was committed here since the last claim began. */
   #announced = -Infinity;
   #arrivals = 0;
+  #letsClaimLeave = false;
   #sequencing: 'awaited' | 'ended' | undefined;
 
   constructor(
@@ -124,7 +127,8 @@ export class TopicWorker {
     for (const row of rows) if (row.isAhead) this.#ahead.push({ row, since });
     this.#ahead.sort((a, b) => b.row.priority - a.row.priority);
     while (started.length > 0) this.start(started.splice(0, this.topic.batch));
-    this.#fill();
+    if (this.hasAhead && this.#need().ahead > 0) this.#claimFirst();
+    else this.#fill();
   }
 
   /** Gives up all rows that are claimed ahead, if `isWanted` holds for one of them. */
@@ -164,12 +168,23 @@ export class TopicWorker {
     const wanted = claimsAhead ? this.#pace.ahead : 0;
     return {
       room: Math.min(free * batch, MAX_ROWS),
-      ahead: held <= wanted / 2 ? wanted - held : 0,
+      ahead: held <= wanted / 2 ? Math.min(wanted - held, MAX_AHEAD_IN_A_CLAIM) : 0,
     };
   }
 
+  /** Lets the next claim leave, which takes a turn, so that the database works beside the handlers. */
+  #claimFirst(): void {
+    const resume = (): void => {
+      this.#letsClaimLeave = false;
+      this.#fill();
+    };
+    this.#letsClaimLeave = true;
+    this.host.claim();
+    setImmediate(() => setImmediate(resume));
+  }
+
   #fill(): void {
-    if (this.isStopped) return;
+    if (this.isStopped || this.#letsClaimLeave) return;
     while (this.hasAhead && !this.isFull && !this.isOutranked && this.#hasTurn()) {
       // After a handler has blocked the process, another relay may have taken these rows over.
       const next = this.#ahead.slice(0, this.topic.batch);
