@@ -1,5 +1,8 @@
 export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
+/** Compares two lists of rates round by round, since a shared machine's speed drifts during a run. */
+export const ratioOf = (ours, theirs) => median(ours.map((rate, round) => rate / theirs[round]));
+
 /**
  * Measures contenders in one run: a warm-up, then rounds in rotating order, then medians.
  * `contenders` maps names to functions; the first is ours. `check(answer, name)` must throw on a
@@ -18,14 +21,13 @@ export async function compare(title, options) {
       if (round >= 0) rates[name].push(rate);
     }
   }
-  const ours = median(rates[names[0]]);
   report(
     title,
     names.map((name) => {
       const value = median(rates[name]);
       const row = { name, value: Math.round(value), unit: 'calls/s' };
       if (name === names[0]) return row;
-      const [ratio, target] = [ours / value, targets[name]];
+      const [ratio, target] = [ratioOf(rates[names[0]], rates[name]), targets[name]];
       return { ...row, ratio, ...(target && { target, met: ratio >= target }) };
     }),
   );

@@ -10,7 +10,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import autocannon from 'autocannon';
 import { Redis } from 'ioredis';
-import { report } from '../harness.mjs';
+import { median, ratioOf, report } from '../harness.mjs';
 
 const redisUrl = process.env.TEST_REDIS_URL;
 if (!redisUrl) {
@@ -71,12 +71,9 @@ async function measure(contenders) {
   return Object.fromEntries(entries.map(({ name, rates }) => [name, rates]));
 }
 
-const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
 function show(title, ours, peerName, peer, target) {
-  // Round by round, since a shared machine's speed drifts during a run.
-  const ratio = median(ours.map((rate, round) => rate / peer[round]));
-  const unit = 'requests/s';
+  const [ratio, unit] = [ratioOf(ours, peer), 'requests/s'];
   report(title, [
     { name: 'Rookery', value: Math.round(median(ours)), unit },
     { name: peerName, value: Math.round(median(peer)), unit, ratio, target, met: ratio >= target },

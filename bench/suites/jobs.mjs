@@ -3,7 +3,7 @@
 // JOBS_ROUNDS sets the rounds, and JOBS_ONLY picks the tables whose titles have that text.
 import assert from 'node:assert/strict';
 import { setTimeout } from 'node:timers/promises';
-import { median, report } from '../harness.mjs';
+import { median, ratioOf, report } from '../harness.mjs';
 import { bullmq, graphile, numbers, rookery } from '../support/job-contenders.mjs';
 import { need } from '../support/postgres-app.mjs';
 
@@ -55,13 +55,13 @@ async function table(title, effect, rows) {
     }
   }
   for (const contender of contenders) await contender.close();
-  const rateOf = (name) => median(contenders.find((it) => it.name === name).rates);
+  const ratesOf = (name) => contenders.find((it) => it.name === name).rates;
   report(
     title,
     contenders.map(({ name, goal: [peer, target] = [] }) => {
-      const row = { name, value: Math.round(rateOf(name)), unit: 'jobs/s' };
+      const row = { name, value: Math.round(median(ratesOf(name))), unit: 'jobs/s' };
       if (!peer) return row;
-      const ratio = rateOf(name) / rateOf(peer);
+      const ratio = ratioOf(ratesOf(name), ratesOf(peer));
       return { ...row, ratio, target: `${target}× ${peer}`, met: ratio >= target };
     }),
   );
@@ -77,9 +77,9 @@ await table('Jobs that make no query, in batches', undefined, [
   ['graphile-worker, batched', () => graphile({ isBatched: true }), 20_000],
 ]);
 await table('Jobs that write one row', write, [
-  ['Rookery', () => rookery(), 2000, ['graphile-worker', 1]],
+  ['Rookery', () => rookery(), 5000, ['graphile-worker', 1]],
   ['Rookery, batch 100', () => rookery({ batch: 100 }), 20_000, ['graphile-worker', 5]],
-  ['graphile-worker', () => graphile(), 2000],
+  ['graphile-worker', () => graphile(), 5000],
 ]);
 await table('Jobs with an order key', undefined, [
   ['100 keys', () => rookery({ dispatch: { orderKey: ({ n }) => `${n % 100}` } }), 3000],

@@ -2,7 +2,7 @@
 // built checkout to compare with; without it the released commit is built into var/bench.
 import { startSandbox } from '../../dist/apps/payment-sandbox/src/index.js';
 import { root } from '../../scripts/workspace.mjs';
-import { median, report } from '../harness.mjs';
+import { median, ratioOf, report } from '../harness.mjs';
 import { countingProxy } from '../support/counting-proxy.mjs';
 import { need } from '../support/postgres-app.mjs';
 import { buildReleased, RELEASED } from '../support/released-shop.mjs';
@@ -43,7 +43,7 @@ async function measureRates() {
     for (const shop of shops) await shop.close();
   }
   const [ours, theirs] = shops.map(({ rates }) => median(rates));
-  const ratio = ours / theirs;
+  const ratio = ratioOf(shops[0].rates, shops[1].rates);
   report('Orders with their listeners, jobs and mail, 10 at once', [
     { name: shops[0].name, value: Math.round(ours), unit: 'orders/s' },
     {
