@@ -1,7 +1,7 @@
 import type { DataSource } from 'typeorm';
 import type { Runtime } from '#core';
-import { bindManager } from './bind-manager.js';
-import { bindQueryRunner } from './bind-query-runner.js';
+import { managerBinder } from './bind-manager.js';
+import { queryRunnerBinder } from './bind-query-runner.js';
 import type { Binding } from './binding.js';
 
 /** These change the schema, which may take longer than any statement of a request should. */
@@ -17,10 +17,11 @@ const SCHEMA_METHODS = [
 export function bindDataSource(dataSource: DataSource, binding: Binding): DataSource {
   const createRunner = dataSource.createQueryRunner.bind(dataSource);
   const createManager = dataSource.createEntityManager.bind(dataSource);
-  dataSource.createQueryRunner = (mode) => bindQueryRunner(createRunner(mode), binding);
-  dataSource.createEntityManager = (runner) =>
-    bindManager(createManager(runner), dataSource, binding.runtime);
-  bindManager(dataSource.manager, dataSource, binding.runtime);
+  const bindRunner = queryRunnerBinder(binding);
+  const bindManager = managerBinder(dataSource, binding.runtime);
+  dataSource.createQueryRunner = (mode) => bindRunner(createRunner(mode));
+  dataSource.createEntityManager = (runner) => bindManager(createManager(runner));
+  bindManager(dataSource.manager);
   for (const name of SCHEMA_METHODS) {
     const method = dataSource[name].bind(dataSource) as (...args: unknown[]) => Promise<never>;
     dataSource[name] = (...args: unknown[]) => binding.pool.withoutDeadlines(() => method(...args));

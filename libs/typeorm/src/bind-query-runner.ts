@@ -19,36 +19,49 @@ export function keepInUnit(runner: QueryRunner): QueryRunner {
   return runner;
 }
 
-export function bindQueryRunner(
-  runner: QueryRunner,
-  { runtime, keepsErrors }: Binding,
-): QueryRunner {
+type Method = (this: QueryRunner, ...args: unknown[]) => Promise<never>;
+type Bound = QueryRunner & { [OWN]: Record<'query' | 'commit' | 'rollback', Method> };
+
+const OWN = Symbol("the runner's own methods");
+
+/** TypeORM makes a runner for each statement, so all runners share these functions. */
+export function queryRunnerBinder({ runtime, keepsErrors }: Binding) {
   // In a unit `save()` then needs no savepoint, and a pessimistic lock is allowed.
-  Object.defineProperty(runner, 'isTransactionActive', {
-    get: () => started.get(runner) ?? runtime.unit !== undefined,
-    set: (isActive: boolean) => {
-      if (isActive || !inUnit.has(runner)) started.set(runner, isActive);
-      else started.delete(runner);
+  const isTransactionActive = {
+    get(this: QueryRunner): boolean {
+      return started.get(this) ?? runtime.unit !== undefined;
     },
-  });
-
-  const query = runner.query.bind(runner) as (...args: unknown[]) => Promise<never>;
-  runner.query = (...args: unknown[]) =>
-    query(...args).catch((error: unknown) => {
-      throw unwrap(error, keepsErrors);
-    });
-
-  // Without a start of its own, the transaction that a runner is told to end is the unit's.
-  const isUnits = (): boolean => !started.has(runner) && runtime.unit !== undefined;
-  const commit = runner.commitTransaction.bind(runner);
-  const rollback = runner.rollbackTransaction.bind(runner);
-  runner.commitTransaction = () => (isUnits() ? Promise.resolve() : commit());
-  runner.rollbackTransaction = () => {
-    if (!isUnits()) return rollback();
-    runtime.unit?.fail(new UnitOfWorkRolledBackError('rollbackTransaction() was called in it.'));
-    return Promise.resolve();
+    set(this: QueryRunner, isActive: boolean): void {
+      if (isActive || !inUnit.has(this)) started.set(this, isActive);
+      else started.delete(this);
+    },
   };
-  return runner;
+  const rethrow = (error: unknown): never => {
+    throw unwrap(error, keepsErrors);
+  };
+  // Without a start of its own, the transaction that a runner is told to end is the unit's.
+  const isUnits = (runner: Bound): boolean => !started.has(runner) && runtime.unit !== undefined;
+  const methods = {
+    query(this: Bound, ...args: unknown[]): Promise<never> {
+      return this[OWN].query.apply(this, args).catch(rethrow);
+    },
+    commitTransaction(this: Bound): Promise<void> {
+      return isUnits(this) ? Promise.resolve() : this[OWN].commit.call(this);
+    },
+    rollbackTransaction(this: Bound): Promise<void> {
+      if (!isUnits(this)) return this[OWN].rollback.call(this);
+      runtime.unit?.fail(new UnitOfWorkRolledBackError('rollbackTransaction() was called in it.'));
+      return Promise.resolve();
+    },
+  };
+
+  return (runner: QueryRunner): QueryRunner => {
+    const own = runner as unknown as Record<keyof typeof methods, Method>;
+    const { query, commitTransaction: commit, rollbackTransaction: rollback } = own;
+    (runner as Bound)[OWN] = { query, commit, rollback };
+    Object.assign(runner, methods);
+    return Object.defineProperty(runner, 'isTransactionActive', isTransactionActive);
+  };
 }
 
 function unwrap(error: unknown, keepsErrors: boolean): unknown {

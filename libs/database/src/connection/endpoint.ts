@@ -16,6 +16,7 @@ import {
   unsupportedPrisma,
   type PrismaRequest,
 } from './prisma-internals.js';
+import { TransactionClients } from './transaction-clients.js';
 import { translateError } from './translate-error.js';
 
 const PASS_OPTIONS =
@@ -43,6 +44,8 @@ export class Endpoint {
   readonly bridge: PrismaBridge;
   /** Whether the app's class or an extension has put its own `$transaction` around Prisma's. */
   readonly wrapsTransactions: boolean;
+  /** Undefined if the app logs queries, since that log should show where each unit ends. */
+  readonly transactionClients: TransactionClients | undefined;
   readonly #plain: PrismaLike;
 
   private constructor(
@@ -65,6 +68,10 @@ export class Endpoint {
     this.client = (settings.extend?.(plain as never) ?? plain) as PrismaLike;
     this.wrapsTransactions =
       start !== prismaTransactionOf(Client) || this.client.$transaction !== plain.$transaction;
+    if (!this.wrapsTransactions && !logsQueries(settings.clientOptions?.log)) {
+      const begin = this.client.$transaction.bind(this.client);
+      this.transactionClients = new TransactionClients(this.bridge, begin);
+    }
   }
 
   /** The writer, or the replica at `replicaUrl`. It does not wait for a server to answer. */
@@ -137,6 +144,11 @@ export class Endpoint {
   async close(): Promise<void> {
     await this.#plain.$disconnect().finally(() => this.driver.close());
   }
+}
+
+function logsQueries(log: unknown): boolean {
+  const levels = Array.isArray(log) ? (log as (string | { level?: string })[]) : [];
+  return levels.some((it) => (typeof it === 'string' ? it : it.level) === 'query');
 }
 
 /** Prisma's own method, past any that a subclass has put over it. */

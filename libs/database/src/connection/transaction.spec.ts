@@ -64,6 +64,22 @@ describeOnEachDatabase('the ambient transaction', (newUrl) => {
     expect((await texts()).sort().join('')).toBe('ABCDEFace');
   });
 
+  it('keeps apart units that take turns with their queries, also when one fails', async () => {
+    const results = await Promise.allSettled(
+      [0, 1, 2, 3, 4, 5].map((unit) =>
+        units.run(async () => {
+          for (const step of ['a', 'b']) await add(`turn ${unit}${step}`);
+          if (unit % 3 === 1) await db.$queryRaw`SELECT 1 / 0`;
+          if (unit % 3 === 2) throw boom;
+        }),
+      ),
+    );
+    expect(results.filter(({ status }) => status === 'fulfilled')).toHaveLength(2);
+    expect((await texts()).filter((text) => text.startsWith('turn'))).toEqual(
+      ['0a', '0b', '3a', '3b'].map((it) => `turn ${it}`),
+    );
+  });
+
   it('holds no connection before the first query', async () => {
     await units.run(async () => {
       await units.outside(() => add('outside'));

@@ -69,10 +69,12 @@ export class UnitInterceptor implements Interceptor {
   #inUnit(request: PrismaRequest, unit: Unit): Promise<unknown> {
     const level = this.transactions.levelOf(unit);
     return level.run(async (transaction) => {
-      let client = this.#clients.get(transaction);
-      client ??= this.writer.attach(transaction, level.transaction.ended).client;
-      this.#clients.set(transaction, client);
+      const { transactionClients: shared } = this.writer;
       try {
+        if (shared) return await shared.lend(transaction, (client) => request.send(client));
+        let client = this.#clients.get(transaction);
+        client ??= this.writer.attach(transaction, level.transaction.ended).client;
+        this.#clients.set(transaction, client);
         return await request.send(await client);
       } catch (error) {
         // Prisma's word for a transaction that has ended.

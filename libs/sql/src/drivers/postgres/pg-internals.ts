@@ -53,28 +53,37 @@ export function sendBehindWith(Base: typeof Query): SendBehind | undefined {
   const { submit, requiresPreparation, handleCommandComplete } =
     Base.prototype as unknown as Partial<QueryInternals>;
   if (!submit || !requiresPreparation || !handleCommandComplete) return undefined;
+
+  class Behind extends Base {
+    ahead: readonly Forerunner[] = [];
+    #answered = 0;
+
+    override submit = (connection: Connection): unknown => {
+      connection.stream.cork();
+      for (const forerunner of this.ahead) write(connection, forerunner);
+      const refusal = submit?.call(this, connection);
+      connection.stream.uncork();
+      return refusal;
+    };
+
+    // A simple query brings no Sync, which the server waits for after an error.
+    requiresPreparation(): boolean {
+      return true;
+    }
+
+    handleCommandComplete(message: unknown, connection: Connection): void {
+      if (this.#answered < this.ahead.length) this.ahead[this.#answered++]?.done?.();
+      else handleCommandComplete?.call(this, message, connection);
+    }
+  }
+
   return (client, ahead, statement) =>
     new Promise((resolve, reject) => {
-      const query = new Base(statement, (error, result) =>
+      const query = new Behind(statement, (error, result) =>
         error ? reject(error) : resolve(result),
       );
-      let answered = 0;
-      const own: QueryInternals = {
-        submit(connection) {
-          connection.stream.cork();
-          for (const forerunner of ahead) write(connection, forerunner);
-          const refusal = submit.call(query, connection);
-          connection.stream.uncork();
-          return refusal;
-        },
-        // A simple query brings no Sync, which the server waits for after an error.
-        requiresPreparation: () => true,
-        handleCommandComplete(message, connection) {
-          if (answered < ahead.length) ahead[answered++]?.done?.();
-          else handleCommandComplete.call(query, message, connection);
-        },
-      };
-      client.query(Object.assign(query, own));
+      query.ahead = ahead;
+      client.query(query);
     });
 }
 

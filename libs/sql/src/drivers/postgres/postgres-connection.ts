@@ -1,17 +1,11 @@
 import { Socket, type NetConnectOpts } from 'node:net';
-import type { Client, Query, QueryConfig, QueryResult } from 'pg';
+import type { Client, QueryConfig, QueryResult } from 'pg';
 import { errorCode } from '#core';
 import { DatabaseUnavailableError } from '../../errors.js';
 import type { DriverConnection, SqlResult, SqlStatement } from '../driver.js';
 import { datesAsUtc } from '../utc-dates.js';
 import { requestCancel } from './cancel-request.js';
-import {
-  backendKeyOf,
-  sendBehindWith,
-  type BackendKey,
-  type Forerunner,
-  type SendBehind,
-} from './pg-internals.js';
+import { backendKeyOf, type BackendKey, type Forerunner, type SendBehind } from './pg-internals.js';
 import type { PgAnswer, PgQuery, PgWire } from './pg-wire.js';
 import { isPostgresError } from './postgres-errors.js';
 import type { PostgresConfig } from './postgres-config.js';
@@ -20,7 +14,7 @@ import type { Parsers } from './utc-types.js';
 
 interface Pg {
   readonly Client: typeof Client;
-  readonly Query: typeof Query;
+  readonly sendBehind: SendBehind | undefined;
 }
 
 /** How long a server has to stop a statement, or to say goodbye, before its socket is closed. */
@@ -58,7 +52,7 @@ export class PostgresConnection implements DriverConnection, PgWire {
     private readonly types: Parsers,
   ) {
     this.client = new pg.Client({ ...config.client(), stream: () => this.#socket });
-    this.#sendBehind = sendBehindWith(pg.Query);
+    this.#sendBehind = pg.sendBehind;
     const lose = (): void => void (this.#isLost = true);
     this.client.on('error', lose).on('end', lose);
   }

@@ -2,6 +2,7 @@ import { loadPeer } from '#core';
 import { Lanes, type Lane } from '../../pool/lanes.js';
 import type { DatabaseDriver, DriverSettings, Query } from '../driver.js';
 import { datesAsUtc } from '../utc-dates.js';
+import { sendBehindWith } from './pg-internals.js';
 import { readPostgresConfig } from './postgres-config.js';
 import { PostgresConnection } from './postgres-connection.js';
 import { isPostgresError, translatePostgresError } from './postgres-errors.js';
@@ -18,8 +19,9 @@ export async function openPostgres(
   const { default: pg } = await loadPeer('A postgresql:// database', ['pg'], () => import('pg'));
   const config = await readPostgresConfig(text, url, settings);
   const { label, schema } = config;
+  const parts = { Client: pg.Client, sendBehind: sendBehindWith(pg.Query) };
   const types = utcTypes(pg.types);
-  const open = (): Promise<PostgresConnection> => PostgresConnection.open(pg, config, types);
+  const open = (): Promise<PostgresConnection> => PostgresConnection.open(parts, config, types);
   const lanes = new Lanes(label, settings.poolSize, settings.connectTimeoutMs);
   const pool = new ConnectionPool(label, lanes, open);
   const alone = async <T>(lane: Lane, send: (connection: PostgresConnection) => Promise<T>) =>
@@ -47,7 +49,7 @@ export async function openPostgres(
       async session(work) {
         // Without a bound on idle transactions, as a migration has no deadline.
         const patient = { ...config, transactionTimeoutMs: Infinity };
-        const connection = await PostgresConnection.open(pg, patient, types);
+        const connection = await PostgresConnection.open(parts, patient, types);
         const { client, facts } = connection;
         const query: Query = async <Row>(text: string, values: readonly unknown[] = []) =>
           (await client.query({ text, values: datesAsUtc(values), types: types.own }))
