@@ -8,7 +8,7 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } f
 import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { LEFT_OUT } from './peers/left-out.mjs';
-import { buildLibraries, ensureInstalled, generateClients, root, run } from './workspace.mjs';
+import { buildLibraries, ensureInstalled, generateClients, JEST, root, run } from './workspace.mjs';
 
 const NOT_COPIED = ['.git', 'bench', 'coverage', 'node_modules', 'var'];
 /** No library suite uses these, and they are a third of the install. */
@@ -65,9 +65,7 @@ function runSuites() {
   const { status } = spawnSync(
     process.execPath,
     [
-      '--experimental-vm-modules',
-      '--disable-warning=ExperimentalWarning',
-      'node_modules/jest/bin/jest.js',
+      ...JEST,
       `--testMatch=<rootDir>/libs/**/*.spec.ts`,
       ...ignored.map((path) => `--testPathIgnorePatterns=<rootDir>/libs/${path}`),
       '--colors=false',

@@ -71,7 +71,6 @@ async function measure(contenders) {
   return Object.fromEntries(entries.map(({ name, rates }) => [name, rates]));
 }
 
-
 function show(title, ours, peerName, peer, target) {
   const [ratio, unit] = [ratioOf(ours, peer), 'requests/s'];
   report(title, [
