@@ -35,7 +35,7 @@ class Carrier {
 export class TransactionClients {
   readonly #lent = new Map<SealedTransaction, Carrier>();
   readonly #idle: Carrier[] = [];
-  #sweep: NodeJS.Timeout | undefined;
+  #isSweepDue = false;
 
   constructor(
     private readonly bridge: PrismaBridge,
@@ -75,8 +75,10 @@ export class TransactionClients {
       return;
     }
     this.#idle.push(carrier);
-    this.#sweep ??= setTimeout(() => {
-      this.#sweep = undefined;
+    if (this.#isSweepDue) return;
+    this.#isSweepDue = true;
+    setTimeout(() => {
+      this.#isSweepDue = false;
       for (const idle of this.#idle.splice(0)) idle.end(true);
     }, MAX_IDLE_MS).unref();
   }

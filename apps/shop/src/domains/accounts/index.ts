@@ -1,6 +1,6 @@
 export { accountsModule } from './accounts.module.js';
 export { ADMIN, type Account } from './entities/account.js';
-export { FirstFactorGuard } from './first-factor.guard.js';
+export { FirstFactorGuard } from './guards/first-factor.guard.js';
 export { FindAccount } from './use-cases/find-account.js';
 export {
   CredentialsDto,

@@ -4,7 +4,7 @@ import { anyOf, CurrentUser, Protect, RecentSignInGuard, Totp } from 'nestjs-roo
 import { ApiDomainResponse, DomainKernel } from 'nestjs-rookery/domain';
 import { CodeDto, PasswordDto, RecoveryCodesDto, TotpDto } from '../dto/second-factor.dto.js';
 import type { Account } from '../entities/account.js';
-import { FirstFactorGuard } from '../first-factor.guard.js';
+import { FirstFactorGuard } from '../guards/first-factor.guard.js';
 import { SIGNED_IN } from '../signed-in.js';
 import { BeginTotp } from '../use-cases/begin-totp.js';
 import { ConfirmTotp } from '../use-cases/confirm-totp.js';
