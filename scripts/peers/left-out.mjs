@@ -24,6 +24,12 @@ export const LEFT_OUT = [
   '(database/src/connection/limits|sql/src/transaction/deadlines)',
   // Their subject is our own logic over plain SQL.
   '(sql/src/locks|queue/src/recurring|domain/src/events/event-order)',
+  'sql/src/outbox/processes',
+  'auth/src/(second-factor/|drivers/(servers|token-and-identity-stores))',
+  '(mailer/src/queue|testing/src/queue|queue/src/(job-options|limits))',
+  // These wait for outages and deadlines. The suites beside them use the same calls of their peers.
+  'queue/src/(outages|drivers/rabbitmq/(crash-guard|refused-retry-queue))',
+  '(cache/src/limits|file/src/drivers/s3-limits)',
   // It runs the shop's built client, which a lane does not generate.
   'sql/src/drivers/utc-dates',
 ];
