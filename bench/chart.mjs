@@ -4,10 +4,17 @@ import { json } from 'node:stream/consumers';
 const bars = (await json(process.stdin))
   .filter(({ suite }) => suite !== 'cli')
   .flatMap(({ title, rows }) =>
-    rows
-      .filter((row) => row.ratio && row.target)
-      .map((row) => ({ ...row, title: title.split(': ').at(-1) })),
+    rows.filter((row) => row.ratio && row.target).map((row) => barOf(title, row)),
   );
+
+function barOf(title, row) {
+  if (title.includes('JWT')) return { ...row, title, name: row.name.replace(', ', ' with ') };
+  if (typeof row.target === 'number') return { ...row, title: title.split(': ').at(-1) };
+  // A row of ours, whose target names the peer.
+  const [target, name] = row.target.split('× ');
+  const variant = row.name.replace('Rookery', '');
+  return { ...row, title: title + variant, name, target: Number(target) };
+}
 
 // A logarithmic scale, on which twice as fast and half as fast are equally far from the line at 1.
 const x = (ratio) => Math.round(560 + 42 * Math.log2(ratio));
