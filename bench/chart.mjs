@@ -4,7 +4,9 @@ import { json } from 'node:stream/consumers';
 const bars = (await json(process.stdin))
   .filter(({ suite }) => suite !== 'cli')
   .flatMap(({ title, rows }) =>
-    rows.filter((row) => row.ratio && row.target).map((row) => barOf(title, row)),
+    rows
+      .filter((row) => row.ratio && row.target)
+      .map((row) => barOf(title.replace(', 10 at once', ''), row)),
   );
 
 function barOf(title, row) {
