@@ -7,8 +7,8 @@ import { parse } from 'yaml';
 import { root } from './workspace.mjs';
 
 const COPIES = 'generated/skills';
-const LONGEST_SKILL = 120;
-const LONGEST_DESCRIPTION = 1024;
+const MAX_SKILL_LENGTH = 120;
+const MAX_DESCRIPTION_LENGTH = 1024;
 
 const skills = readdirSync(join(root, 'skills'), { recursive: true })
   .filter((path) => basename(path) === 'SKILL.md')
@@ -31,9 +31,9 @@ function faultsOf({ page, name, text }) {
   const named = [...text.matchAll(/node_modules\/nestjs-rookery\/([\w./-]+\w)/g)];
   return [
     front.name !== name && `its front matter must have 'name: ${name}'.`,
-    (length === 0 || length > LONGEST_DESCRIPTION) &&
-      `it needs a description of up to ${LONGEST_DESCRIPTION} characters.`,
-    text.split('\n').length > LONGEST_SKILL && `it is longer than ${LONGEST_SKILL} lines.`,
+    (length === 0 || length > MAX_DESCRIPTION_LENGTH) &&
+      `it needs a description of up to ${MAX_DESCRIPTION_LENGTH} characters.`,
+    text.split('\n').length > MAX_SKILL_LENGTH && `it is longer than ${MAX_SKILL_LENGTH} lines.`,
     !text.includes('```ts\n') && 'it has no example.',
     ...named.map(
       ([, path]) => !existsSync(join(root, path)) && `it names ${path}, which does not exist.`,

@@ -10,7 +10,7 @@ const SIZES = [500, 2000, 8000];
 /** The generators that need no app. */
 const KINDS = ['use-case', 'controller', 'gateway', 'guard', 'repository', 'enum', 'command'];
 /** Linear growth keeps the time for each file level; quadratic growth would quadruple it. */
-const LEAST_RATIO = 0.7;
+const MIN_RATIO = 0.7;
 
 const folder = mkdtempSync(join(tmpdir(), 'rookery-bench-'));
 try {
@@ -28,7 +28,7 @@ try {
     projects.map(({ size, times }, index) => {
       const row = { name: `${size} files`, value: Math.round(median(times)), unit: 'ms' };
       const ratio = rates[index] / rates[index - 1];
-      return index === 0 ? row : { ...row, ratio, target: LEAST_RATIO, met: ratio >= LEAST_RATIO };
+      return index === 0 ? row : { ...row, ratio, target: MIN_RATIO, met: ratio >= MIN_RATIO };
     }),
   );
 } finally {

@@ -5,7 +5,7 @@ import { closeServers } from './servers/server-process.js';
 import { ACTIONS, startLoad } from './steady-load.js';
 
 /** The longest chain of the deadlines set below that one request can meet, with room to spare. */
-const LONGEST_REQUEST_MS = 25_000;
+const MAX_REQUEST_MS = 25_000;
 const SLOW = 400_000;
 
 const SIGNED_IN = ACTIONS.filter((name) => name !== 'catalog');
@@ -147,7 +147,7 @@ export function outages(startServers) {
   it('answered every request in time, and stayed up', async () => {
     await load.stop();
     const isWrong = (answer) =>
-      answer.ms > LONGEST_REQUEST_MS || !(isSuccess(answer) || answer.status === 503);
+      answer.ms > MAX_REQUEST_MS || !(isSuccess(answer) || answer.status === 503);
     expect(load.answers.filter(isWrong)).toEqual([]);
     expect(shops.map((shop) => shop.isRunning())).toEqual([true, true]);
   });

@@ -9,7 +9,7 @@ export interface Sandbox {
   close(): Promise<void>;
 }
 
-const LARGEST_BODY = 4096;
+const MAX_BODY_BYTES = 4096;
 
 /** A payment provider on loopback: `POST /charges` with an Idempotency-Key, and `GET /charges`. */
 export async function startSandbox(port = 0): Promise<Sandbox> {
@@ -32,7 +32,7 @@ async function answer(request: IncomingMessage, ledger: Ledger): Promise<[number
   if (route !== 'POST /charges') return [404, { error: 'There is only /charges.' }];
 
   const key = request.headers['idempotency-key'];
-  const isSmall = Number(request.headers['content-length']) <= LARGEST_BODY;
+  const isSmall = Number(request.headers['content-length']) <= MAX_BODY_BYTES;
   const body: unknown = isSmall ? await json(request).catch(() => undefined) : undefined;
   if (typeof key !== 'string' || !isChargeRequest(body)) {
     return [400, { error: 'Send { amount, currency, token } and an Idempotency-Key header.' }];

@@ -11,7 +11,7 @@ export interface Charge {
 
 export type ChargeRequest = Pick<Charge, 'amount' | 'currency'> & { readonly token: string };
 
-const MOST_CHARGES = 100_000;
+const MAX_CHARGES = 100_000;
 
 /** The sandbox's charges, in memory. `tok_ok` pays, and every other token is declined. */
 export class Ledger {
@@ -28,7 +28,7 @@ export class Ledger {
     const charge = { id: `ch_${randomUUID()}`, reference, amount, currency, status } as const;
     this.#charges.set(reference, charge);
     const [oldest = reference] = this.#charges.keys();
-    if (this.#charges.size > MOST_CHARGES) this.#charges.delete(oldest);
+    if (this.#charges.size > MAX_CHARGES) this.#charges.delete(oldest);
     return charge;
   }
 

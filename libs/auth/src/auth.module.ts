@@ -6,7 +6,7 @@ import { AUTH_OPTIONS, AuthSettings } from './auth.settings.js';
 import { CookieJar } from './cookies/cookie-jar.js';
 import { StoreAccess } from './drivers/store-access.js';
 import { GuardTable } from './guards/guard-table.js';
-import { ProtectGlobalGuard } from './guards/nest-guards.js';
+import { ProtectGlobalGuard } from './guards/protect.guard.js';
 import { RecentSignInGuard } from './guards/recent-sign-in.guard.js';
 import { Refusals } from './guards/refusals.js';
 import { RoleGuard } from './guards/role.guard.js';

@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { Environment, type Secret } from 'nestjs-rookery/core';
 import { isLocalAddress, readProxyTrust, OptionReader } from '#core';
 import type { AuthOptions } from './auth.options.js';
-import { readCookieSettings } from './cookies/cookie-settings.js';
+import { readCookieSettings } from './cookies/cookie.settings.js';
 import { readOwnStores } from './drivers/own-stores.js';
 import { isGuardEntry } from './guards/guard.js';
 import { readCsrfSettings } from './http/cross-site.js';
@@ -14,7 +14,7 @@ import { readTotpSettings } from './totp/totp.settings.js';
 
 export const AUTH_OPTIONS = Symbol('the options of AuthModule.forRoot()');
 
-const SHORTEST_SECRET = 32;
+const MIN_SECRET_LENGTH = 32;
 const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
 const TEN_YEARS = { max: '3650d' } as const;
 const KEYS = [
@@ -157,8 +157,8 @@ type Key<Options> = keyof Options & string;
 
 function longSecret<Options extends object>(read: OptionReader<Options>, key: Key<Options>) {
   const secret = read.secret(key);
-  if (!secret || secret.reveal().length >= SHORTEST_SECRET) return secret;
-  return read.fail(key, `is too short. Use ${SHORTEST_SECRET} or more random characters.`);
+  if (!secret || secret.reveal().length >= MIN_SECRET_LENGTH) return secret;
+  return read.fail(key, `is too short. Use ${MIN_SECRET_LENGTH} or more random characters.`);
 }
 
 function readPreviousSecrets(options: AuthOptions, read: OptionReader<AuthOptions>): Secret[] {

@@ -1,7 +1,7 @@
 import { parseDuration, type Duration } from 'nestjs-rookery/core';
 import { OptionReader, type Runtime, type Unit } from '#core';
 import type { CacheReporter } from './cache-reporter.js';
-import type { CacheSettings } from './cache-settings.js';
+import type { CacheSettings } from './cache.settings.js';
 import type { RememberOptions } from './cache.options.js';
 import { Entries } from './entries/entries.js';
 import type { KeySpace } from './entries/key-space.js';

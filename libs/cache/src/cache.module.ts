@@ -2,7 +2,7 @@ import { Module } from '@nestjs/common';
 import { TaggedCache } from 'nestjs-rookery/core';
 import { defineModule, Runtime } from '#core';
 import { CACHE_MANAGER, createCacheManager } from './cache-manager-bridge.js';
-import { readCacheOptions } from './cache-settings.js';
+import { readCacheOptions } from './cache.settings.js';
 import { Cache } from './cache.js';
 import { CACHE_OPTIONS, type CacheOptions } from './cache.options.js';
 import { buildCache } from './create-cache.js';

@@ -2,7 +2,7 @@ import { Runtime } from '#core';
 import { CacheEngine } from './cache-engine.js';
 import { CacheReporter } from './cache-reporter.js';
 import { Cache } from './cache.js';
-import { readCacheOptions, type CacheSettings } from './cache-settings.js';
+import { readCacheOptions, type CacheSettings } from './cache.settings.js';
 import type { CacheOptions } from './cache.options.js';
 import { openStore, type SharedRedis } from './drivers/open-store.js';
 import { KeySpace } from './entries/key-space.js';

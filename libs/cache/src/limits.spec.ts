@@ -7,7 +7,7 @@ import { createTestApp, eventually, FakeClock } from 'nestjs-rookery/testing';
 import { temporaryFolder } from '../../../test/support/folders.js';
 import { afterExactly, nest, outcomeOf } from '../../../test/support/limits.js';
 import { heldLoader } from '../test/loaders.js';
-import { readCacheOptions } from './cache-settings.js';
+import { readCacheOptions } from './cache.settings.js';
 import { FilePruner } from './drivers/file-pruner.js';
 
 const MB = 1024 ** 2;

@@ -4,7 +4,7 @@ import { OptionsError } from 'nestjs-rookery/core';
 import { decodeText, errorCode, formatSize, showValue } from '#core';
 import { ConfigFileError } from './errors.js';
 
-const LARGEST_FILE = 1024 * 1024;
+const MAX_FILE_BYTES = 1024 * 1024;
 
 /** A file's text, or undefined when there is no such file. */
 export function readConfigFile(file: string): string | undefined {
@@ -28,13 +28,13 @@ function readBytes(file: string): Buffer | undefined {
     const stats = statSync(file);
     // Python projects often keep their virtual environment in a folder named `.env`.
     if (stats.isDirectory()) return undefined;
-    if (stats.size <= LARGEST_FILE) return readFileSync(file);
+    if (stats.size <= MAX_FILE_BYTES) return readFileSync(file);
   } catch (error) {
     const code = errorCode(error) ?? 'no error code';
     if (code === 'ENOENT' || code === 'ENOTDIR') return undefined;
     const problem = `cannot be read (${code}). Check that the app's user may open it.`;
     throw new ConfigFileError(file, undefined, problem);
   }
-  const problem = `is larger than ${formatSize(LARGEST_FILE)}. Keep bulk data in files of its own.`;
+  const problem = `is larger than ${formatSize(MAX_FILE_BYTES)}. Keep bulk data in files of its own.`;
   throw new ConfigFileError(file, undefined, problem);
 }

@@ -43,7 +43,7 @@ export { TemplateRenderer } from './ports/template-renderer.js';
 export { Clock } from './time/clock.js';
 export { Transactional } from './unit-of-work/transactional.decorator.js';
 export { UnitOfWork } from './unit-of-work/unit-of-work.js';
-export type { IsolationLevel, UnitOfWorkOptions } from './unit-of-work/unit-options.js';
+export type { IsolationLevel, UnitOfWorkOptions } from './unit-of-work/unit.options.js';
 export {
   defineTemplate,
   type FilledTemplate,

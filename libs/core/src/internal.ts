@@ -41,7 +41,7 @@ export { TurnQueue } from './time/turn-queue.js';
 export { ReadBatcher } from './time/read-batcher.js';
 export { TRANSACTION_CONFLICT } from './unit-of-work/unit-of-work.js';
 export type { TransactionDefaults } from './unit-of-work/unit-terms.js';
-export { ISOLATION_LEVELS, readUnitOptions } from './unit-of-work/unit-options.js';
+export { ISOLATION_LEVELS, readUnitOptions } from './unit-of-work/unit.options.js';
 export { PostponedError, shuttingDown } from './errors.js';
 export { Attempt } from './jobs/attempt.js';
 export { sharedContext, splitByContext } from './jobs/batch-context.js';
@@ -51,7 +51,7 @@ export {
   readRateLimit,
   type Placement,
   type RateLimitSettings,
-} from './jobs/job-options.js';
+} from './jobs/job.options.js';
 export { type Outcome, type Participant, type Unit } from './unit-of-work/unit.js';
 export { andThen, isThenable } from './values/thenable.js';
 export { decodeText } from './values/decode-text.js';

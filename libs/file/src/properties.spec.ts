@@ -9,7 +9,7 @@ import { temporaryFolder } from '../../../test/support/folders.js';
 import { outcomeOf } from '../../../test/support/limits.js';
 import { form, MULTIPART, rawForm } from '../test/forms.js';
 import { docx, JPEG, PDF, PNG, sha256 } from '../test/samples.js';
-import { readS3Settings } from './drivers/s3-settings.js';
+import { readS3Settings } from './drivers/s3.settings.js';
 
 const seeded = { seed: 11, numRuns: 80 };
 const DIGITS = '0123456789';

@@ -2,7 +2,7 @@ import { Module } from '@nestjs/common';
 import { CoreModule, ProblemFilter } from 'nestjs-rookery/core';
 import { defineModule } from '#core';
 import { FrontRouter } from './front/front-router.js';
-import { HttpSettings } from './http-settings.js';
+import { HttpSettings } from './http.settings.js';
 import { HTTP_OPTIONS, type HttpOptions } from './http.options.js';
 import { ErrorHandling } from './lifecycle/error-handling.js';
 import { RequestEvents } from './lifecycle/request-events.js';

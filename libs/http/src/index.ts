@@ -1,4 +1,4 @@
-export type { CrudController } from './crud-controller.js';
+export type { CrudController } from './crud.controller.js';
 export { BadRequestError, LinkError } from './errors.js';
 export { FastRoute } from './front/fast-route.decorator.js';
 export type { HttpDiagnostic } from './front/serve-fast.js';
@@ -28,7 +28,7 @@ export {
   type ControllerDefinition,
   type RouteBuilder,
 } from './routing/define-controller.js';
-export type { LinkOptions } from './routing/link-options.js';
+export type { LinkOptions } from './routing/link.options.js';
 export { Links } from './routing/links.js';
 export { Methods, type RouteMethod } from './routing/methods.decorator.js';
 export {

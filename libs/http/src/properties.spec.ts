@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { READERS } from './request/read-value.js';
 import { keepableInput } from './responses/old-input.js';
-import { withLinkOptions } from './routing/link-options.js';
+import { withLinkOptions } from './routing/link.options.js';
 import { PathPattern } from './routing/path-pattern.js';
 
 const check = (...parts) => fc.assert(fc.property(...parts), { seed: 1, numRuns: 500 });

@@ -5,12 +5,12 @@ import {
   type CallFacts,
   type IntegrationError,
 } from './errors.js';
-import type { Refuse } from './request/request-options.js';
+import type { Refuse } from './request/request.options.js';
 
 type Wait = 'its body' | 'credentials' | 'its turn' | 'a connection' | 'the response' | 'a retry';
 
 /** Node fires a longer timer at once. */
-export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+export const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** One call through all its attempts: its deadline, what it waits for, and how far it got. */
 export class Call implements CallFacts {
@@ -45,7 +45,7 @@ export class Call implements CallFacts {
     this.#timeoutMs = timeoutMs;
     this.#timer = setTimeout(
       () => this.cancel(new IntegrationTimeoutError(this, timeoutMs, this.waitingFor)),
-      Math.min(timeoutMs, LONGEST_TIMER_MS),
+      Math.min(timeoutMs, MAX_TIMER_MS),
     );
   }
 

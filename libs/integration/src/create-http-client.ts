@@ -4,7 +4,7 @@ import { readTransport } from './drivers/read-transport.js';
 import type { HttpClient } from './http-client.js';
 import type { HttpClientOptions } from './integration.options.js';
 import { Pipeline } from './pipeline.js';
-import { CONNECTION_KEYS, readSettings } from './settings.js';
+import { CONNECTION_KEYS, readSettings } from './integration.settings.js';
 
 const OWNER = 'createHttpClient';
 

@@ -2,7 +2,7 @@ import type {
   HttpMethod,
   IntegrationRequestOptions,
   IntegrationStreamOptions,
-} from './request/request-options.js';
+} from './request/request.options.js';
 import type { IntegrationResponse } from './response/integration-response.js';
 import type { StreamedResponse } from './response/streamed-response.js';
 

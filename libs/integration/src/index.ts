@@ -37,7 +37,7 @@ export type {
   HttpMethod,
   IntegrationRequestOptions,
   IntegrationStreamOptions,
-} from './request/request-options.js';
+} from './request/request.options.js';
 export type { IntegrationResponse } from './response/integration-response.js';
 export type { IntegrationResponseHead } from './response/response-head.js';
 export type { StreamedResponse } from './response/streamed-response.js';

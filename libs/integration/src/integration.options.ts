@@ -1,7 +1,7 @@
 import type { Duration, Secret, Size } from 'nestjs-rookery/core';
 import type { HttpTransport } from './drivers/http-transport.js';
 import type { HttpClient } from './http-client.js';
-import type { Fields, RequestHeaders } from './request/request-options.js';
+import type { Fields, RequestHeaders } from './request/request.options.js';
 
 /** What an `auth` function is given. */
 export interface IntegrationAuthRequest {

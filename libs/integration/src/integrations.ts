@@ -4,7 +4,7 @@ import type { HttpTransport } from './drivers/http-transport.js';
 import type { HttpClient } from './http-client.js';
 import type { IntegrationConnectionOptions } from './integration.options.js';
 import { Pipeline } from './pipeline.js';
-import { CONNECTION_KEYS, readSettings, type Settings } from './settings.js';
+import { CONNECTION_KEYS, readSettings, type Settings } from './integration.settings.js';
 
 const OWNER = 'IntegrationModule';
 

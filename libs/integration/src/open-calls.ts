@@ -4,7 +4,7 @@ import type { CallLimits } from './request/limits.js';
 import { SignalWatcher } from './signal-watcher.js';
 
 /** Below the 30 seconds that a step of the shutdown is given. */
-const LONGEST_DRAIN_MS = 25_000;
+const MAX_DRAIN_MS = 25_000;
 
 /** The calls under way, so that closing can wait for them. */
 export class OpenCalls {
@@ -29,7 +29,7 @@ export class OpenCalls {
   async drain(graceMs: number): Promise<void> {
     if (this.#calls.size === 0) return;
     await new Promise<void>((resolve) => {
-      const timer = setTimeout(resolve, Math.min(graceMs, LONGEST_DRAIN_MS));
+      const timer = setTimeout(resolve, Math.min(graceMs, MAX_DRAIN_MS));
       this.#onEmpty = () => {
         clearTimeout(timer);
         resolve();

@@ -22,7 +22,7 @@ import { decodeWhole, decodingStream, takeCodings } from './response/decode-body
 import { IntegrationResponse } from './response/integration-response.js';
 import { StreamedResponse } from './response/streamed-response.js';
 import { Sender } from './sender.js';
-import type { Settings } from './settings.js';
+import type { Settings } from './integration.settings.js';
 
 /** Takes each call of one integration from its options to its response. */
 export class Pipeline {

@@ -10,7 +10,7 @@ import type { Credential, Credentials } from './policy/credentials.js';
 import { followRedirect } from './policy/redirect.js';
 import { isPassingFailure, isPassingStatus, isRepeatable, requestedWait } from './policy/retry.js';
 import type { CallLimits } from './request/limits.js';
-import type { Settings } from './settings.js';
+import type { Settings } from './integration.settings.js';
 
 export interface Delivery {
   readonly call: Call;

@@ -5,7 +5,7 @@ import { APP_FILTER } from '@nestjs/core';
 import { ProblemFilter } from 'nestjs-rookery/core';
 import { CrossSiteModule } from '#core';
 import type { BootPlan } from './boot/launcher.js';
-import { readHttpOptions, type HttpSettings } from './http/http-settings.js';
+import { readHttpOptions, type HttpSettings } from './http/http.settings.js';
 import type { SwaggerDocument } from './http/http.options.js';
 import { listen } from './http/listen.js';
 import { OpenConnections } from './http/open-connections.js';

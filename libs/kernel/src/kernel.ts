@@ -13,7 +13,7 @@ import { reportFailure } from './boot/report-failure.js';
 import { onStopSignal } from './boot/signals.js';
 import { KernelStateError } from './errors.js';
 import { KernelBooted, KernelTerminating } from './events.js';
-import { readEnvironmentName, readKernelOptions, type KernelSettings } from './kernel-settings.js';
+import { readEnvironmentName, readKernelOptions, type KernelSettings } from './kernel.settings.js';
 import type { EnvironmentName, KernelOptions } from './kernel.options.js';
 
 type Variables = Record<string, string | undefined>;

@@ -74,9 +74,9 @@ export type QueuePayload<Queue> =
 
 const NAME = /^\w[\w.:/-]{0,199}$/;
 const RESERVED_NAME = /^amq\.|\.(dead|retry\.\d+)$/;
-const LONGEST_RETRY_DELAY_MS = 7 * 86_400_000;
+const MAX_RETRY_DELAY_MS = 7 * 86_400_000;
 /** Leaves room for the envelope under the 16 MB that RabbitMQ 4 accepts. */
-const LARGEST_PAYLOAD = 15 * 1024 * 1024;
+const MAX_PAYLOAD_BYTES = 15 * 1024 * 1024;
 
 /** Describes a queue. Declare the result in `QueueModule`, then dispatch to it and consume it. */
 export function defineQueue<Input = unknown, Output = Input>(
@@ -115,9 +115,9 @@ export function defineQueue<Input = unknown, Output = Input>(
     'arguments',
   ]);
   const retryDelayMs = read.duration('retryDelay') ?? 1000;
-  if (retryDelayMs > LONGEST_RETRY_DELAY_MS) read.fail('retryDelay', "must be '7d' or less.");
+  if (retryDelayMs > MAX_RETRY_DELAY_MS) read.fail('retryDelay', "must be '7d' or less.");
   const maxSize = read.size('maxSize') ?? 1024 * 1024;
-  if (maxSize < 1 || maxSize > LARGEST_PAYLOAD) read.fail('maxSize', "must be from 1 to '15MB'.");
+  if (maxSize < 1 || maxSize > MAX_PAYLOAD_BYTES) read.fail('maxSize', "must be from 1 to '15MB'.");
   const transactional = read.boolean('transactional') ?? true;
   if (!transactional && options.unitOfWork !== undefined) {
     read.fail(

@@ -41,5 +41,5 @@ export {
 } from './recurring/recurring.decorator.js';
 export { QueueModule } from './queue.module.js';
 export type { QueueOptions } from './queue.options.js';
-export type { QueueDispatchManyOptions, QueueDispatchOptions } from './dispatch-options.js';
+export type { QueueDispatchManyOptions, QueueDispatchOptions } from './dispatch.options.js';
 export { Queues } from './queues.js';

@@ -8,7 +8,7 @@ import {
   readDispatchOptions,
   type QueueDispatchManyOptions,
   type QueueDispatchOptions,
-} from './dispatch-options.js';
+} from './dispatch.options.js';
 import { assertKept } from './drivers/driver-features.js';
 import type { QueueDriver, QueueMessage } from './drivers/queue-driver.js';
 import { encodePayload } from './encode-payload.js';

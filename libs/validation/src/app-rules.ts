@@ -4,7 +4,7 @@ import { MessageTranslator, OptionsError } from 'nestjs-rookery/core';
 import { errorMessage } from '#core';
 import { ObjectValidator } from './objects/object-validator.js';
 import type { Rule, RuleClass } from './rules/rule.js';
-import { Settings } from './settings.js';
+import { Settings } from './validation.settings.js';
 import { VALIDATION_OPTIONS, type ValidationOptions } from './validation.options.js';
 
 /** The app's validator, joined to its translator and its providers. */

@@ -5,7 +5,7 @@ import { errorMessage, isHeadWritten, showValue, SocketExchange } from '#core';
 import type { CookieDefaults } from '../auth.options.js';
 import { AuthSettings } from '../auth.settings.js';
 import { AuthUsageError } from '../errors.js';
-import { whyBrowsersRefuse } from './cookie-settings.js';
+import { whyBrowsersRefuse } from './cookie.settings.js';
 import { CookieSigner } from './cookie-signer.js';
 import { OutgoingCookies } from './outgoing-cookies.js';
 
@@ -19,7 +19,7 @@ export interface CookieOptions extends CookieDefaults {
 }
 
 /** What browsers keep of a name and value together. */
-const LARGEST_COOKIE = 4096;
+const MAX_COOKIE_BYTES = 4096;
 
 /** Reads and sets the cookies of the running request. */
 @Injectable()
@@ -107,8 +107,8 @@ function serialize(cookie: SetCookie): string {
     throw cannotSet(cookie.name, errorMessage(error).split(':', 1)[0] ?? '');
   }
   const size = line.indexOf(';') - 1;
-  if (size <= LARGEST_COOKIE) return line;
-  const reason = `it has ${size} bytes, and browsers keep ${LARGEST_COOKIE}. Use the session for it`;
+  if (size <= MAX_COOKIE_BYTES) return line;
+  const reason = `it has ${size} bytes, and browsers keep ${MAX_COOKIE_BYTES}. Use the session for it`;
   throw cannotSet(cookie.name, reason);
 }
 

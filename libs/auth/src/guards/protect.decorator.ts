@@ -1,7 +1,7 @@
 import { UseGuards, type Type } from '@nestjs/common';
 import { GUARDS_METADATA } from '#core';
 import { toNode, type Guard, type GuardEntry } from './guard.js';
-import { ProtectClassGuard, ProtectMethodGuard } from './nest-guards.js';
+import { ProtectClassGuard, ProtectMethodGuard } from './protect.guard.js';
 import { addRule, markPublic } from './route-rules.js';
 
 type RouteDecorator = ClassDecorator & MethodDecorator;

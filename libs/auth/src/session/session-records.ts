@@ -9,7 +9,7 @@ import { AccessWatch } from '../transports/access-watch.js';
 import { applyChange, carriedFields, REMEMBERED, REPLACED, sizeOf } from './session-fields.js';
 
 const VERSION = 1;
-const LONGEST_TOUCH_INTERVAL_MS = 60_000;
+const MAX_TOUCH_INTERVAL_MS = 60_000;
 /** How long a request that began under a renewed id may still be running. */
 const REPLACED_FOR_MS = 300_000;
 
@@ -33,7 +33,7 @@ export class SessionRecords {
 
   /** Whether the idle timeout is worth a write. Moving it on each request would double the calls. */
   needsTouch(session: StoredSession): boolean {
-    const interval = Math.min(this.settings.session.idleMs / 10, LONGEST_TOUCH_INTERVAL_MS);
+    const interval = Math.min(this.settings.session.idleMs / 10, MAX_TOUCH_INTERVAL_MS);
     return this.clock.now() - session.lastSeenAt >= interval;
   }
 

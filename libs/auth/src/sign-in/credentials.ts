@@ -11,7 +11,7 @@ import { Users } from '../users/users.js';
 import { Announcer } from './announcer.js';
 import { LoginThrottle } from './login-throttle.js';
 
-const LONGEST_IDENTIFIER = 320;
+const MAX_IDENTIFIER_LENGTH = 320;
 
 export interface Verified {
   readonly user: User;
@@ -87,7 +87,7 @@ export class Credentials {
 function isPlausible(identifier: unknown): identifier is string {
   return (
     typeof identifier === 'string' &&
-    identifier.length <= LONGEST_IDENTIFIER &&
+    identifier.length <= MAX_IDENTIFIER_LENGTH &&
     !/[\0\p{Surrogate}]/u.test(identifier)
   );
 }

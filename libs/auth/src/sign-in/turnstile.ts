@@ -1,6 +1,6 @@
 import { TooManyAttemptsError } from '../errors.js';
 
-const MOST_WAITING = 256;
+const MAX_WAITING = 256;
 
 /** Lets a few calls with the same key run at once, and the others wait in line. */
 export class Turnstile {
@@ -11,7 +11,7 @@ export class Turnstile {
   async pass<T>(key: string, work: () => Promise<T>): Promise<T> {
     const line = this.#lines.get(key) ?? { running: 0, waiting: [] };
     this.#lines.set(key, line);
-    if (line.waiting.length >= MOST_WAITING) throw new TooManyAttemptsError(1000);
+    if (line.waiting.length >= MAX_WAITING) throw new TooManyAttemptsError(1000);
     if (line.running < this.width) line.running++;
     else await new Promise<void>((resolve) => line.waiting.push(resolve));
     try {

@@ -2,7 +2,7 @@ import type { Duration } from 'nestjs-rookery/core';
 import { OptionReader, wrapMethod, type AsyncMethodDecorator } from '#core';
 import { REMEMBER_OPTIONS } from '../cache-engine.js';
 import { Cache, INTERNALS, type Ttl } from '../cache.js';
-import { readTtl } from '../cache-settings.js';
+import { readTtl } from '../cache.settings.js';
 import type { RememberOptions } from '../cache.options.js';
 import { fromArguments, type FromArguments } from './from-arguments.js';
 import { identifyClass } from './identify-class.js';

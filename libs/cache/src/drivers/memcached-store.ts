@@ -3,7 +3,7 @@ import type { CacheStore } from '../cache-store.js';
 import { hashedKey } from './hashed-key.js';
 import { MemcachedLink } from './memcached-link.js';
 
-const LONGEST_RELATIVE_EXPIRY_S = 30 * 86_400;
+const MAX_RELATIVE_EXPIRY_S = 30 * 86_400;
 
 /** Memcached 1.6.10 or later, whose meta commands give the version that `swap` needs. */
 export class MemcachedStore implements CacheStore {
@@ -87,7 +87,7 @@ function isDone(answer: unknown): boolean {
 function expiry(ttlMs: number | null): number {
   if (ttlMs === null) return 0;
   const seconds = Math.ceil(ttlMs / 1000) + 1;
-  if (seconds <= LONGEST_RELATIVE_EXPIRY_S) return seconds;
+  if (seconds <= MAX_RELATIVE_EXPIRY_S) return seconds;
   const date = Math.ceil(Date.now() / 1000) + seconds;
   return date < 2 ** 31 ? date : 0;
 }

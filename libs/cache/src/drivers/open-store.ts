@@ -2,7 +2,7 @@ import { createRedis, RedisConnections, type RedisConnection } from 'nestjs-rook
 import type { Runtime } from '#core';
 import type { CacheReporter } from '../cache-reporter.js';
 import type { CacheStore } from '../cache-store.js';
-import type { CacheSettings } from '../cache-settings.js';
+import type { CacheSettings } from '../cache.settings.js';
 import { GuardedStore } from '../entries/guarded-store.js';
 import type { KeySpace } from '../entries/key-space.js';
 import type { LocalStore } from '../entries/local-store.js';

@@ -2,7 +2,7 @@ import { showValue } from '#core';
 import type { CacheKeyPattern } from '../cache-store.js';
 import { CacheUsageError } from '../errors.js';
 
-const MOST_WILDCARDS = 8;
+const MAX_WILDCARDS = 8;
 const SURROGATE_OR_ESCAPE = /[\ud800-\udfff\ufffd]/;
 
 /**
@@ -48,8 +48,8 @@ export class KeySpace {
   pattern(pattern: string): CacheKeyPattern {
     if (pattern === '*') return keyPattern([this.path, '']);
     const [first = '', ...rest] = checked(pattern, 'a pattern').split('*');
-    if (rest.length > MOST_WILDCARDS) {
-      throw new CacheUsageError(`a pattern may have at most ${MOST_WILDCARDS} wildcards.`);
+    if (rest.length > MAX_WILDCARDS) {
+      throw new CacheUsageError(`a pattern may have at most ${MAX_WILDCARDS} wildcards.`);
     }
     return keyPattern([this.#entries + first, ...rest]);
   }

@@ -2,8 +2,8 @@ import { LRUCache } from 'lru-cache';
 import type { Serializer } from '../values/serializer.js';
 import { parseRecord, type StoredRecord } from './record.js';
 
-const MOST_RECORDS = 10_000;
-const MOST_CHARACTERS = 4 * 1024 ** 2;
+const MAX_RECORDS = 10_000;
+const MAX_CHARACTERS = 4 * 1024 ** 2;
 
 /**
  * Parses what a store returns, unless the key held the very same text last time. The store is
@@ -11,8 +11,8 @@ const MOST_CHARACTERS = 4 * 1024 ** 2;
  */
 export class RecordParser {
   readonly #recent = new LRUCache<string, { text: string; record: StoredRecord }>({
-    max: MOST_RECORDS,
-    maxSize: MOST_CHARACTERS,
+    max: MAX_RECORDS,
+    maxSize: MAX_CHARACTERS,
   });
 
   constructor(private readonly serializer: Serializer) {}

@@ -24,7 +24,7 @@ import {
   type FrontInterceptor,
   type FrontStep,
 } from '#core';
-import { readTtl } from '../cache-settings.js';
+import { readTtl } from '../cache.settings.js';
 import type { Ttl } from '../cache.js';
 import { identifyClass } from '../decorators/identify-class.js';
 import { PageStore, type PageRoute } from './page-store.js';

@@ -3,7 +3,7 @@ import { formatPath, isPlainObject } from '#core';
 import { UncacheableValueError } from '../errors.js';
 import type { CacheCodec } from './cache-codec.js';
 
-const DEEPEST = 200;
+const MAX_DEPTH = 200;
 
 /** Turns one value into JSON, in which `{ $: type, v: content }` stands for what JSON lacks. */
 export class ValueEncoder {
@@ -47,10 +47,10 @@ export class ValueEncoder {
 
   #nested(value: object): unknown {
     if (this.#ancestors.includes(value)) this.#refuse('a circular reference', 'Leave it out.');
-    if (this.#ancestors.push(value) > DEEPEST) {
+    if (this.#ancestors.push(value) > MAX_DEPTH) {
       // The start of the path is enough to find it.
       this.#path.splice(4);
-      this.#refuse(`nested more than ${DEEPEST} levels deep`, 'Flatten it.');
+      this.#refuse(`nested more than ${MAX_DEPTH} levels deep`, 'Flatten it.');
     }
     const node = isPlainObject(value) ? this.#plain(value) : this.#instance(value);
     this.#ancestors.pop();

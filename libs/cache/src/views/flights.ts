@@ -8,7 +8,7 @@ import type { Snapshot } from '../values/serializer.js';
 import type { CacheParts } from './cache-view.js';
 import { runLoader } from './run-loader.js';
 
-const MOST_LOST_RACES = 8;
+const MAX_LOST_RACES = 8;
 const POLLING = { baseMs: 10, maxMs: 200 };
 
 interface Progress {
@@ -92,7 +92,7 @@ export class Flights {
     // In real time, so that neither a fake clock nor the holder's wrong one makes it endless.
     let giveUpAt = performance.now() + policy.lockTimeout;
     let [polls, lost] = [0, 0];
-    for (let slot = first; slot && lost < MOST_LOST_RACES;) {
+    for (let slot = first; slot && lost < MAX_LOST_RACES;) {
       const { entry } = slot;
       if (entry && entry.expiresAt > runtime.clock.now()) return { found: entry.value };
       if (leases.isHeld(slot) && performance.now() < giveUpAt) {

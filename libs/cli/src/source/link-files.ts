@@ -9,7 +9,7 @@ interface Table {
   readonly fallback: { module: string; via: readonly string[] } | undefined;
 }
 
-const LONGEST_CHAIN = 100;
+const MAX_CHAIN_LENGTH = 100;
 
 /** Follows every reference through the re-exports of other files. */
 export function linkFiles(files: ReadonlyMap<string, ParsedSource>): void {
@@ -23,7 +23,7 @@ export function linkFiles(files: ReadonlyMap<string, ParsedSource>): void {
   const follow = ({ module, name }: SourceReference): Omit<SourceReference, 'line'> => {
     let members = name ? name.split('.') : [];
     const via: string[] = [];
-    while (files.has(module) && via.length < LONGEST_CHAIN) {
+    while (files.has(module) && via.length < MAX_CHAIN_LENGTH) {
       const [first, ...rest] = members;
       if (first === undefined) break;
       const { names, fallback } = tableOf(module);

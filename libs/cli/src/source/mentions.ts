@@ -11,7 +11,7 @@ export interface LooseEnds {
   readonly constants: { argument: Mutable<SourceArgument>; reference: SourceReference }[];
 }
 
-const DEEPEST_OBJECT = 4;
+const MAX_OBJECT_DEPTH = 4;
 
 /** Turns nodes of one file into the references and calls that rules read. */
 export class Mentions {
@@ -85,7 +85,7 @@ export class Mentions {
     const { ts } = this;
     const value = this.origins.valueOf(node);
     if (ts.isStringLiteralLike(value)) return { line, text: value.text };
-    if (ts.isObjectLiteralExpression(value) && depth < DEEPEST_OBJECT) {
+    if (ts.isObjectLiteralExpression(value) && depth < MAX_OBJECT_DEPTH) {
       const fields = new Map<string, SourceArgument>();
       for (const property of value.properties) {
         const name = nameOf(ts, property.name);

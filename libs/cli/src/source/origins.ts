@@ -12,7 +12,7 @@ export const GLOBAL = 'global';
 
 const GLOBAL_OBJECTS = new Set(['globalThis', 'global', 'window', 'self']);
 const LOADERS = new Set(['require', 'module.require', 'process.getBuiltinModule']);
-const DEEPEST = 100;
+const MAX_DEPTH = 100;
 
 /** Follows the names of one file through its imports, variables and destructuring. */
 export class Origins {
@@ -27,7 +27,7 @@ export class Origins {
   }
 
   of(given: ts.Node, depth = 0): Origin | undefined {
-    if (depth > DEEPEST) return undefined;
+    if (depth > MAX_DEPTH) return undefined;
     const { ts } = this;
     const node = unwrap(ts, given);
     const next = (inner: ts.Node | undefined) => inner && this.of(inner, depth + 1);
@@ -81,7 +81,7 @@ export class Origins {
   valueOf(given: ts.Node): ts.Node {
     const { ts } = this;
     let node = unwrap(ts, given);
-    for (let depth = 0; ts.isIdentifier(node) && depth < DEEPEST; depth++) {
+    for (let depth = 0; ts.isIdentifier(node) && depth < MAX_DEPTH; depth++) {
       const declaration = this.scopes.declarationOf(node);
       if (!declaration || !ts.isVariableDeclaration(declaration) || !declaration.initializer) break;
       node = unwrap(ts, declaration.initializer);

@@ -2,7 +2,7 @@ import { Inject } from '@nestjs/common';
 import { OptionsError } from 'nestjs-rookery/core';
 import { showValue } from '#core';
 import { Configuration } from '../configuration.js';
-import { MOST_PARAMETERS, parameterProviders } from './parameter-values.js';
+import { MAX_PARAMETERS, parameterProviders } from './parameter-values.js';
 import { addRequest, answer, requestsOf } from './requests.js';
 
 /** Injects one value into a constructor parameter or property. Without a default it must be set. */
@@ -20,7 +20,7 @@ export function Config(
     if (property === undefined && index !== undefined) {
       const provider =
         parameterProviders[index] ??
-        fail(`it must be among the first ${MOST_PARAMETERS} parameters. Use a property instead.`);
+        fail(`it must be among the first ${MAX_PARAMETERS} parameters. Use a property instead.`);
       Inject(provider.provide)(target, undefined, index);
       addRequest(type, { key, fallback, place: index });
     } else if (property !== undefined && index === undefined && target !== type) {

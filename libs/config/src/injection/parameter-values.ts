@@ -4,7 +4,7 @@ import { OptionsError } from 'nestjs-rookery/core';
 import { Configuration } from '../configuration.js';
 import { answer, requestsOf } from './requests.js';
 
-export const MOST_PARAMETERS = 32;
+export const MAX_PARAMETERS = 32;
 
 /** Finds the value that a class wants at a position of its constructor. */
 @Injectable()
@@ -64,7 +64,7 @@ export class ParameterValues implements OnModuleInit {
  * each key would need a registry of keys that all apps in the process share.
  */
 export const parameterProviders: FactoryProvider[] = Array.from(
-  { length: MOST_PARAMETERS },
+  { length: MAX_PARAMETERS },
   (_, index) => ({
     provide: Symbol(`@Config() parameter ${index}, which ConfigModule.forRoot() provides`),
     scope: Scope.TRANSIENT,

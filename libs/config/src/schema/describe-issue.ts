@@ -5,7 +5,7 @@ import { isEmpty } from '../setting-caster.js';
 import { childrenOf, type Setting } from '../settings.js';
 import { describeSource } from '../source.js';
 import { isCollection, parseCollection, type Item } from '../values/collection.js';
-import { SHORTEST_TELLING, type Secrets } from '../values/secrets.js';
+import { MIN_SECRET_LENGTH, type Secrets } from '../values/secrets.js';
 import type { Value } from '../values/value.js';
 import { pathOf } from './schema-check.js';
 import type { Slot } from './slot.js';
@@ -18,7 +18,7 @@ export function describeIssues(
 ): ConfigIssue[] {
   const textsOf = (setting: Setting | undefined): string[] =>
     valuesOf(setting).flatMap((value) => (secrets.has(value) ? spellings(value) : []));
-  const foreign = textsOf(root.setting).filter((text) => text.length >= SHORTEST_TELLING);
+  const foreign = textsOf(root.setting).filter((text) => text.length >= MIN_SECRET_LENGTH);
 
   return issues.map((issue) => {
     const { path, code } = toIssue(issue);
@@ -63,7 +63,7 @@ function hide(message: string, secrets: readonly string[]): string {
     .sort((a, b) => b.length - a.length)
     .map((text) => {
       const pattern = text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-      return text.length < SHORTEST_TELLING ? `(?<!\\w)${pattern}(?!\\w)` : pattern;
+      return text.length < MIN_SECRET_LENGTH ? `(?<!\\w)${pattern}(?!\\w)` : pattern;
     });
   return found.length > 0 ? message.replace(new RegExp(found.join('|'), 'g'), '[secret]') : message;
 }

@@ -5,7 +5,7 @@ export type Item = Collection | { readonly text: string; readonly isQuoted: bool
 /** `[a,b]` is a list and `[a=>1,b=>2]` is a map. Their items are still text. */
 export type Collection = Item[] | Map<string, Item>;
 
-const DEEPEST_COLLECTION = 32;
+const MAX_COLLECTION_DEPTH = 32;
 
 /** Undefined for text that is no collection, or that would lose something by being read as one. */
 export function parseCollection(text: string): Collection | undefined {
@@ -36,7 +36,7 @@ class CollectionReader {
   }
 
   collection(depth: number): Collection | undefined {
-    if (depth > DEEPEST_COLLECTION || !this.#take('[')) return undefined;
+    if (depth > MAX_COLLECTION_DEPTH || !this.#take('[')) return undefined;
     const list: Item[] = [];
     const map = new Map<string, Item>();
     if (this.#take(']')) return list;

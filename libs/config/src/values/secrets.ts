@@ -5,7 +5,7 @@ import type { Value } from './value.js';
 export type Path = readonly (string | number)[];
 
 /** A shorter secret turns up in other texts by chance. */
-export const SHORTEST_TELLING = 6;
+export const MIN_SECRET_LENGTH = 6;
 
 const CREDENTIAL =
   /(?:password|passwd|passphrase|secret|token|apikey|(?:^|_)(?:key|pass|pw|pin|salt|pepper)|_pwd)$/;
@@ -76,7 +76,8 @@ export class Secrets {
     if (looksSecret(text)) return true;
     return [...this.#named].some(
       (value) =>
-        text === value.text || (value.text.length >= SHORTEST_TELLING && text.includes(value.text)),
+        text === value.text ||
+        (value.text.length >= MIN_SECRET_LENGTH && text.includes(value.text)),
     );
   }
 

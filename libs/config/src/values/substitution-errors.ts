@@ -1,6 +1,6 @@
 import { formatSize } from '#core';
 import { describeSource } from '../source.js';
-import { DEEPEST_REFERENCE } from './template.js';
+import { MAX_REFERENCE_DEPTH } from './template.js';
 import { invalidValue, type Definition } from './value.js';
 
 export function malformed(owner: Definition): Error {
@@ -28,7 +28,7 @@ export function cycle(owner: Definition, others: readonly Definition[]): Error {
 }
 
 export function tooDeep(owner: Definition): Error {
-  const problem = `its references go more than ${DEEPEST_REFERENCE} variables deep.`;
+  const problem = `its references go more than ${MAX_REFERENCE_DEPTH} variables deep.`;
   return invalidValue(owner, 'too_deep', `${problem} Shorten the chain.`);
 }
 

@@ -9,7 +9,7 @@ export interface Reference {
 export type TemplatePart = string | Reference;
 export type Template = readonly TemplatePart[];
 
-export const DEEPEST_REFERENCE = 100;
+export const MAX_REFERENCE_DEPTH = 100;
 
 /** Splits a value at its references. */
 export function parseTemplate(text: string): Template | 'malformed' | 'too-deep' {
@@ -34,7 +34,7 @@ export function parseTemplate(text: string): Template | 'malformed' | 'too-deep'
     } else {
       const fallback: TemplatePart[] = [];
       current.parts.push({ name, fallback, keepsEmpty: ending === undefined });
-      if (open.push({ parts: fallback, braces: 0 }) > DEEPEST_REFERENCE) return 'too-deep';
+      if (open.push({ parts: fallback, braces: 0 }) > MAX_REFERENCE_DEPTH) return 'too-deep';
     }
   }
   if (from < text.length) root.parts.push(text.slice(from));

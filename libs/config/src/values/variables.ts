@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { cycle, malformed, tooDeep, tooLarge, unset } from './substitution-errors.js';
-import { DEEPEST_REFERENCE, parseTemplate, splitAtDash, type Template } from './template.js';
+import { MAX_REFERENCE_DEPTH, parseTemplate, splitAtDash, type Template } from './template.js';
 import type { Definition, Value } from './value.js';
 
 export type RealVariables = Record<string, string | undefined>;
@@ -8,7 +8,7 @@ export type RealVariables = Record<string, string | undefined>;
 /** Which side wins when the files and the real environment both set a variable. */
 export type Winner = 'environment' | 'files';
 
-const MOST_SUBSTITUTED = 8 * 1024 * 1024;
+const MAX_SUBSTITUTED_LENGTH = 8 * 1024 * 1024;
 
 /** The variables of all layers, substituted on demand: one that is overridden may be broken. */
 export class Variables {
@@ -82,7 +82,7 @@ export class Variables {
     const isQuoted = isQuotedCopy || (definition.isQuoted && (text !== '' || !definition.text));
     const value = { name, text, isQuoted, source, parts };
     const depth = parts.reduce((most, part) => Math.max(most, this.#depths.get(part) ?? 0), 0) + 1;
-    if (depth > DEEPEST_REFERENCE) throw tooDeep(definition);
+    if (depth > MAX_REFERENCE_DEPTH) throw tooDeep(definition);
     this.#depths.set(value, depth);
     return value;
   }
@@ -106,7 +106,7 @@ export class Variables {
       }
       if (!value) throw unset(part.name, owner);
       this.#substituted += value.text.length;
-      if (this.#substituted > MOST_SUBSTITUTED) throw tooLarge(owner, MOST_SUBSTITUTED);
+      if (this.#substituted > MAX_SUBSTITUTED_LENGTH) throw tooLarge(owner, MAX_SUBSTITUTED_LENGTH);
       parts.push(value);
       text += value.text;
     }
@@ -121,7 +121,7 @@ export class Variables {
   }
 
   #assertNoCycle(definition: Definition): void {
-    if (this.#trail.length >= DEEPEST_REFERENCE) throw tooDeep(definition);
+    if (this.#trail.length >= MAX_REFERENCE_DEPTH) throw tooDeep(definition);
     const start = this.#trail.indexOf(definition);
     if (start !== -1) throw cycle(definition, this.#trail.slice(start + 1));
   }

@@ -6,9 +6,9 @@ import type { FileSource } from '../source.js';
 import { describeYamlProblem } from './yaml-problems.js';
 import type { YamlMap, YamlTree } from './yaml-tree.js';
 
-const DEEPEST_NESTING = 64;
-const MOST_VALUES = 50_000;
-const MOST_TEXT = 8 * 1024 * 1024;
+const MAX_DEPTH = 64;
+const MAX_VALUES = 50_000;
+const MAX_TEXT_LENGTH = 8 * 1024 * 1024;
 
 /** Undefined for a file that holds only comments. */
 export function parseYaml(text: string, file: string): YamlMap | undefined {
@@ -38,12 +38,12 @@ class TreeBuilder {
 
   build(node: unknown, near: FileSource, depth: number): YamlTree {
     // These two also stop an alias that contains itself, or that multiplies without bound.
-    if (depth > DEEPEST_NESTING) {
-      fail(near, `the values nest more than ${DEEPEST_NESTING} levels deep. Flatten them.`);
+    if (depth > MAX_DEPTH) {
+      fail(near, `the values nest more than ${MAX_DEPTH} levels deep. Flatten them.`);
     }
     this.#length += isScalar(node) ? (node.source?.length ?? 0) : 0;
-    if (++this.#count > MOST_VALUES || this.#length > MOST_TEXT) {
-      const limits = `${MOST_VALUES} values or ${formatSize(MOST_TEXT)}`;
+    if (++this.#count > MAX_VALUES || this.#length > MAX_TEXT_LENGTH) {
+      const limits = `${MAX_VALUES} values or ${formatSize(MAX_TEXT_LENGTH)}`;
       fail(near, `with its aliases, the file holds more than ${limits}. Use fewer.`);
     }
     if (isAlias(node)) {

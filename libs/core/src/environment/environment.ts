@@ -7,7 +7,7 @@ import { Secret } from '../values/secret.js';
 import { environmentName, overruleLateAppEnv } from './environment-name.js';
 import { readOrCreateSecretFile } from './secret-file.js';
 
-const SHORTEST_SECRET = 32;
+const MIN_SECRET_LENGTH = 32;
 
 /** Where the app runs. Variables come from `ConfigModule` if present, else from `process.env`. */
 @Injectable()
@@ -67,7 +67,7 @@ export class Environment {
 
   #findSecret(): string {
     const secret = this.variable('APP_SECRET');
-    if (secret !== undefined && secret.length >= SHORTEST_SECRET) return secret;
+    if (secret !== undefined && secret.length >= MIN_SECRET_LENGTH) return secret;
     if (secret === undefined && (this.isDevelopment || this.isTesting)) {
       const generated = randomBytes(32).toString('base64url');
       const keep = this.isDevelopment || this.variable('DATA_DIR') !== undefined;
@@ -78,7 +78,7 @@ export class Environment {
     const problem = secret === undefined ? `is not set, and ${this.name} needs it` : 'is too short';
     throw new OptionsError(
       'Environment',
-      `APP_SECRET ${problem}. Set it to ${SHORTEST_SECRET} or more random characters, such as ` +
+      `APP_SECRET ${problem}. Set it to ${MIN_SECRET_LENGTH} or more random characters, such as ` +
         `the output of: node -p "crypto.randomBytes(32).toString('base64url')"`,
       'APP_SECRET',
     );

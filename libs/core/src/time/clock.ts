@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 
 // Node fires a longer timer at once.
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** The source of time for expiry and waiting, which tests replace with a `FakeClock`. */
 @Injectable()
@@ -15,8 +15,8 @@ export class Clock {
   schedule(ms: number, callback: () => void): () => void {
     let timer: NodeJS.Timeout;
     const wait = (left: number): void => {
-      const next = left > LONGEST_TIMER_MS ? () => wait(left - LONGEST_TIMER_MS) : callback;
-      timer = setTimeout(next, Math.min(Math.max(left, 0), LONGEST_TIMER_MS));
+      const next = left > MAX_TIMER_MS ? () => wait(left - MAX_TIMER_MS) : callback;
+      timer = setTimeout(next, Math.min(Math.max(left, 0), MAX_TIMER_MS));
     };
     wait(ms);
     return () => clearTimeout(timer);

@@ -8,7 +8,7 @@ import { OptionReader } from '../module/option-reader.js';
 import { backoff } from '../time/backoff.js';
 import { Clock } from '../time/clock.js';
 import { TIMER_RANGE } from '../time/deadline.js';
-import type { UnitOfWorkOptions } from './unit-options.js';
+import type { UnitOfWorkOptions } from './unit.options.js';
 import { UnitTerms, type UnitRequest } from './unit-terms.js';
 import { Unit } from './unit.js';
 import { UnmetOptions } from './unmet-options.js';

@@ -1,4 +1,4 @@
-import { ISOLATION_LEVELS, type IsolationLevel } from './unit-options.js';
+import { ISOLATION_LEVELS, type IsolationLevel } from './unit.options.js';
 
 /** What one `run` call asks of the transaction. */
 export interface UnitRequest {

@@ -16,10 +16,10 @@ import {
 } from './operation.js';
 import { appTransaction } from './prisma-transaction.js';
 import { QueryCache } from './query-cache.js';
-import { readOnReplica, ReplicaInterceptor } from './replica-interceptor.js';
+import { readOnReplica, ReplicaInterceptor } from './replica.interceptor.js';
 import type { ReplicaSet } from './replica-set.js';
 import { translateError } from './translate-error.js';
-import { UnitInterceptor } from './unit-interceptor.js';
+import { UnitInterceptor } from './unit.interceptor.js';
 
 /** Sends each call on the injected client to a replica, or to the writer in its unit of work. */
 export class Connection implements Router {

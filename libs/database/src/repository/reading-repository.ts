@@ -22,7 +22,7 @@ export const RUNTIME = Symbol('the runtime from DatabaseModule.forRoot({ client 
 export const BINDING = Symbol('binding');
 export const UPDATED_AT = Symbol('updatedAt');
 
-const LARGEST_PAGE = 1000;
+const MAX_PAGE_SIZE = 1000;
 
 export interface Binding {
   readonly model: string;
@@ -119,7 +119,7 @@ export abstract class ReadingRepository<Client, Delegate, Id, Entity> {
     options: CursorPageOptions<Delegate> = {},
   ): Promise<CursorPage<Entity>> {
     const { limit = 50, after } = options;
-    if (!Number.isInteger(limit) || limit < 1 || limit > LARGEST_PAGE) throw wrongPageSize();
+    if (!Number.isInteger(limit) || limit < 1 || limit > MAX_PAGE_SIZE) throw wrongPageSize();
     const sorting = sortingOf(options.order ?? {}, this[BINDING].id);
     const cursor = new Cursor(sorting, (this.model as AnyDelegate).fields);
 
@@ -190,6 +190,6 @@ function wrongPageSize(): DatabaseError {
   return new DatabaseError(texts, {
     code: 'database.invalid_page_size',
     kind: 'invalid',
-    fields: { max: LARGEST_PAGE },
+    fields: { max: MAX_PAGE_SIZE },
   });
 }

@@ -4,7 +4,7 @@ import { isPlainObject } from '#core';
 import { InvalidEventError } from '../errors.js';
 
 const FORMAT = 1;
-const DEEPEST = 64;
+const MAX_DEPTH = 64;
 
 /** JSON, in which `{ $date }` and `{ $bigint }` are tags, and a key's own `$` is doubled. */
 export function encodeEvent(event: object): unknown {
@@ -30,8 +30,8 @@ function encodeFields(fields: object, path: string, depth: number): object {
 }
 
 function encode(value: unknown, path: string, depth: number): unknown {
-  if (depth > DEEPEST) {
-    throw refuse(path.slice(0, 100), `is circular, or over ${DEEPEST} levels deep`);
+  if (depth > MAX_DEPTH) {
+    throw refuse(path.slice(0, 100), `is circular, or over ${MAX_DEPTH} levels deep`);
   }
   if (value === null || typeof value === 'string' || typeof value === 'boolean') return value;
   if (Number.isFinite(value)) return value;

@@ -5,7 +5,7 @@ import { OptionReader, type Runtime } from '#core';
 import type { DiskDriver } from './disk-driver.js';
 import { LocalDriver } from './local.driver.js';
 import { MemoryDriver } from './memory.driver.js';
-import { readS3Settings, S3_PARAMETERS } from './s3-settings.js';
+import { readS3Settings, S3_PARAMETERS } from './s3.settings.js';
 import { S3Driver } from './s3.driver.js';
 
 const METHODS = ['write', 'read', 'stat', 'delete', 'list'];

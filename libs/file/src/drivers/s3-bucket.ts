@@ -1,7 +1,7 @@
 import type { GetObjectOutput, HeadObjectOutput, S3 } from '@aws-sdk/client-s3';
 import { PRIVATE_FOLDER } from './disk-driver.js';
 import { rethrow, S3Failure } from './s3-failure.js';
-import type { S3Settings } from './s3-settings.js';
+import type { S3Settings } from './s3.settings.js';
 
 export interface S3Object {
   readonly Bucket: string;

@@ -3,7 +3,7 @@ import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import type * as Sdk from '@aws-sdk/client-s3';
 import { loadPeer } from '#core';
-import type { S3Settings } from './s3-settings.js';
+import type { S3Settings } from './s3.settings.js';
 
 const CONNECTIONS = { maxSockets: 256 };
 

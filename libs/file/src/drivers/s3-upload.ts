@@ -3,7 +3,7 @@ import { buffer } from 'node:stream/consumers';
 import type { CompletedPart, S3 } from '@aws-sdk/client-s3';
 import type { DiskContent } from './disk-driver.js';
 import type { S3Object } from './s3-bucket.js';
-import type { S3Settings } from './s3-settings.js';
+import type { S3Settings } from './s3.settings.js';
 
 const MAX_PARTS = 10_000;
 const PARTS_AT_ONCE = 3;

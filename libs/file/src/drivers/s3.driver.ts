@@ -10,7 +10,7 @@ import type {
 import { S3Bucket } from './s3-bucket.js';
 import { createClient, loadSdk } from './s3-client.js';
 import { rethrow } from './s3-failure.js';
-import type { S3Settings } from './s3-settings.js';
+import type { S3Settings } from './s3.settings.js';
 import { S3Writer } from './s3-writer.js';
 
 /** Keeps files in a bucket of S3, or of a server that speaks its protocol. */

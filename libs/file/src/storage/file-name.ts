@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { InvalidPathError } from '../errors.js';
-import { LONGEST_PATH_BYTES } from './normalize-path.js';
+import { MAX_PATH_BYTES } from './normalize-path.js';
 
 /** File systems allow 255 bytes; the rest is room for a suffix. */
-const LONGEST_NAME_BYTES = 240;
+const MAX_NAME_BYTES = 240;
 // Controls, halves of surrogate pairs, and the marks that make "fdp.exe" read as "exe.pdf".
 const INVISIBLE = /[\p{Cc}\p{Cs}\u2028-\u202e\u2066-\u2069\ufeff]/gu;
 const DEVICE = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)/i;
@@ -25,7 +25,7 @@ export function displayName(given: string): string {
 export function storedName(given: string): string {
   const name = displayName(given).replace(/[<>:"|?*]/g, '_');
   const plain = name.startsWith('.') || DEVICE.test(name) ? `_${name}` : name;
-  return shorten(plain, LONGEST_NAME_BYTES, bytesIn);
+  return shorten(plain, MAX_NAME_BYTES, bytesIn);
 }
 
 /** In lower case and without the dot; empty when there is none. */
@@ -37,7 +37,7 @@ export function extensionOf(name: string): string {
 export function withRandomSuffix(path: string): string {
   const folder = path.slice(0, path.lastIndexOf('/') + 1);
   const suffix = `-${randomBytes(5).toString('hex')}`;
-  const room = Math.min(LONGEST_NAME_BYTES, LONGEST_PATH_BYTES - bytesIn(folder + suffix));
+  const room = Math.min(MAX_NAME_BYTES, MAX_PATH_BYTES - bytesIn(folder + suffix));
   const name = shorten(path.slice(folder.length), room, bytesIn);
   if (bytesIn(name) > room) {
     throw new InvalidPathError(path, 'it is taken, and too long to be given a suffix');

@@ -2,8 +2,8 @@ import { PRIVATE_FOLDER } from '../drivers/disk-driver.js';
 import { InvalidPathError } from '../errors.js';
 
 /** S3 allows 1,024 bytes; the rest is room for a disk's prefix. */
-export const LONGEST_PATH_BYTES = 900;
-const LONGEST_PART_BYTES = 255;
+export const MAX_PATH_BYTES = 900;
+const MAX_PART_BYTES = 255;
 
 /** A folder as drivers take it: relative, with single `/` between its parts; `''` is the root. */
 export function normalizeDirectory(path: string): string {
@@ -11,15 +11,15 @@ export function normalizeDirectory(path: string): string {
   const refuse = (reason: string): never => {
     throw new InvalidPathError(path, reason);
   };
-  if (Buffer.byteLength(path) > LONGEST_PATH_BYTES) {
-    refuse(`it is longer than ${LONGEST_PATH_BYTES} bytes`);
+  if (Buffer.byteLength(path) > MAX_PATH_BYTES) {
+    refuse(`it is longer than ${MAX_PATH_BYTES} bytes`);
   }
   if (/[\p{Cc}\p{Cs}]/u.test(path)) refuse('it holds a control character or broken Unicode');
   const parts = path.split(/[/\\]/).filter((part) => part !== '' && part !== '.');
   for (const part of parts) {
     if (/^[. ]+$/.test(part)) refuse('a part of it is only dots, which could lead out of the disk');
-    if (Buffer.byteLength(part) > LONGEST_PART_BYTES) {
-      refuse(`a part of it is longer than ${LONGEST_PART_BYTES} bytes`);
+    if (Buffer.byteLength(part) > MAX_PART_BYTES) {
+      refuse(`a part of it is longer than ${MAX_PART_BYTES} bytes`);
     }
   }
   const first = parts[0]?.toLowerCase() ?? '';

@@ -11,7 +11,7 @@ import type { SignedUrlOptions } from './storage.types.js';
 
 const VERSION = 'v1';
 /** The longest that S3 allows. Other disks keep to it, so that moving to S3 breaks nothing. */
-const LONGEST_LIFE_MS = 7 * 86_400_000;
+const MAX_LIFE_MS = 7 * 86_400_000;
 
 /** What a link lets its holder fetch. */
 export interface Grant {
@@ -48,7 +48,7 @@ export class SignedLinks {
   async create(disk: Disk, path: string, options: SignedUrlOptions): Promise<string> {
     const { expiresIn = '15m', download = false } = options;
     const lifeMs = parseDuration(expiresIn);
-    if (lifeMs < 1000 || lifeMs > LONGEST_LIFE_MS) {
+    if (lifeMs < 1000 || lifeMs > MAX_LIFE_MS) {
       throw new FileUsageError(`expiresIn must be from '1s' to '7d', but is '${expiresIn}'.`);
     }
     const now = this.#runtime.clock.now();

@@ -6,7 +6,7 @@ import { displayName } from '../storage/file-name.js';
 import { FileSpool } from './file-spool.js';
 import { buildFields, type FormFields } from './form-fields.js';
 import type { IncomingFile } from './incoming-file.js';
-import { LARGEST_PART_HEAD, MultipartReader, type PartSink } from './multipart-reader.js';
+import { MAX_PART_HEAD_BYTES, MultipartReader, type PartSink } from './multipart-reader.js';
 import type { PartHead } from './part-head.js';
 import type { RequestBody } from './request-body.js';
 import { TextField } from './text-field.js';
@@ -32,7 +32,7 @@ export class FormCollector {
     private readonly limits: UploadLimits,
     private readonly folder: { readonly path: string; readonly flushEarly: boolean },
   ) {
-    const framing = LARGEST_PART_HEAD + 512;
+    const framing = MAX_PART_HEAD_BYTES + 512;
     const maxBytes = [...rules.values()].reduce(
       (sum, rule) => sum + this.#maxFiles(rule) * (this.#maxSize(rule) + framing),
       limits.maxFields * (limits.maxFieldSize + framing) + framing,

@@ -1,6 +1,6 @@
 import { UploadError } from '../errors.js';
 
-const DEEPEST_NESTING = 8;
+const MAX_DEPTH = 8;
 const NESTED = /^([^[\]]+)((?:\[[^[\]]*\])+)$/;
 
 /** A form's text: a repeated name or `tags[]` gives a list, `address[city]` an object. */
@@ -17,7 +17,7 @@ export function buildFields(entries: readonly (readonly [string, string])[]): Fo
   for (const [name, text] of entries) {
     const [, first = name, brackets] = NESTED.exec(name) ?? [];
     const keys = [first, ...(brackets?.slice(1, -1).split('][') ?? [])];
-    const safe = keys.length <= DEEPEST_NESTING && !keys.includes('__proto__');
+    const safe = keys.length <= MAX_DEPTH && !keys.includes('__proto__');
     if (!safe || !insert(fields, keys, text, entries.length)) {
       throw new UploadError('file.invalid_field_name', { field: name });
     }

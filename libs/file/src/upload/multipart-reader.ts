@@ -5,7 +5,7 @@ import { formatSize } from '#core';
 import { UploadError } from '../errors.js';
 import { readPartHead, type PartHead } from './part-head.js';
 
-export const LARGEST_PART_HEAD = 8 * 1024;
+export const MAX_PART_HEAD_BYTES = 8 * 1024;
 
 /** Takes the bytes of one part. Either method may throw to refuse the form. */
 export interface PartSink {
@@ -117,7 +117,7 @@ function createParser(contentType: string): Dicer {
   try {
     const boundary = new MIMEType(contentType).params.get('boundary') || undefined;
     // The parser never has to wait for a part, because it is the request that is held back.
-    const config = { boundary, maxHeaderSize: LARGEST_PART_HEAD, partHwm: 2 ** 30 };
+    const config = { boundary, maxHeaderSize: MAX_PART_HEAD_BYTES, partHwm: 2 ** 30 };
     return new Dicer(config);
   } catch {
     throw new UploadError('file.malformed_form');

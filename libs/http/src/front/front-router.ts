@@ -1,7 +1,7 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModuleRef } from '@nestjs/core';
 import { onAdapter, platformPath, Replies } from '#core';
-import { HttpSettings } from '../http-settings.js';
+import { HttpSettings } from '../http.settings.js';
 import { NestRouter } from '../nest-internals.js';
 import type { RouteHandler } from '../platform.js';
 import { RouteBinding, type BoundRoute, type Registration } from '../routing/route-binding.js';

@@ -2,7 +2,7 @@ import { Injectable, type ArgumentsHost, type OnModuleInit } from '@nestjs/commo
 import { ApplicationConfig, HttpAdapterHost, ModuleRef } from '@nestjs/core';
 import { ProblemFilter } from 'nestjs-rookery/core';
 import { ErrorHooks, findOrCreate, httpExchange, type DefaultHandling } from '#core';
-import { HttpSettings } from '../http-settings.js';
+import { HttpSettings } from '../http.settings.js';
 import type { ExceptionHandler } from '../http.options.js';
 import { Profiler } from '../profile/profiler.js';
 import { Requests } from '../request/requests.js';

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import { HttpAdapterHost, ModuleRef } from '@nestjs/core';
 import { useRawMiddleware } from '#core';
-import { HttpSettings } from '../http-settings.js';
+import { HttpSettings } from '../http.settings.js';
 import { ChainBuilder, runChain, type Link } from './chain.js';
 import type { NextFunction } from './middleware.js';
 

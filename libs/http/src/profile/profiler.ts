@@ -10,7 +10,7 @@ import {
   targetOf,
   type FrontInterceptor,
 } from '#core';
-import { HttpSettings } from '../http-settings.js';
+import { HttpSettings } from '../http.settings.js';
 import { afterClose, onceBeforeHead } from '../lifecycle/response-moments.js';
 import { watchLibraryCalls } from './library-calls.js';
 import { profilePage } from './profile-page.js';

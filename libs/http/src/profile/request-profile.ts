@@ -6,7 +6,7 @@ export interface Call {
   readonly durationMs?: number;
 }
 
-const MOST_CALLS = 200;
+const MAX_CALLS = 200;
 
 /** Where one request's time went. */
 export class RequestProfile {
@@ -40,7 +40,7 @@ export class RequestProfile {
     const total = (this.totals[call.kind] ??= { count: 0, durationMs: 0 });
     total.count++;
     total.durationMs += call.durationMs ?? 0;
-    if (this.calls.length < MOST_CALLS) this.calls.push(call);
+    if (this.calls.length < MAX_CALLS) this.calls.push(call);
   }
 
   serverTiming(): string {

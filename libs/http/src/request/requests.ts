@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Messages } from '#core';
-import { HttpSettings } from '../http-settings.js';
+import { HttpSettings } from '../http.settings.js';
 import { HttpRequest, type RequestServices } from './http-request.js';
 
 // Not a WeakMap: a value that refers to its key keeps it alive until a full collection.

@@ -3,7 +3,7 @@ import { parseDuration, type Duration } from 'nestjs-rookery/core';
 import { RESULT, StandIn, type ResultParts } from '#core';
 import { notData } from '../needs-module.js';
 import type { Values } from '../routing/build-path.js';
-import type { LinkArguments, LinkOptions } from '../routing/link-options.js';
+import type { LinkArguments, LinkOptions } from '../routing/link.options.js';
 import type { RouteDefinition } from '../routing/route-definition.js';
 import { Redirect, type ResponseHeaders } from './redirect.js';
 

@@ -11,11 +11,11 @@ import {
   type Answer,
 } from '#core';
 import { LinkError } from '../errors.js';
-import { HttpSettings } from '../http-settings.js';
+import { HttpSettings } from '../http.settings.js';
 import type { PlatformReply, PlatformRequest } from '../platform.js';
 import type { HttpRequest } from '../request/http-request.js';
 import { Requests } from '../request/requests.js';
-import { withLinkOptions } from '../routing/link-options.js';
+import { withLinkOptions } from '../routing/link.options.js';
 import { Links } from '../routing/links.js';
 import { withMessages } from './flash-messages.js';
 import { Flash } from './flash.js';

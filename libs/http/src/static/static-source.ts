@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { HttpSettings } from '../http-settings.js';
+import { HttpSettings } from '../http.settings.js';
 import { PublicFolder } from './public-folder.js';
 import type { StaticSettings } from './static.options.js';
 import { ViteManifest } from './vite-manifest.js';

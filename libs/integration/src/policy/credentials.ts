@@ -1,12 +1,12 @@
 import { parseDuration, Secret } from 'nestjs-rookery/core';
 import type { Runtime } from '#core';
-import { LONGEST_TIMER_MS, type Call } from '../call.js';
+import { MAX_TIMER_MS, type Call } from '../call.js';
 import { IntegrationAuthError } from '../errors.js';
 import type { HttpClient } from '../http-client.js';
 import type { IntegrationAuthFunction, IntegrationAuthToken } from '../integration.options.js';
 import { headerValue } from '../request/headers.js';
 
-const LONGEST_EARLY_RENEWAL_MS = 30_000;
+const MAX_EARLY_RENEWAL_MS = 30_000;
 
 /** One answer of the auth function. Two with the same value are still two. */
 export interface Credential {
@@ -73,7 +73,7 @@ export class Credentials {
         controller.abort();
       };
       // The calls that wait for it keep the process alive; once they are gone, it must not.
-      timer = setTimeout(giveUp, Math.min(timeoutMs, LONGEST_TIMER_MS)).unref();
+      timer = setTimeout(giveUp, Math.min(timeoutMs, MAX_TIMER_MS)).unref();
     });
     try {
       const askedAt = this.runtime.clock.now();
@@ -99,5 +99,5 @@ function toCredential(token: IntegrationAuthToken | null | undefined, askedAt: n
   if (expiresIn === undefined) return { value, renewAt: Infinity };
   // Renewed a little early, so that it does not expire on its way.
   const lifeMs = parseDuration(expiresIn);
-  return { value, renewAt: askedAt + lifeMs - Math.min(lifeMs / 10, LONGEST_EARLY_RENEWAL_MS) };
+  return { value, renewAt: askedAt + lifeMs - Math.min(lifeMs / 10, MAX_EARLY_RENEWAL_MS) };
 }

@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 import { types } from 'node:util';
 import { errorMessage } from '#core';
 import { encodeFields, flattenFields } from './fields.js';
-import type { Refuse, IntegrationRequestOptions } from './request-options.js';
+import type { Refuse, IntegrationRequestOptions } from './request.options.js';
 import { isStream, type Upload } from './upload.js';
 
 export interface EncodedBody {

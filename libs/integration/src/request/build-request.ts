@@ -1,8 +1,8 @@
 import type { TransportRequest } from '../drivers/http-transport.js';
-import type { Settings } from '../settings.js';
+import type { Settings } from '../integration.settings.js';
 import type { EncodedBody } from './body.js';
 import { addHeaders, headerValue } from './headers.js';
-import type { Refuse, IntegrationRequestOptions } from './request-options.js';
+import type { Refuse, IntegrationRequestOptions } from './request.options.js';
 import { buildTarget } from './target.js';
 
 const METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'POST', 'PUT', 'PATCH', 'DELETE']);

@@ -1,8 +1,8 @@
 import { types } from 'node:util';
 import { Secret } from 'nestjs-rookery/core';
-import type { Refuse } from './request-options.js';
+import type { Refuse } from './request.options.js';
 
-const DEEPEST = 16;
+const MAX_DEPTH = 16;
 
 export type Field = [name: string, value: string | Blob];
 
@@ -15,8 +15,8 @@ export function flattenFields(fields: unknown, refuse: Refuse, withFiles = false
     if (single !== undefined) {
       if (typeof single !== 'string' && !withFiles) refuse(`'${name}' is a file. Use 'multipart'.`);
       flat.push([name, single]);
-    } else if (depth === DEEPEST) {
-      refuse(`'${name}' is nested more than ${DEEPEST} levels deep, or holds itself.`);
+    } else if (depth === MAX_DEPTH) {
+      refuse(`'${name}' is nested more than ${MAX_DEPTH} levels deep, or holds itself.`);
     } else if (Array.isArray(value)) {
       // Without an index, nothing would tell which object a key belongs to.
       const indexed = value.some((item) => Array.isArray(item) || isRecord(item));

@@ -1,6 +1,6 @@
 import { Secret } from 'nestjs-rookery/core';
 import { isPlainObject } from '#core';
-import type { Refuse } from './request-options.js';
+import type { Refuse } from './request.options.js';
 
 const NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const NOT_IN_VALUE = /[^\t\x20-\x7e\x80-\xff]/;

@@ -1,6 +1,6 @@
 import { DURATION_HINT, showValue, SIZE_HINT, tryParseDuration, tryParseSize } from '#core';
-import type { Settings } from '../settings.js';
-import type { Refuse, IntegrationRequestOptions } from './request-options.js';
+import type { Settings } from '../integration.settings.js';
+import type { Refuse, IntegrationRequestOptions } from './request.options.js';
 
 const KNOWN = new Set<string>([
   'params',

@@ -1,7 +1,7 @@
 import { Secret } from 'nestjs-rookery/core';
-import type { Settings } from '../settings.js';
+import type { Settings } from '../integration.settings.js';
 import { encodeComponent, encodeFields, flattenFields } from './fields.js';
-import type { Refuse, IntegrationRequestOptions } from './request-options.js';
+import type { Refuse, IntegrationRequestOptions } from './request.options.js';
 
 /** Most paths: nothing in them needs checking, filling or encoding. */
 const PLAIN = /^\/[\w-][\w/-]*$/;

@@ -12,7 +12,7 @@ import {
 type Chunks = AsyncIterable<Buffer>;
 type Coding = (firstByte: number) => Transform;
 
-const MOST_CODINGS = 3;
+const MAX_CODINGS = 3;
 const CODINGS = new Map<string, Coding>([
   ['gzip', () => createGunzip()],
   ['x-gzip', () => createGunzip()],
@@ -69,8 +69,8 @@ export function decodingStream(source: Readable, plan: DecodingPlan): Readable {
 
 async function* decode(source: Chunks, plan: DecodingPlan): AsyncGenerator<Buffer, void> {
   const { call, statusCode, codings = [], limit } = plan;
-  if (codings.length > MOST_CODINGS) {
-    throw new InvalidResponseError(call, statusCode, `compressed over ${MOST_CODINGS} times.`);
+  if (codings.length > MAX_CODINGS) {
+    throw new InvalidResponseError(call, statusCode, `compressed over ${MAX_CODINGS} times.`);
   }
   // Each layer is counted, since an inner one can be huge and still unpack to nothing.
   async function* bounded(chunks: Chunks): Chunks {

@@ -9,7 +9,7 @@ import { discoverPackages } from '../discovery/discover-packages.js';
 import { findAppFolders, joinAppFolders } from '../discovery/find-app-folders.js';
 import { declaredIn } from '../discovery/module-graph.js';
 import { findProjectFolders } from '../discovery/project-folders.js';
-import type { KernelSettings } from '../kernel-settings.js';
+import type { KernelSettings } from '../kernel.settings.js';
 import type { KernelOptions, RootModule } from '../kernel.options.js';
 
 interface KernelParts {

@@ -1,7 +1,7 @@
 import { ConsoleLogger, type LoggerService, type LogLevel } from '@nestjs/common';
 import { OptionsError, type Environment, type RequestContext } from 'nestjs-rookery/core';
 import { showValue } from '#core';
-import type { KernelSettings } from '../kernel-settings.js';
+import type { KernelSettings } from '../kernel.settings.js';
 import type { KernelOptions } from '../kernel.options.js';
 
 const LEVELS: readonly LogLevel[] = ['verbose', 'debug', 'log', 'warn', 'error', 'fatal'];

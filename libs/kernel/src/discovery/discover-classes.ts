@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Type } from '@nestjs/common';
 import { CONTROLLER_WATERMARK } from '#core';
-import type { DiscoverySettings } from '../kernel-settings.js';
+import type { DiscoverySettings } from '../kernel.settings.js';
 import { KINDS, type Kind } from './architecture.js';
 import { importFile } from './import-file.js';
 import { sourceFiles } from './source-files.js';

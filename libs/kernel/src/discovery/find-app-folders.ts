@@ -1,7 +1,7 @@
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { Logger } from '@nestjs/common';
 import { matchFolders, type AppFolders, type PackagePath } from '#core';
-import type { DiscoverySettings } from '../kernel-settings.js';
+import type { DiscoverySettings } from '../kernel.settings.js';
 
 /** What `layered` says. It stands for the data directory, which `DATA_DIR` may have moved. */
 const USUAL_STORAGE = '../var/files';

@@ -1,6 +1,6 @@
 import { Logger, type INestApplication } from '@nestjs/common';
 import { HealthChecks, type HealthReport } from 'nestjs-rookery/core';
-import type { HealthSettings } from './http-settings.js';
+import type { HealthSettings } from './http.settings.js';
 
 interface Circumstances {
   readonly isStopping: () => boolean;

@@ -5,7 +5,7 @@ import { limitBodies } from './body-limit.js';
 import { protectFromCsrf, reviewRefusals } from './cross-site.js';
 import { serveHealth } from './health-routes.js';
 import { refuseHiddenRoutes } from './hidden-routes.js';
-import type { HttpSettings } from './http-settings.js';
+import type { HttpSettings } from './http.settings.js';
 import type { SwaggerDocument } from './http.options.js';
 import { freeAnsweredRequests } from './nest-internals.js';
 import { resolveRouteConflicts } from './route-conflicts.js';

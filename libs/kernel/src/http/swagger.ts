@@ -4,7 +4,7 @@ import { MissingPackageError, type Environment } from 'nestjs-rookery/core';
 import { loadPeer, UnsupportedVersionError, warnOfUndeclaredSchemes } from '#core';
 import { findAuthPolicy } from './auth-policy.js';
 import { keepDocumented } from './documented-routes.js';
-import type { SwaggerSettings } from './http-settings.js';
+import type { SwaggerSettings } from './http.settings.js';
 import { declareMissingSchemes } from './missing-schemes.js';
 import { declarePathParameters } from './path-parameters.js';
 import { guardRoutes } from './swagger-guard.js';

@@ -1,7 +1,7 @@
 import { latestFirst, toStoredMail, type Mailbox, type StoredMail } from '../mailbox/mailbox.js';
 import type { MailDriver, MailEnvelope } from '../transport.js';
 
-const MOST_MAILS = 10_000;
+const MAX_MAILS = 10_000;
 
 /** Keeps the latest mails in this process. */
 export class MemoryDriver implements MailDriver, Mailbox {
@@ -13,7 +13,7 @@ export class MemoryDriver implements MailDriver, Mailbox {
   readonly send = ({ mail }: MailEnvelope): Promise<void> => {
     this.#mails.set(mail.id, toStoredMail(mail));
     const [oldest = ''] = this.#mails.keys();
-    if (this.#mails.size > MOST_MAILS) this.#mails.delete(oldest);
+    if (this.#mails.size > MAX_MAILS) this.#mails.delete(oldest);
     return Promise.resolve();
   };
 

@@ -12,8 +12,8 @@ export interface MailAddress {
 /** One mailbox: `'ada@example.com'`, `'Ada <ada@example.com>'` or `{ address, name }`. */
 export type MailAddressInput = string | MailAddress;
 
-const LONGEST_ADDRESS = 254;
-const LONGEST_NAME = 400;
+const MAX_ADDRESS_LENGTH = 254;
+const MAX_NAME_LENGTH = 400;
 const ATOM = /^[^\s\p{C}"(),.:;<>@[\\\]]+$/u;
 const DOMAIN = /^[\p{L}\p{M}\p{N}_.-]+$/u;
 const LABEL = /^(?!-)[\w-]{1,63}(?<!-)$/;
@@ -35,7 +35,7 @@ export function toAddress(input: MailAddressInput, name?: string): MailAddress {
 
 /** The address as SMTP wants it, with its domain in ASCII; undefined when it is not one address. */
 export function wireAddress(address: unknown): string | undefined {
-  if (typeof address !== 'string' || address.length > LONGEST_ADDRESS) return undefined;
+  if (typeof address !== 'string' || address.length > MAX_ADDRESS_LENGTH) return undefined;
   const [local = '', domain = '', ...rest] = address.split('@');
   if (rest.length > 0 || !DOMAIN.test(domain)) return undefined;
   const ascii = domainToASCII(domain);
@@ -43,7 +43,7 @@ export function wireAddress(address: unknown): string | undefined {
   if (isIPv4(ascii) && ascii !== domain) return undefined;
   const wire = `${local}@${ascii}`;
   const isValid =
-    wire.length <= LONGEST_ADDRESS &&
+    wire.length <= MAX_ADDRESS_LENGTH &&
     local.split('.').every((atom) => ATOM.test(atom)) &&
     ascii.split('.').every((label) => LABEL.test(label));
   return isValid ? wire : undefined;
@@ -58,8 +58,8 @@ export function assertAddress(field: string, { address, name }: MailAddress): vo
   if (name != null && typeof name !== 'string') {
     throw new MailMessageError(`the name in '${field}' must be text, but is ${showValue(name)}.`);
   }
-  if (name && name.length > LONGEST_NAME) {
-    throw new MailMessageError(`the name in '${field}' is over ${LONGEST_NAME} characters.`);
+  if (name && name.length > MAX_NAME_LENGTH) {
+    throw new MailMessageError(`the name in '${field}' is over ${MAX_NAME_LENGTH} characters.`);
   }
 }
 

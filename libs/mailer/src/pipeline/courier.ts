@@ -30,7 +30,7 @@ interface Delivery {
   readonly earlierAttempts?: number;
 }
 
-const LONGEST_RETRY_DELAY_MS = 30_000;
+const MAX_RETRY_DELAY_MS = 30_000;
 
 /** Hands mail to the transport, and tries again for those whose failure was temporary. */
 export class Courier {
@@ -67,7 +67,7 @@ export class Courier {
         .map(({ address }) => address);
       if (to.length === 0 || attempt > maxRetries) break;
       const baseMs = this.settings.retryDelayMs;
-      const maxMs = Math.max(baseMs, LONGEST_RETRY_DELAY_MS);
+      const maxMs = Math.max(baseMs, MAX_RETRY_DELAY_MS);
       await this.clock.sleep(backoff(attempt, { baseMs, maxMs }));
     }
     const refusals = recipients.flatMap((address) => failed.get(address) ?? []);

@@ -11,7 +11,7 @@ export interface DkimKey {
   readonly privateKey: KeyObject;
 }
 
-const SHORTEST_KEY_BITS = 1024;
+const MIN_KEY_BITS = 1024;
 const DNS_NAME = /^[\w-]{1,63}(\.[\w-]{1,63})*$/;
 
 /** Keys are checked at the start, since nodemailer leaves a mail unsigned when one does not work. */
@@ -43,7 +43,7 @@ export function readDkimKeys(owner: string, given: unknown): DkimKey[] {
         toRsaKey(read.secret('privateKey')?.reveal() ?? '') ??
         read.fail(
           'privateKey',
-          `must be the PEM text of an RSA key of ${SHORTEST_KEY_BITS} bits or more, without a passphrase.`,
+          `must be the PEM text of an RSA key of ${MIN_KEY_BITS} bits or more, without a passphrase.`,
         ),
     };
   });
@@ -58,7 +58,7 @@ function toRsaKey(pem: string): KeyObject | undefined {
     // A variable often holds the key on one line. The empty passphrase keeps OpenSSL from prompting.
     const key = createPrivateKey({ key: pem.replaceAll('\\n', '\n'), passphrase: '' });
     const bits = key.asymmetricKeyDetails?.modulusLength ?? 0;
-    return key.asymmetricKeyType === 'rsa' && bits >= SHORTEST_KEY_BITS ? key : undefined;
+    return key.asymmetricKeyType === 'rsa' && bits >= MIN_KEY_BITS ? key : undefined;
   } catch {
     return undefined;
   }

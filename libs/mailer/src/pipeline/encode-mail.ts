@@ -8,7 +8,7 @@ import { assertLineLengths, withCrlf } from './wire-lines.js';
 import { wireHeader } from './wire-header.js';
 
 /** Up to here, setting up the composer's streams costs more than encoding the text in one go. */
-const LONGEST_DIRECT_TEXT = 64 * 1024;
+const MAX_DIRECT_TEXT_LENGTH = 64 * 1024;
 
 type MimeNode = ReturnType<MailComposer['compile']>;
 
@@ -35,7 +35,7 @@ export async function encodeMail(mail: Mail): Promise<Buffer> {
     if (value) root.addHeader(name, wireHeader(name, value));
   }
   const length = mail.text.length + (mail.html?.length ?? 0);
-  const isDirect = mail.attachments.length === 0 && length <= LONGEST_DIRECT_TEXT;
+  const isDirect = mail.attachments.length === 0 && length <= MAX_DIRECT_TEXT_LENGTH;
   const raw = isDirect ? writeRoot(root) : await root.build();
   assertLineLengths(raw);
   return raw;

@@ -8,7 +8,7 @@ import {
   smtpVariableSource,
   type SmtpSettings,
   type Variables,
-} from '../drivers/smtp/smtp-settings.js';
+} from '../drivers/smtp/smtp.settings.js';
 import type { MailTransportOptions } from '../mailer.options.js';
 import type { MailTransport, NodemailerTransport } from '../transport.js';
 

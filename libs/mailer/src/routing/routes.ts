@@ -1,6 +1,6 @@
 import type { Environment } from 'nestjs-rookery/core';
 import { OptionReader, showValue } from '#core';
-import type { Variables } from '../drivers/smtp/smtp-settings.js';
+import type { Variables } from '../drivers/smtp/smtp.settings.js';
 import type { MailerOptions, MailTransportOptions } from '../mailer.options.js';
 import { readDestination, type Destination } from './destination.js';
 

@@ -6,7 +6,7 @@ export interface CatalogueEntry {
   readonly line: number;
 }
 
-const DEEPEST_NESTING = 32;
+const MAX_DEPTH = 32;
 
 /** A catalogue's texts by their dotted keys. `null` is read as an empty text. */
 export function parseCatalogue(json: string, file: string): Map<string, CatalogueEntry> {
@@ -14,8 +14,8 @@ export function parseCatalogue(json: string, file: string): Map<string, Catalogu
   const entries = new Map<string, CatalogueEntry>();
 
   function readValue(path: readonly string[]): void {
-    if (path.length > DEEPEST_NESTING) {
-      tokens.fail(`keys are nested more than ${DEEPEST_NESTING} deep. Use dotted keys.`);
+    if (path.length > MAX_DEPTH) {
+      tokens.fail(`keys are nested more than ${MAX_DEPTH} deep. Use dotted keys.`);
     }
     if (tokens.skip('{')) readMembers('}', () => readValue([...path, readKey()]));
     else if (tokens.skip('[')) readMembers(']', (index) => readValue([...path, String(index)]));

@@ -1,6 +1,6 @@
 import type { Catalogues } from '../catalogue/catalogues.js';
 
-const LONGEST_HEADER = 1024;
+const MAX_HEADER_LENGTH = 1024;
 const RANGE = /^([\w-]+|\*)(?:\s*;\s*q\s*=\s*(0(?:\.\d*)?|1(?:\.0*)?))?$/i;
 const REFUSAL = /=\s*0(?!\.\d*[1-9])/;
 
@@ -11,14 +11,14 @@ export function negotiateLocale(header: string, catalogues: Catalogues): string 
 
 /** Browsers put their favourite first, with no weight, and refuse nothing. */
 function firstChoice(header: string, catalogues: Catalogues): string | undefined {
-  if (header.length > LONGEST_HEADER || REFUSAL.test(header)) return undefined;
+  if (header.length > MAX_HEADER_LENGTH || REFUSAL.test(header)) return undefined;
   const end = header.indexOf(',');
   return catalogues.match(end === -1 ? header : header.slice(0, end));
 }
 
 function weigh(header: string, catalogues: Catalogues): string | undefined {
-  const entries = header.slice(0, LONGEST_HEADER).split(',');
-  if (header.length > LONGEST_HEADER) entries.pop();
+  const entries = header.slice(0, MAX_HEADER_LENGTH).split(',');
+  if (header.length > MAX_HEADER_LENGTH) entries.pop();
 
   const wanted: { range: string; weight: number }[] = [];
   const refused: string[] = [];

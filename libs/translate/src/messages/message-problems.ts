@@ -3,8 +3,8 @@ import { Logger } from '@nestjs/common';
 import { errorMessage, showValue } from '#core';
 
 /** Keys may come from users' input, so what is remembered of them is bounded. */
-const MOST_REPORTS = 1000;
-const LONGEST_KEY = 200;
+const MAX_REPORTS = 1000;
+const MAX_KEY_LENGTH = 200;
 
 /** What the `rookery:translate` diagnostics channel carries. */
 export interface TranslateDiagnostic {
@@ -35,11 +35,11 @@ export class MessageProblems {
   #note(problem: TranslateDiagnostic): boolean {
     if (diagnostics.hasSubscribers) diagnostics.publish(problem);
     const { type, key, locale } = problem;
-    const name = `${type === 'missing' ? '' : locale}:${key.slice(0, LONGEST_KEY)}`;
-    if (this.#reported.size >= MOST_REPORTS || this.#reported.has(name)) return false;
+    const name = `${type === 'missing' ? '' : locale}:${key.slice(0, MAX_KEY_LENGTH)}`;
+    if (this.#reported.size >= MAX_REPORTS || this.#reported.has(name)) return false;
     this.#reported.add(name);
-    if (this.#reported.size === MOST_REPORTS) {
-      this.#logger.warn(`${MOST_REPORTS} messages had problems. Further ones are not logged.`);
+    if (this.#reported.size === MAX_REPORTS) {
+      this.#logger.warn(`${MAX_REPORTS} messages had problems. Further ones are not logged.`);
     }
     return true;
   }

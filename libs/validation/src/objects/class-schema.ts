@@ -5,7 +5,7 @@ import { checkNesting } from '../input/check-nesting.js';
 import type { Class, Outcome } from '../input/outcome.js';
 import { isRecord } from '../input/value-type.js';
 import { notAnObject } from '../issues/violation.js';
-import type { Settings } from '../settings.js';
+import type { Settings } from '../validation.settings.js';
 import { InstanceBuilder } from './instance-builder.js';
 import { JsonSchemaWriter } from './json-schema.js';
 import type { Plan } from './plan.js';

@@ -4,7 +4,7 @@ import { ValidationFailedError } from '../errors.js';
 import type { Class } from '../input/outcome.js';
 import { isCollection } from '../input/value-type.js';
 import { notAnObject, type Finding } from '../issues/violation.js';
-import { Settings } from '../settings.js';
+import { Settings } from '../validation.settings.js';
 import type { ObjectValidatorOptions } from '../validation.options.js';
 import type { ClassRules } from './class-rules.js';
 import { ClassSchema, type ObjectSchema, type ParseObjectOptions } from './class-schema.js';

@@ -1,6 +1,6 @@
 import { OptionsError } from 'nestjs-rookery/core';
 import type { Class } from '../input/outcome.js';
-import type { Settings } from '../settings.js';
+import type { Settings } from '../validation.settings.js';
 import type { FieldDeclaration } from './field-declaration.js';
 import { compilePlan, type Plan, type RuleResolver } from './plan.js';
 

@@ -12,7 +12,7 @@ type Entries = (Finding | Entries)[];
 
 /** Async rules under way at once, so that a long list cannot flood a database. */
 const CONCURRENCY = 16;
-const MOST_LEVELS = 100_000;
+const MAX_LEVELS = 100_000;
 
 /** The findings of one check, and the work that it has still to do. */
 export class Report {
@@ -70,9 +70,9 @@ export class Report {
   descend(place: Place, work: () => void): void {
     let depth = 0;
     for (let link = place; link; link = link.parent) depth++;
-    if (depth >= MOST_LEVELS) {
+    if (depth >= MAX_LEVELS) {
       throw new RookeryError(
-        `ObjectValidator: the graph is more than ${MOST_LEVELS} levels deep at ` +
+        `ObjectValidator: the graph is more than ${MAX_LEVELS} levels deep at ` +
           `'${String(place?.key)}'. Does a getter make a new object each time it is read?`,
         { code: 'validation.endless_graph' },
       );

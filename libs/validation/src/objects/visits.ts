@@ -2,7 +2,7 @@ import type { Plan } from './plan.js';
 import type { Report } from './report.js';
 
 /** Past this many errors a shared object is reported only once, or its paths could be countless. */
-const MOST_REPEATED_ERRORS = 1000;
+const MAX_REPEATED_ERRORS = 1000;
 
 interface Visit {
   readonly plan: Plan | null;
@@ -37,7 +37,7 @@ export class Visits {
   close(object: object, visit: Visit): void {
     const { count } = this.report;
     visit.isOpen = false;
-    const hasErrors = count > visit.errorsBefore && count < MOST_REPEATED_ERRORS;
+    const hasErrors = count > visit.errorsBefore && count < MAX_REPEATED_ERRORS;
     if (hasErrors && this.#loops === visit.loopsBefore) this.#visits.delete(object);
   }
 

@@ -18,7 +18,7 @@ import { stripProtoKeys } from '../input/strip-proto-keys.js';
 import { isRecord, typeOfConstructor, wrongType, type ValueType } from '../input/value-type.js';
 import { ClassSchema } from '../objects/class-schema.js';
 import type { ObjectValidator } from '../objects/object-validator.js';
-import type { Settings } from '../settings.js';
+import type { Settings } from '../validation.settings.js';
 import { bracketParameter, withBracketFields } from './bracket-input.js';
 import { schemaFindings } from './schema-findings.js';
 import { SchemaTextReader } from './schema-from-text.js';

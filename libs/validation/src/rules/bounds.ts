@@ -1,4 +1,4 @@
-import { ruleOptions } from './rule-options.js';
+import { ruleOptions } from './rule.options.js';
 
 /** Both ends are included. Give at least one. */
 export interface Bounds {

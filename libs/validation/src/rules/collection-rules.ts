@@ -2,7 +2,7 @@ import { sizeOf, type Collection } from '../input/value-type.js';
 import { violation } from '../issues/violation.js';
 import { readBounds, type Bounds } from './bounds.js';
 import { Fingerprints } from './fingerprints.js';
-import { ruleOptions } from './rule-options.js';
+import { ruleOptions } from './rule.options.js';
 import { defineRule, type BuiltInRule } from './rule.js';
 
 interface CollectionOf<Item> {

@@ -1,7 +1,7 @@
 import { isCalendarDay, OFFSET, parseIsoDate } from '../input/iso-date.js';
 import { hasType } from '../input/value-type.js';
 import { violation } from '../issues/violation.js';
-import { ruleOptions } from './rule-options.js';
+import { ruleOptions } from './rule.options.js';
 import { defineRule, type BuiltInRule } from './rule.js';
 
 export interface DateTimeOptions {

@@ -1,6 +1,6 @@
 import validatorEmail from 'validator/lib/isEmail.js';
 import { violation } from '../issues/violation.js';
-import { ruleOptions } from './rule-options.js';
+import { ruleOptions } from './rule.options.js';
 import { defineRule, type BuiltInRule } from './rule.js';
 
 export interface EmailOptions {
@@ -10,7 +10,7 @@ export interface EmailOptions {
   dns?: boolean;
 }
 
-const LONGEST = 254;
+const MAX_LENGTH = 254;
 /** Most addresses, all of which `validator` accepts too, though it takes many times as long. */
 const EVERYDAY = /^[\w+-]+(?:\.[\w+-]+)*@(?:[a-z\d]+(?:-[a-z\d]+)*\.)+[a-z]{2,}$/i;
 /** `validator` lets a line break through inside quotes, and throws on half a surrogate pair. */
@@ -25,7 +25,7 @@ export function email(options: EmailOptions = {}): BuiltInRule<string> {
   const isAddress = (text: string): boolean =>
     // Up to 64 characters, no part of an address can be past its own limit.
     (text.length <= 64 && EVERYDAY.test(text)) ||
-    (text.length <= LONGEST && !refused.test(text) && validatorEmail.default(text));
+    (text.length <= MAX_LENGTH && !refused.test(text) && validatorEmail.default(text));
 
   return defineRule({
     expects: 'string',

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { isPlainObject } from '#core';
 
 /** Below this, objects are told apart by identity, so that the stack cannot overflow. */
-const DEEPEST = 300;
+const MAX_DEPTH = 300;
 
 /** Numbers values so that equal content gets the same number, reading each object once. */
 export class Fingerprints {
@@ -17,7 +17,7 @@ export class Fingerprints {
     const own = this.#next++;
     this.#byValue.set(value, own);
     const isObject = typeof value === 'object' && value !== null;
-    const content = isObject && depth < DEEPEST ? this.#content(value, depth + 1) : undefined;
+    const content = isObject && depth < MAX_DEPTH ? this.#content(value, depth + 1) : undefined;
     if (content === undefined) return own;
     const shared = this.#byContent.get(content) ?? own;
     this.#byContent.set(content, shared);

@@ -1,7 +1,7 @@
 import { BlockList } from 'node:net';
 import validatorIp from 'validator/lib/isIP.js';
 import { violation } from '../issues/violation.js';
-import { ruleOptions } from './rule-options.js';
+import { ruleOptions } from './rule.options.js';
 import { defineRule, type BuiltInRule } from './rule.js';
 
 export interface IpOptions {
@@ -11,7 +11,7 @@ export interface IpOptions {
   allowPrivate?: boolean;
 }
 
-const LONGEST = 100;
+const MAX_LENGTH = 100;
 
 // prettier-ignore
 const NOT_PUBLIC = [
@@ -31,7 +31,7 @@ export function ip(options: IpOptions = {}): BuiltInRule<string> {
     expects: 'string',
     jsonSchema: { format: version && `ipv${version}` },
     check: (value) => {
-      if (value.length > LONGEST || !validatorIp.default(value, version)) return failure;
+      if (value.length > MAX_LENGTH || !validatorIp.default(value, version)) return failure;
       return isRefused(value) ? violation('ip_private') : undefined;
     },
   });

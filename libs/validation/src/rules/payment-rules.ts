@@ -2,7 +2,7 @@ import validatorLuhn from 'validator/lib/isLuhnNumber.js';
 import { violation } from '../issues/violation.js';
 import { fitsCardScheme } from './card-schemes.js';
 import { isIban, isIbanCountry } from './iban-formats.js';
-import { readCountries, ruleOptions } from './rule-options.js';
+import { readCountries, ruleOptions } from './rule.options.js';
 import { defineRule, type BuiltInRule } from './rule.js';
 
 export interface IbanOptions {
@@ -12,7 +12,7 @@ export interface IbanOptions {
   country?: string | readonly string[];
 }
 
-const LONGEST = 100;
+const MAX_LENGTH = 100;
 
 const SEPA = new Set(
   (
@@ -53,5 +53,5 @@ export function creditCard(): BuiltInRule<string> {
 }
 
 function withoutSpacing(text: string): string {
-  return text.length > LONGEST ? '' : text.replace(/[\s-]/g, '');
+  return text.length > MAX_LENGTH ? '' : text.replace(/[\s-]/g, '');
 }

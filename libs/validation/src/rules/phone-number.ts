@@ -1,7 +1,7 @@
 import type * as PhoneLibrary from 'libphonenumber-js/max';
 import { violation } from '../issues/violation.js';
 import loadLibrary from './phone-library.lazy.cjs';
-import { readCountries, ruleOptions } from './rule-options.js';
+import { readCountries, ruleOptions } from './rule.options.js';
 import { defineRule, type BuiltInRule } from './rule.js';
 
 export interface PhoneNumberOptions {
@@ -11,7 +11,7 @@ export interface PhoneNumberOptions {
   international?: boolean;
 }
 
-const LONGEST = 100;
+const MAX_LENGTH = 100;
 
 /** A number that its country's numbering plan allows, with any spaces, dashes and brackets. */
 export function phoneNumber(options: PhoneNumberOptions = {}): BuiltInRule<string> {
@@ -28,7 +28,7 @@ export function phoneNumber(options: PhoneNumberOptions = {}): BuiltInRule<strin
   return defineRule({
     expects: 'string',
     check: (value) => {
-      if (value.length > LONGEST) return violation('phone_number');
+      if (value.length > MAX_LENGTH) return violation('phone_number');
       // Copying from an address book brings invisible direction marks along.
       const text = value
         .replace(/\p{Cf}/gu, '')

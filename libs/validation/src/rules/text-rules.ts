@@ -4,7 +4,7 @@ import { OptionsError } from 'nestjs-rookery/core';
 import { showValue } from '#core';
 import { violation } from '../issues/violation.js';
 import { readBounds, type Bounds } from './bounds.js';
-import { ruleOptions } from './rule-options.js';
+import { ruleOptions } from './rule.options.js';
 import { defineRule, type BuiltInRule } from './rule.js';
 
 const UUID_VERSIONS = [1, 2, 3, 4, 5, 6, 7, 8] as const;

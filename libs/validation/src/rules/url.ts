@@ -1,7 +1,7 @@
 import validatorUrl from 'validator/lib/isURL.js';
 import { violation } from '../issues/violation.js';
 import { addressRanges } from './ip.js';
-import { ruleOptions } from './rule-options.js';
+import { ruleOptions } from './rule.options.js';
 import { defineRule, type BuiltInRule } from './rule.js';
 
 export interface UrlOptions {
@@ -11,7 +11,7 @@ export interface UrlOptions {
   allowLocalhost?: boolean;
 }
 
-const LONGEST = 8192;
+const MAX_LENGTH = 8192;
 /** Parsers disagree on where the host of a URL with a backslash or a control character is. */
 const AMBIGUOUS = /[\\\p{Cc}]/u;
 
@@ -28,7 +28,7 @@ export function url(options: UrlOptions = {}): BuiltInRule<string> {
     expects: 'string',
     jsonSchema: { format: 'uri' },
     check: (value) => {
-      const parsed = value.length <= LONGEST && !AMBIGUOUS.test(value) ? URL.parse(value) : null;
+      const parsed = value.length <= MAX_LENGTH && !AMBIGUOUS.test(value) ? URL.parse(value) : null;
       if (!parsed) return violation('url');
       if (!protocols.includes(parsed.protocol.slice(0, -1))) {
         return violation('url_protocol', { protocols: protocols.join(', ') });

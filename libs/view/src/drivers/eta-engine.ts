@@ -13,7 +13,7 @@ interface Call {
 }
 
 /** A template that awaits and then includes itself would otherwise fill the heap. */
-const DEEPEST_INCLUDE = 100;
+const MAX_INCLUDE_DEPTH = 100;
 
 const IDENTIFIER = /^[a-z_$][\w$]*$/i;
 // Eta ends its line markers with no semicolon, and also puts them where no statement may stand.
@@ -73,9 +73,9 @@ class EtaHost {
 
   run(template: ViewTemplate, data: ViewData, call: Call, async: boolean): string {
     const { depth = 0 } = call;
-    if (depth > DEEPEST_INCLUDE) {
+    if (depth > MAX_INCLUDE_DEPTH) {
       throw new RangeError(
-        `Includes are nested more than ${DEEPEST_INCLUDE} deep. Look for a circle.`,
+        `Includes are nested more than ${MAX_INCLUDE_DEPTH} deep. Look for a circle.`,
       );
     }
     const options = { ...call, template, filepath: template.file, depth: depth + 1 };

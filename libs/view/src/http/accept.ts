@@ -1,10 +1,10 @@
-const LONGEST_ACCEPT = 1024;
+const MAX_ACCEPT_LENGTH = 1024;
 
 /** A client that names JSON as highly as HTML can read it, and no browser's navigation does. */
 export function prefersHtml(accept = ''): boolean {
-  const ranges = accept.slice(0, LONGEST_ACCEPT).toLowerCase().split(',');
+  const ranges = accept.slice(0, MAX_ACCEPT_LENGTH).toLowerCase().split(',');
   // The last may have lost its weight.
-  if (accept.length > LONGEST_ACCEPT) ranges.pop();
+  if (accept.length > MAX_ACCEPT_LENGTH) ranges.pop();
 
   const weights = { html: 0, json: 0, anything: 0 };
   for (const range of ranges) {

@@ -3,7 +3,7 @@ import { errorMessage, ReadBatcher, type Runtime } from '#core';
 
 export type Hash = Readonly<Partial<Record<string, string>>>;
 
-const LARGEST_BATCH = 100;
+const MAX_BATCH_SIZE = 100;
 
 // As JSON, which Node reads several times faster than ioredis reads a reply of many short texts.
 const READ_HASHES = `
@@ -25,7 +25,7 @@ const ADD_TO_INDEX = `
 
 /** One kind of keys under the app's prefix. Where keys are sharded, each command has one key. */
 export class RedisKeys {
-  readonly #hashes = new ReadBatcher(LARGEST_BATCH, (keys) => this.#readHashes(keys));
+  readonly #hashes = new ReadBatcher(MAX_BATCH_SIZE, (keys) => this.#readHashes(keys));
 
   constructor(
     private readonly connection: RedisConnection,

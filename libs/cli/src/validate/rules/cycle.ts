@@ -5,7 +5,7 @@ import { findCycles } from './find-cycles.js';
 type Place = Pick<RuleBreach, 'file' | 'line'>;
 type Edges = Map<string, Map<string, Place>>;
 
-const LONGEST_SHOWN = 8;
+const MAX_SHOWN_STEPS = 8;
 
 export const cycle: ArchitectureRule = {
   id: 'layers/cycle',
@@ -45,9 +45,9 @@ function report(edges: Edges, circle: string[], message: string, fix: string) {
 }
 
 function show(circle: readonly string[]): string {
-  const hidden = circle.length - LONGEST_SHOWN;
+  const hidden = circle.length - MAX_SHOWN_STEPS;
   if (hidden <= 1) return circle.join(' → ');
-  return [...circle.slice(0, LONGEST_SHOWN - 2), `(${hidden} more)`, ...circle.slice(-2)].join(
+  return [...circle.slice(0, MAX_SHOWN_STEPS - 2), `(${hidden} more)`, ...circle.slice(-2)].join(
     ' → ',
   );
 }

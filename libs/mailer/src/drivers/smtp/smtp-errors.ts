@@ -6,7 +6,7 @@ import {
   MailTransportError,
   type MailerError,
 } from '../../errors.js';
-import type { SmtpSettings } from './smtp-settings.js';
+import type { SmtpSettings } from './smtp.settings.js';
 
 /** What nodemailer adds to its errors. */
 export interface SmtpFailure {

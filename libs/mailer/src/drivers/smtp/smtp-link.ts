@@ -2,7 +2,7 @@ import { Socket } from 'node:net';
 import SMTPConnection from 'nodemailer/lib/smtp-connection';
 import type { SmtpFailure } from './smtp-errors.js';
 import { xoauth2 } from './smtp-login.js';
-import type { SmtpSettings } from './smtp-settings.js';
+import type { SmtpSettings } from './smtp.settings.js';
 
 export type Done<T> = (failure?: SmtpFailure | null, value?: T) => void;
 export type StepOutcome<T> = Parameters<Done<T>>;

@@ -12,7 +12,7 @@ import { isConcurrencyLimit, isSessionLimit } from '../server-limits.js';
 import { assertNodemailerInternals } from './nodemailer-internals.js';
 import { SmtpSessions } from './smtp-sessions.js';
 import type { SmtpSession } from './smtp-session.js';
-import type { SmtpSettings } from './smtp-settings.js';
+import type { SmtpSettings } from './smtp.settings.js';
 import { Turns } from './turns.js';
 
 const CHECK_AFTER_IDLE_MS = 1000;

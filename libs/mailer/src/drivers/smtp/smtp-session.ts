@@ -14,7 +14,7 @@ import {
 import { planTransaction, readExtensions } from './smtp-extensions.js';
 import { SmtpLink, type Done } from './smtp-link.js';
 import { credentialsFor } from './smtp-login.js';
-import type { SmtpSettings } from './smtp-settings.js';
+import type { SmtpSettings } from './smtp.settings.js';
 
 const IDLE_TIMEOUT_MS = 300_000;
 const RESET_TIMEOUT_MS = 5000;

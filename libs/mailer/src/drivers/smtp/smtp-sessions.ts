@@ -1,6 +1,6 @@
 import type { Clock } from 'nestjs-rookery/core';
 import { SmtpSession } from './smtp-session.js';
-import type { SmtpSettings } from './smtp-settings.js';
+import type { SmtpSettings } from './smtp.settings.js';
 
 const JUST_LOST_MS = 1000;
 

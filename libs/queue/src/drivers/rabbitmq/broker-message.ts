@@ -9,7 +9,7 @@ import { readBody, writeBody } from './message-body.js';
 import type { Publication } from './queue-publisher.js';
 
 const VERSION = 1;
-const LONGEST_REASON = 2000;
+const MAX_REASON_LENGTH = 2000;
 /** A crash is rarely the message's fault, but one that causes it must not loop for ever. */
 export const MAX_INTERRUPTIONS = 10;
 const SUSPECT_INTERRUPTIONS = 3;
@@ -98,7 +98,9 @@ export class BrokerMessage {
 
   /** It has no attempt number, so it starts afresh when it is moved back to its queue. */
   asDeadLetter(reason: string, now: number): Publication {
-    return this.#copy(deathHeaders(reason.slice(0, LONGEST_REASON), this.attempt, new Date(now)));
+    return this.#copy(
+      deathHeaders(reason.slice(0, MAX_REASON_LENGTH), this.attempt, new Date(now)),
+    );
   }
 
   /** What `asDeadLetter` wrote. A message that another program put there has none of it. */
@@ -107,7 +109,7 @@ export class BrokerMessage {
     const ms = typeof time === 'string' ? Date.parse(time) : NaN;
     return {
       attempts: count(this.#headers['x-rookery-attempts']),
-      reason: typeof reason === 'string' ? reason.slice(0, LONGEST_REASON) : '',
+      reason: typeof reason === 'string' ? reason.slice(0, MAX_REASON_LENGTH) : '',
       deadAt: Number.isNaN(ms) ? undefined : new Date(ms),
     };
   }

@@ -4,7 +4,7 @@ import type { MessageProperties, Options } from 'amqplib';
 const SHORT_TEXT_BYTES = 255;
 /** amqplib cannot write a header table over 64 KB. */
 const HEADERS_KEPT_BYTES = 32 * 1024;
-const DEEPEST_HEADER = 16;
+const MAX_HEADER_DEPTH = 16;
 /** The broker acts on `CC`, `BCC` and its own history, and ours are written anew on each copy. */
 const NOT_COPIED =
   /^(CC|BCC|x-death|x-(first|last)-death-.*|x-delivery-count|x-rookery-(?!version$).*)$/;
@@ -41,7 +41,7 @@ export function keptHeaders(headers: Readonly<Record<string, unknown>>): Record<
 
 /** At least the bytes that a field takes on the wire. */
 function fieldSize(name: string, value: unknown, depth: number): number {
-  if (!isShortText(name) || depth > DEEPEST_HEADER) return Infinity;
+  if (!isShortText(name) || depth > MAX_HEADER_DEPTH) return Infinity;
   const own = Buffer.byteLength(name) + 16;
   if (typeof value === 'string' || Buffer.isBuffer(value)) return own + Buffer.byteLength(value);
   if (typeof value !== 'object' || value === null) return own;

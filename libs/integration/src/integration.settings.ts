@@ -8,7 +8,7 @@ import type {
 import { chooseProxy } from './proxy.js';
 import { flattenFields } from './request/fields.js';
 import { addHeaders, headerName, headerValue } from './request/headers.js';
-import type { Refuse } from './request/request-options.js';
+import type { Refuse } from './request/request.options.js';
 
 type Reader = OptionReader<IntegrationConnectionOptions>;
 

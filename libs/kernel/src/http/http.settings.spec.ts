@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { OptionReader } from '#core';
-import { readHttpOptions } from './http-settings.js';
+import { readHttpOptions } from './http.settings.js';
 
 function healthPath(path) {
   const http = { health: { path } };
