@@ -3,7 +3,62 @@ const capabilities =
 const bindings = 'database|typeorm';
 const resources = 'config|sql|redis';
 
+// The parts of core, lowest first. docs/architecture.md says what each holds.
+const core = [
+  'errors',
+  'values',
+  'options',
+  'packages',
+  'providers',
+  'folders',
+  'time',
+  'tracing',
+  'unit',
+  'context',
+  'lifecycle',
+  'events',
+  'unit-of-work',
+  'ports',
+  'environment',
+  'messages',
+  'jobs',
+  'problems',
+  'swagger',
+  'http',
+  'transports',
+  'filters',
+  'runtime',
+  'core.module',
+  'module',
+];
+const coreHttp = ['adapter', 'request', 'response', 'routes', 'entry', 'results', 'cross-site'];
+const coreTransports = ['connections', 'graphql', 'websockets'];
+
 const forbid = (name, comment, from, to) => ({ name, comment, severity: 'error', from, to });
+
+/**
+ * Each of the folders in `parent` imports only those before it. A file with a folder's name, such as
+ * `errors.ts`, counts as part of that folder. The other files in `parent` lie above all folders.
+ */
+function inOrder(name, parent, folders) {
+  const inside = (names) => `^${parent}/(${names.join('|')})(/|\\.ts$)`;
+  return [
+    ...folders.map((folder, index) =>
+      forbid(
+        `${name}-order`,
+        `${parent}/${folder} imports only the folders that are listed before it.`,
+        { path: inside([folder]) },
+        { path: `^${parent}/`, pathNot: inside(folders.slice(0, index + 1)) },
+      ),
+    ),
+    forbid(
+      `${name}-folders`,
+      `A new folder in ${parent} needs a place in the order.`,
+      {},
+      { path: `^${parent}/[^/]+/`, pathNot: inside(folders) },
+    ),
+  ];
+}
 
 module.exports = {
   forbidden: [
@@ -20,6 +75,9 @@ module.exports = {
       { path: '^libs/core/' },
       { path: '^libs/', pathNot: '^libs/core/' },
     ),
+    ...inOrder('core', 'libs/core/src', core),
+    ...inOrder('core-http', 'libs/core/src/http', coreHttp),
+    ...inOrder('core-transports', 'libs/core/src/transports', coreTransports),
     forbid(
       'resources',
       'A resource imports only core.',

@@ -1,5 +1,5 @@
 // The versions that each lane installs in place of those in the lock file.
-import { PEER_RANGES } from '../../dist/libs/core/src/module/peer-versions.js';
+import { PEER_RANGES } from '../../dist/libs/core/src/packages/peer-versions.js';
 
 /** Packages that Nest releases together. */
 const NEST = [

@@ -1,7 +1,7 @@
 // These run the built package, which `npm test` builds first.
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { PEER_RANGES } from '../../libs/core/src/module/peer-versions.js';
+import { PEER_RANGES } from '../../libs/core/src/packages/peer-versions.js';
 import { temporaryFolder } from '../support/folders.js';
 import { root, run } from '../support/package.js';
 

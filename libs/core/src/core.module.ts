@@ -6,30 +6,30 @@ import { Environment } from './environment/environment.js';
 import { ProcessVariables } from './environment/process-variables.js';
 import { EventBus } from './events/event-bus.js';
 import { EventListeners } from './events/on-event.decorator.js';
-import { AppRoutes } from './http/app-routes.js';
-import { ErrorHooks } from './http/error-hooks.js';
-import { RookeryErrorFilter } from './http/problem.filter.js';
-import { Problems } from './http/problems.js';
-import { Replies } from './http/replies.js';
-import { RequestEntry } from './http/request-entry.js';
-import { RequestStages } from './http/request-stages.js';
-import { ResultAdapters } from './http/results/result-adapters.js';
-import { SseRoutes } from './http/sse-routes.js';
-import { SuccessResponses } from './http/success-responses.js';
+import { AppRoutes } from './http/routes/app-routes.js';
+import { ErrorHooks } from './filters/error-hooks.js';
+import { RookeryErrorFilter } from './filters/problem.filter.js';
+import { Problems } from './problems/problems.js';
+import { Replies } from './http/results/replies.js';
+import { RequestEntry } from './http/entry/request-entry.js';
+import { RequestStages } from './http/entry/request-stages.js';
+import { ResultInterceptors } from './http/results/result-interceptors.js';
+import { SseRoutes } from './http/entry/sse-routes.js';
+import { SuccessResponses } from './swagger/success-responses.js';
 import { Shutdown } from './lifecycle/shutdown.js';
 import { Messages } from './messages/messages.js';
-import { Discovery } from './module/discovery.js';
-import { Runtime } from './module/runtime.js';
-import { singleCopyProvider } from './module/single-copy.js';
+import { Discovery } from './providers/discovery.js';
+import { Runtime } from './runtime/runtime.js';
+import { singleCopyProvider } from './packages/single-copy.js';
 import { HealthChecks } from './ports/health-checks.js';
 import { TemplateHelpers } from './ports/template-helpers.js';
 import { Clock } from './time/clock.js';
 import { AppHandlers } from './transports/app-handlers.js';
-import { ClientErrors } from './transports/client-errors.js';
-import { Connections } from './transports/connection.js';
-import { Resolvers } from './transports/graphql/resolvers.js';
-import { TransportGuards } from './transports/transport-guards.js';
-import { Gateways } from './transports/websockets/gateways.js';
+import { ClientErrors } from './problems/client-errors.js';
+import { Connections } from './transports/connections/connection.js';
+import { Resolvers } from './transports/resolvers.js';
+import { TransportGuards } from './transports/connections/transport-guards.js';
+import { Gateways } from './transports/gateways.js';
 import { UnitOfWork } from './unit-of-work/unit-of-work.js';
 
 const services = [
@@ -67,7 +67,7 @@ const services = [
     EventListeners,
     FrameStore,
     Resolvers,
-    ResultAdapters,
+    ResultInterceptors,
     SseRoutes,
     SuccessResponses,
     { provide: APP_FILTER, useClass: RookeryErrorFilter },
@@ -76,12 +76,12 @@ const services = [
 })
 export class CoreModule {
   // Properties, so that a subclass's constructor need not know of them.
-  @Inject(ResultAdapters) private readonly adapters!: ResultAdapters;
+  @Inject(ResultInterceptors) private readonly results!: ResultInterceptors;
   @Inject(Resolvers) private readonly resolvers!: Resolvers;
 
   /** @internal Nest calls it in HTTP apps only, just before it builds the routes. */
   configure(): void {
-    this.adapters.install();
+    this.results.install();
     this.resolvers.install();
   }
 }

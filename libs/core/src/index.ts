@@ -19,11 +19,11 @@ export {
 } from './errors/rookery-error.js';
 export { EventBus, type EventClass } from './events/event-bus.js';
 export { OnEvent } from './events/on-event.decorator.js';
-export { ApiProblems } from './http/document-route.js';
-export { ProblemFilter } from './http/problem.filter.js';
-export type { Problem } from './http/problem.js';
-export { Problems } from './http/problems.js';
-export type { MessageTexts } from './messages/message-texts.js';
+export { ApiProblems } from './swagger/api-problems.decorator.js';
+export { ProblemFilter } from './filters/problem.filter.js';
+export type { Problem } from './errors/problem.js';
+export { Problems } from './problems/problems.js';
+export type { MessageTexts } from './errors/message-texts.js';
 export type { AsyncModuleOptions, ModuleExtras, OptionsFactory } from './module/define-module.js';
 export { ConfigSource } from './ports/config-source.js';
 export { FlashStore } from './ports/flash-store.js';
@@ -43,7 +43,7 @@ export { TemplateRenderer } from './ports/template-renderer.js';
 export { Clock } from './time/clock.js';
 export { Transactional } from './unit-of-work/transactional.decorator.js';
 export { UnitOfWork } from './unit-of-work/unit-of-work.js';
-export type { IsolationLevel, UnitOfWorkOptions } from './unit-of-work/unit.options.js';
+export type { IsolationLevel, UnitOfWorkOptions } from './unit/unit.options.js';
 export {
   defineTemplate,
   type FilledTemplate,

@@ -5,43 +5,46 @@ export {
   overruleLateAppEnv,
 } from './environment/environment-name.js';
 export { errorCode, errorMessage, errorStack } from './errors/describe-error.js';
-export { documentRoute, updateSwaggerMetadata } from './http/document-route.js';
-export { STATUS_OF_KIND } from './http/problem.js';
-export { addVary, httpExchange, routeParams } from './http/raw-response.js';
-export { setGivenHeaders, type GivenHeaders } from './http/head/given-headers.js';
-export { beforeHead, hookHead, isHeadWritten } from './http/head/head-hook.js';
-export { addGate, type Send, type SendingMethod } from './http/head/response-gates.js';
-export { endSoon } from './http/end-soon.js';
-export { requiredSchemes, warnOfUndeclaredSchemes } from './http/undeclared-schemes.js';
-export { ensureChallenge, SESSION_CHALLENGE } from './http/challenge.js';
-export { onAdapter, platformPath } from './http/on-adapter.js';
-export { routePaths } from './http/route-paths.js';
-export { useRawMiddleware, type Next } from './http/raw-middleware.js';
-export { pathOf, targetOf } from './http/request-target.js';
-export { findOrCreate, findProvider } from './module/find-provider.js';
-export { RequestStages } from './http/request-stages.js';
+export { documentRoute, updateSwaggerMetadata } from './swagger/document-route.js';
+export { STATUS_OF_KIND } from './errors/problem.js';
+export { addVary } from './http/response/vary.js';
+export { httpExchange, routeParams } from './http/request/http-exchange.js';
+export { setGivenHeaders, type GivenHeaders } from './http/response/given-headers.js';
+export { beforeHead, hookHead, isHeadWritten } from './http/response/head-hook.js';
+export { addGate, type Send, type SendingMethod } from './http/response/response-gates.js';
+export { requiredSchemes, warnOfUndeclaredSchemes } from './swagger/undeclared-schemes.js';
+export { ensureChallenge, SESSION_CHALLENGE } from './http/response/challenge.js';
+export { onAdapter } from './http/adapter/on-adapter.js';
+export { routePaths } from './http/routes/route-paths.js';
+export { useRawMiddleware, type Next } from './http/adapter/raw-middleware.js';
+export { pathOf, targetOf } from './http/request/request-target.js';
+export { findOrCreate, findProvider } from './providers/find-provider.js';
+export { RequestStages } from './http/entry/request-stages.js';
 export { Shutdown } from './lifecycle/shutdown.js';
-export { fillPlaceholders } from './messages/message-texts.js';
+export { fillPlaceholders } from './errors/message-texts.js';
 export { Messages } from './messages/messages.js';
 export { defineModule, type ConfigurableModule } from './module/define-module.js';
-export { Discovery, markMethod, type HandlerDecorator } from './module/discovery.js';
-export { loadPeer } from './module/load-peer.js';
-export { checkPeerVersion, isPeerBelow, UnsupportedVersionError } from './module/peer-versions.js';
-export { importPath, resolvePackage } from './module/loader.js';
-export { isPlainObject, mergeOptions } from './module/merge-options.js';
-export { OptionReader } from './module/option-reader.js';
-export { Runtime } from './module/runtime.js';
-export { wrapMethod, type AsyncMethodDecorator, type MethodCall } from './module/wrap-method.js';
+export { Discovery, markMethod, type HandlerDecorator } from './providers/discovery.js';
+export { loadPeer } from './packages/load-peer.js';
+export {
+  checkPeerVersion,
+  isPeerBelow,
+  UnsupportedVersionError,
+} from './packages/peer-versions.js';
+export { importPath, resolvePackage } from './packages/loader.js';
+export { isPlainObject, mergeOptions } from './options/merge-options.js';
+export { OptionReader } from './options/option-reader.js';
+export { Runtime } from './runtime/runtime.js';
+export { wrapMethod, type AsyncMethodDecorator, type MethodCall } from './providers/wrap-method.js';
 export { backoff } from './time/backoff.js';
 export { TIMER_RANGE, withDeadline } from './time/deadline.js';
 export { inMessageSpan } from './tracing/message-span.js';
 export { inSpan, traceHeaderNames } from './tracing/tracing.js';
 export { MAX_FOLLOWING_BYTES } from './context/following-values.js';
-export { TurnQueue } from './time/turn-queue.js';
 export { ReadBatcher } from './time/read-batcher.js';
 export { TRANSACTION_CONFLICT } from './unit-of-work/unit-of-work.js';
-export type { TransactionDefaults } from './unit-of-work/unit-terms.js';
-export { ISOLATION_LEVELS, readUnitOptions } from './unit-of-work/unit.options.js';
+export type { TransactionDefaults } from './unit/unit-terms.js';
+export { ISOLATION_LEVELS, readUnitOptions } from './unit/unit.options.js';
 export { PostponedError, shuttingDown } from './errors.js';
 export { Attempt } from './jobs/attempt.js';
 export { sharedContext, splitByContext } from './jobs/batch-context.js';
@@ -52,7 +55,7 @@ export {
   type Placement,
   type RateLimitSettings,
 } from './jobs/job.options.js';
-export { type Outcome, type Participant, type Unit } from './unit-of-work/unit.js';
+export { type Outcome, type Participant, type Unit } from './unit/unit.js';
 export { andThen, isThenable } from './values/thenable.js';
 export { decodeText } from './values/decode-text.js';
 export { deriveKey } from './values/derive-key.js';
@@ -75,23 +78,24 @@ export {
   type ScheduleRecord,
   type StoredSchedule,
 } from './ports/schedules.js';
-export { compileGuard, type GuardCheck } from './http/compile-guard.js';
+export { compileGuard, type GuardCheck } from './http/routes/compile-guard.js';
 export { Markup, markup } from './values/markup.js';
 export { Inbox } from './ports/inbox.js';
 export { ProcessVariables } from './environment/process-variables.js';
-export { documentSuccess } from './http/success-responses.js';
+export { documentSuccess } from './swagger/success-responses.js';
 export { debugVariable, isDebug } from './environment/debug.js';
-export { AppRoutes, type AppRoute } from './http/app-routes.js';
-export { ErrorHooks, type DefaultHandling } from './http/error-hooks.js';
-export { encodeAddress, isLocalAddress } from './http/local-address.js';
-export { ProxyTrust, readProxyTrust } from './http/proxy-trust.js';
-export { Replies, type Answer } from './http/replies.js';
+export { AppRoutes, type AppRoute } from './http/routes/app-routes.js';
+export { ErrorHooks, type DefaultHandling } from './filters/error-hooks.js';
+export { encodeAddress, isLocalAddress } from './http/request/local-address.js';
+export { ProxyTrust, readProxyTrust } from './http/request/proxy-trust.js';
+export { Replies, type Answer } from './http/results/replies.js';
 export { StandIn } from './http/results/stand-in.js';
 export { RESULT, type Result, type ResultParts } from './http/results/result.js';
-export { bracketFields } from './http/bracket-fields.js';
-export { CrossSiteModule, CrossSiteWrites } from './http/cross-site/cross-site-writes.js';
+export { bracketFields } from './http/request/bracket-fields.js';
+export { CrossSiteModule } from './cross-site.module.js';
+export { CrossSiteWrites } from './http/cross-site/cross-site-writes.js';
 export { isCrossSite, isCrossSiteWrite, parseOrigin } from './http/cross-site/origins.js';
-export { ChangedPackageError } from './module/changed-package.js';
+export { ChangedPackageError } from './packages/changed-package.js';
 export {
   buildTimeOf,
   CONTROLLER_WATERMARK,
@@ -103,12 +107,13 @@ export {
   ROUTE_ARGS_METADATA,
   RouteParamtypes,
   SELF_DECLARED_DEPS_METADATA,
-} from './nest-internals.js';
-export { RequestEntry } from './http/request-entry.js';
+} from './packages/nest-internals.js';
+export { RequestEntry } from './http/entry/request-entry.js';
 export { AuthPolicy } from './ports/auth-policy.js';
 export { ErrorPages } from './ports/error-pages.js';
 export {
   FRONT_ROUTER,
+  type EndResponse,
   type FrontGuard,
   type FrontInterceptor,
   type FrontPipe,
@@ -117,17 +122,20 @@ export {
 export type { Listener } from './events/event-bus.js';
 export { AppHandlers, type HandlerClass } from './transports/app-handlers.js';
 export { exchangeOf } from './transports/exchange-of.js';
-export type { Feed } from './transports/feed.js';
+export type { Feed } from './transports/connections/feed.js';
 export { isReferenceResolver } from './transports/graphql/nestjs-graphql-internals.js';
 export { GRAPHQL_OPERATION, infoOf } from './transports/graphql/resolver-info.js';
-export { SocketExchange, type SocketConnection } from './transports/socket-exchange.js';
-export { TransportGuards, type TransportPolicy } from './transports/transport-guards.js';
-export { Gateways } from './transports/websockets/gateways.js';
+export { SocketExchange, type SocketConnection } from './transports/connections/socket-exchange.js';
+export {
+  TransportGuards,
+  type TransportPolicy,
+} from './transports/connections/transport-guards.js';
+export { Gateways } from './transports/gateways.js';
 export { isAwaitRequired, mustBeAwaited } from './ports/awaited-helper.js';
 export { entriesOf, isFolder, matchFolders, splitGlobs } from './folders/match-folders.js';
 export { findProjectConfig, findProjectRoot } from './folders/project-root.js';
 export { readPackagePaths, type PackagePath } from './folders/package-paths.js';
 export { AppFolders, foldersToRead } from './ports/app-folders.js';
 export { withData } from './values/define-template.js';
-export { HTTP_CODE_METADATA, METHOD_METADATA } from './nest-internals.js';
-export { readShippedTables, type TableFile } from './module/shipped-tables.js';
+export { HTTP_CODE_METADATA, METHOD_METADATA } from './packages/nest-internals.js';
+export { readShippedTables, type TableFile } from './packages/shipped-tables.js';

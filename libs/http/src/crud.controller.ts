@@ -1,4 +1,4 @@
-import type { HttpResponse } from './responses/http-response.js';
+import type { HttpResponse } from './response/http-response.js';
 
 type Answer<T> = T | HttpResponse<T> | Promise<T | HttpResponse<T>>;
 

@@ -2,8 +2,8 @@ import type { Type } from '@nestjs/common';
 import type { Size } from 'nestjs-rookery/core';
 import type { MiddlewareEntry } from './middleware/middleware.js';
 import type { HttpRequest } from './request/http-request.js';
-import type { HttpResponse } from './responses/http-response.js';
-import type { Redirect } from './responses/redirect.js';
+import type { HttpResponse } from './response/http-response.js';
+import type { Redirect } from './response/redirect.js';
 import type { StaticOptions } from './static/static.options.js';
 
 export const HTTP_OPTIONS = Symbol('the options of HttpModule.forRoot()');

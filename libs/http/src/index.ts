@@ -1,7 +1,7 @@
 export type { CrudController } from './crud.controller.js';
 export { BadRequestError, LinkError } from './errors.js';
-export { FastRoute } from './front/fast-route.decorator.js';
-export type { HttpDiagnostic } from './front/serve-fast.js';
+export { FastRoute } from './front-router/fast-route.decorator.js';
+export type { HttpDiagnostic } from './front-router/serve-fast.js';
 export { HttpModule } from './http.module.js';
 export type { ExceptionHandler, HttpOptions } from './http.options.js';
 export {
@@ -10,19 +10,15 @@ export {
   RequestReceived,
   ResponseReady,
   ResponseSent,
-} from './lifecycle/events.js';
-export {
-  UseMiddleware,
-  type Middleware,
-  type MiddlewareEntry,
-  type NextFunction,
-} from './middleware/middleware.js';
+} from './events.js';
+export type { Middleware, MiddlewareEntry, NextFunction } from './middleware/middleware.js';
+export { UseMiddleware } from './middleware/use-middleware.decorator.js';
 export { CurrentRequest } from './request/current-request.decorator.js';
 export type { Fields } from './request/fields.js';
 export { HttpRequest } from './request/http-request.js';
-export { Flash } from './responses/flash.js';
-export { HttpResponse } from './responses/http-response.js';
-export type { Redirect, ResponseHeaders } from './responses/redirect.js';
+export { Flash } from './response/flash.js';
+export { HttpResponse } from './response/http-response.js';
+export type { Redirect, ResponseHeaders } from './response/redirect.js';
 export {
   defineController,
   type ControllerDefinition,
@@ -33,11 +29,11 @@ export { Links } from './routing/links.js';
 export { Methods, type RouteMethod } from './routing/methods.decorator.js';
 export {
   defineRoute,
-  Route,
   type LinkParams,
   type ParamRule,
   type RouteDefinition,
   type RouteParams,
 } from './routing/route-definition.js';
+export { Route } from './routing/route.decorator.js';
 export { Assets } from './static/assets.js';
 export type { StaticOptions } from './static/static.options.js';

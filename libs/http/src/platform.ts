@@ -18,6 +18,11 @@ export type RouteHandler = (
   next?: (error?: unknown) => void,
 ) => unknown;
 
+/** A declared path as the platform gets it. The first releases of Nest 11 pass it on unchanged. */
+export function platformPath(adapter: { normalizePath?(path: string): string }, path: string) {
+  return adapter.normalizePath?.(path) ?? path;
+}
+
 type Method = (...args: unknown[]) => unknown;
 
 /** Puts `around` in the place of one object's method, if it has that method. */

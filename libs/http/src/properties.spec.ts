@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { READERS } from './request/read-value.js';
-import { keepableInput } from './responses/old-input.js';
+import { keepableInput } from './response/old-input.js';
 import { withLinkOptions } from './routing/link.options.js';
 import { PathPattern } from './routing/path-pattern.js';
 

@@ -21,6 +21,7 @@ import {
   httpExchange,
   OptionReader,
   routeParams,
+  type EndResponse,
   type FrontInterceptor,
   type FrontStep,
 } from '#core';
@@ -69,14 +70,14 @@ class PageInterceptor implements NestInterceptor, FrontInterceptor {
     if (this.#seen.has(exchange.request)) return next.handle();
     this.#seen.add(exchange.request);
 
-    const route = this.#routeOf(context.getClass(), context.getHandler(), false)(context);
+    const route = this.#routeOf(context.getClass(), context.getHandler())(context);
     return (await this.pages.serve(exchange, context.getArgByIndex(0), route))
       ? EMPTY
       : next.handle();
   }
 
-  [FRONT_ROUTER](controller: Type, handler: Type): FrontStep {
-    const routeOf = this.#routeOf(controller, handler, true);
+  [FRONT_ROUTER](controller: Type, handler: Type, end: EndResponse): FrontStep {
+    const routeOf = this.#routeOf(controller, handler, end);
     return (context) =>
       this.pages.serve(httpExchange(context), context.getArgByIndex(0), routeOf(context));
   }
@@ -84,7 +85,7 @@ class PageInterceptor implements NestInterceptor, FrontInterceptor {
   #routeOf(
     type: Type,
     handler: { name: string },
-    isFast: boolean,
+    end?: EndResponse,
   ): (context: ExecutionContext) => PageRoute {
     const options = this.reflector.getAllAndOverride<CachePageOptions>(PAGE_OPTIONS, [
       handler as Type,
@@ -93,9 +94,9 @@ class PageInterceptor implements NestInterceptor, FrontInterceptor {
     const { ttl, tags, vary = [], cache = 'default' } = options;
     const id = `${identifyClass(type)}.${handler.name}`;
     if (typeof tags === 'function') {
-      return (context) => ({ id, tags: tags(routeParams(context)), ttl, vary, cache, isFast });
+      return (context) => ({ id, tags: tags(routeParams(context)), ttl, vary, cache, end });
     }
-    const route = { id, tags, ttl, vary, cache, isFast };
+    const route = { id, tags, ttl, vary, cache, end };
     return () => route;
   }
 }

@@ -1,6 +1,6 @@
 import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import type { Clock, HttpExchange, RequestContext } from 'nestjs-rookery/core';
-import { addVary, type Runtime } from '#core';
+import { addVary, type EndResponse, type Runtime } from '#core';
 import { INTERNALS, type Cache, type Ttl } from '../cache.js';
 import { captureResponse } from './capture-response.js';
 import { isIdentified, type Caller } from './identified.js';
@@ -16,8 +16,8 @@ export interface PageRoute {
   /** Request headers, in lower case, that are part of the key. */
   readonly vary: readonly string[];
   readonly cache: string;
-  /** Whether the front router serves it. Nest and Fastify expect a response to end at once. */
-  readonly isFast: boolean;
+  /** The front router's way to end a response. Nest and Fastify expect one to end at once. */
+  readonly end: EndResponse | undefined;
 }
 
 /** Middleware varies by these for the locale and for compression, which the key already covers. */
@@ -65,10 +65,10 @@ export class PageStore {
     const announced = this.#announcedBy(response.getHeader('vary'));
     const vary = announced.length > 0 ? [...new Set([...route.vary, ...announced])] : route.vary;
     const key = this.#keys.of(request, route.id, this.#context.locale, vary);
-    if (sendPage(peek(key) as Page | undefined, response, route.isFast, this.#clock)) return true;
+    if (sendPage(peek(key) as Page | undefined, response, route.end, this.#clock)) return true;
     response.setHeader('X-Cache', 'MISS');
     const finding = this.#find(exchange, caller, route, { pages, key, vary });
-    return finding.then((page) => sendPage(page, response, route.isFast, this.#clock));
+    return finding.then((page) => sendPage(page, response, route.end, this.#clock));
   }
 
   /** Through `remember`, with the caller's own response as the loader. */

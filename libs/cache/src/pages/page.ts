@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { Clock } from 'nestjs-rookery/core';
-import { endSoon } from '#core';
+import type { EndResponse } from '#core';
 
 /** A 200 response, as it is cached. */
 export interface Page {
@@ -60,7 +60,7 @@ export function markIfUnchanged(
 export function sendPage(
   page: Page | undefined,
   response: ServerResponse,
-  isFast: boolean,
+  end: EndResponse | undefined,
   clock: Clock,
 ) {
   if (!page || response.headersSent) return false;
@@ -79,7 +79,7 @@ export function sendPage(
   response.statusCode = 200;
   response.setHeader('Content-Length', `${Buffer.byteLength(page.body)}`);
   const body = response.req.method === 'HEAD' ? undefined : page.body;
-  if (isFast) endSoon(response, body);
+  if (end) end(response, body);
   else response.end(body);
   return true;
 }

@@ -1,5 +1,5 @@
 import { OptionsError } from '../errors.js';
-import { OptionReader } from '../module/option-reader.js';
+import { OptionReader } from '../options/option-reader.js';
 import { showValue } from '../values/show-value.js';
 
 export interface ContextKeyOptions {

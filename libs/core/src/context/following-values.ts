@@ -1,5 +1,5 @@
 import { RookeryError } from '../errors/rookery-error.js';
-import { isPlainObject } from '../module/merge-options.js';
+import { isPlainObject } from '../options/merge-options.js';
 import { formatSize } from '../values/size.js';
 
 /** The values of the keys that follow, by name. A change makes a new object. */

@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Injectable } from '@nestjs/common';
-import type { Unit } from '../unit-of-work/unit.js';
+import type { Unit } from '../unit/unit.js';
 
 /** The `node:http` objects of a request, on any platform. */
 export interface HttpExchange {

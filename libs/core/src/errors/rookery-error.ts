@@ -1,4 +1,4 @@
-import { fillPlaceholders, type MessageTexts } from '../messages/message-texts.js';
+import { fillPlaceholders, type MessageTexts } from './message-texts.js';
 
 /** What went wrong, in the caller's terms. The problem filter picks the HTTP status from it. */
 export type ErrorKind =

@@ -1,5 +1,5 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { Discovery, markMethod, type HandlerDecorator } from '../module/discovery.js';
+import { Discovery, markMethod, type HandlerDecorator } from '../providers/discovery.js';
 import { EventBus, type EventClass } from './event-bus.js';
 
 const ON_EVENT = Symbol('OnEvent');

@@ -1,5 +1,5 @@
 import { isAbsolute, relative, resolve } from 'node:path';
-import { OptionReader } from '../module/option-reader.js';
+import { OptionReader } from '../options/option-reader.js';
 import { isFolder } from './match-folders.js';
 
 const OWN = 'package:';

@@ -1,4 +1,4 @@
-import type { OptionReader } from '../module/option-reader.js';
+import type { OptionReader } from '../options/option-reader.js';
 import type { RateLimit } from '../ports/outbox.js';
 
 export const MAX_BATCH = 1000;

@@ -1,5 +1,5 @@
 import type { ModulesContainer } from '@nestjs/core';
-import { checkSettlements, settlementOf } from '../nest-internals.js';
+import { checkSettlements, settlementOf } from '../packages/nest-internals.js';
 
 /**
  * Calls back once if Nest fails to build a provider or a controller. Nest has no hook for that: it

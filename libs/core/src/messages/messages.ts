@@ -1,7 +1,7 @@
 import { Inject, Injectable, Optional } from '@nestjs/common';
 import type { RookeryError } from '../errors/rookery-error.js';
 import { MessageTranslator } from '../ports/message-translator.js';
-import { fillPlaceholders, type MessageTexts } from './message-texts.js';
+import { fillPlaceholders, type MessageTexts } from '../errors/message-texts.js';
 
 /** Speaks to users: in their locale when a translator is present, in English when not. */
 @Injectable()

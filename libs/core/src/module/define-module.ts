@@ -10,8 +10,8 @@ import { CoreModule } from '../core.module.js';
 import { OptionsError } from '../errors.js';
 import { ConfigSource } from '../ports/config-source.js';
 import { showValue } from '../values/show-value.js';
-import { isPlainObject, mergeOptions } from './merge-options.js';
-import { assertOneFormat } from './single-copy.js';
+import { isPlainObject, mergeOptions } from '../options/merge-options.js';
+import { assertOneFormat } from '../packages/single-copy.js';
 
 export interface ModuleExtras {
   /** Whether every module can inject this one's services without importing it. Default: true. */

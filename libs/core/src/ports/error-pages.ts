@@ -1,5 +1,5 @@
 import type { HttpExchange } from '../context/frame-store.js';
-import type { Problem } from '../http/problem.js';
+import type { Problem } from '../errors/problem.js';
 
 /** The port through which a browser gets a page in place of problem+json. */
 export abstract class ErrorPages {

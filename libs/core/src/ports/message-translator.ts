@@ -1,4 +1,4 @@
-import type { MessageTexts } from '../messages/message-texts.js';
+import type { MessageTexts } from '../errors/message-texts.js';
 
 /** The port through which libraries translate what they say to users. */
 export abstract class MessageTranslator {

@@ -1,5 +1,5 @@
 import type { ContextValues } from '../context/frame-store.js';
-import type { UnitOfWorkOptions } from '../unit-of-work/unit.options.js';
+import type { UnitOfWorkOptions } from '../unit/unit.options.js';
 import type { Duration } from '../values/duration.js';
 
 export interface OutboxMessage {

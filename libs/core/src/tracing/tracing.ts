@@ -1,7 +1,7 @@
 import { Logger } from '@nestjs/common';
 import type * as OpenTelemetry from '@opentelemetry/api';
 import { errorCode, errorMessage } from '../errors/describe-error.js';
-import { checkPeerVersion } from '../module/peer-versions.js';
+import { checkPeerVersion } from '../packages/peer-versions.js';
 import loadApi from './opentelemetry-api.lazy.cjs';
 import { hasTracerProvider } from './opentelemetry-internals.js';
 

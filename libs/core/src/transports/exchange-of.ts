@@ -1,6 +1,6 @@
 import type { ArgumentsHost } from '@nestjs/common';
 import type { HttpExchange } from '../context/frame-store.js';
-import { httpExchange } from '../http/raw-response.js';
+import { httpExchange } from '../http/request/http-exchange.js';
 import { contextOfResolver } from './graphql/resolver-info.js';
 import { GatewayClient } from './websockets/gateway-client.js';
 

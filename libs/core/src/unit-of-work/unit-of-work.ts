@@ -4,13 +4,13 @@ import { UnitOfWorkRolledBackError } from '../errors.js';
 import { errorCode, errorMessage, errorStack } from '../errors/describe-error.js';
 import { unwrapQueryError } from '../errors/drizzle-errors.js';
 import { Shutdown } from '../lifecycle/shutdown.js';
-import { OptionReader } from '../module/option-reader.js';
+import { OptionReader } from '../options/option-reader.js';
 import { backoff } from '../time/backoff.js';
 import { Clock } from '../time/clock.js';
 import { TIMER_RANGE } from '../time/deadline.js';
-import type { UnitOfWorkOptions } from './unit.options.js';
-import { UnitTerms, type UnitRequest } from './unit-terms.js';
-import { Unit } from './unit.js';
+import type { UnitOfWorkOptions } from '../unit/unit.options.js';
+import { UnitTerms, type UnitRequest } from '../unit/unit-terms.js';
+import { Unit } from '../unit/unit.js';
 import { UnmetOptions } from './unmet-options.js';
 
 /** The code of an error after which the same work may succeed in a new transaction. */

@@ -1,5 +1,5 @@
 import type { Logger } from '@nestjs/common';
-import type { UnitRequest, UnitTerms } from './unit-terms.js';
+import type { UnitRequest, UnitTerms } from '../unit/unit-terms.js';
 
 const UNNAMED = 'an unnamed unitOfWork.run()';
 

@@ -6,7 +6,7 @@ import { HttpSettings } from '../http.settings.js';
 import type { ExceptionHandler } from '../http.options.js';
 import { Profiler } from '../profile/profiler.js';
 import { Requests } from '../request/requests.js';
-import { RequestErrored } from './events.js';
+import { RequestErrored } from '../events.js';
 import { RequestEvents } from './request-events.js';
 
 /** Takes every error that none of the app's own filters catches. */

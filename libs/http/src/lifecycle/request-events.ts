@@ -1,7 +1,7 @@
 import { Injectable, Logger } from '@nestjs/common';
 import { EventBus, type HttpExchange } from 'nestjs-rookery/core';
 import { errorMessage, errorStack, RequestEntry, Shutdown, type Listener } from '#core';
-import { HttpEvent, RequestReceived, ResponseReady, ResponseSent } from './events.js';
+import { HttpEvent, RequestReceived, ResponseReady, ResponseSent } from '../events.js';
 import { afterClose, onceBeforeHead } from './response-moments.js';
 
 /** Tells the EventBus's listeners about requests. Without any, it costs one comparison. */

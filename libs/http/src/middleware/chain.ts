@@ -5,18 +5,18 @@ import { OptionsError } from 'nestjs-rookery/core';
 import { errorMessage, errorStack, findOrCreate } from '#core';
 import type { Middleware, MiddlewareEntry, NextFunction } from './middleware.js';
 
-export type Link = Middleware['use'];
+export type MiddlewareFunction = Middleware['use'];
 
-/** Runs the links first in, first out, and calls `done` once unless one of them answers. */
+/** Runs the middleware first in, first out, and calls `done` once unless one of them answers. */
 export function runChain(
-  links: readonly Link[],
+  chain: readonly MiddlewareFunction[],
   request: IncomingMessage,
   response: ServerResponse,
   done: NextFunction,
   index = 0,
 ): void {
-  const link = links[index];
-  if (!link) {
+  const middleware = chain[index];
+  if (!middleware) {
     done();
     return;
   }
@@ -25,14 +25,14 @@ export function runChain(
     if (hasGoneOn) return;
     hasGoneOn = true;
     if (error) done(asError(error));
-    else if (!response.writableEnded) runChain(links, request, response, done, index + 1);
+    else if (!response.writableEnded) runChain(chain, request, response, done, index + 1);
   };
   const fail = (error: unknown): void => {
     if (hasGoneOn) reportLate(error);
     else next(asError(error));
   };
   try {
-    const result = link(request, response, next) as Partial<PromiseLike<unknown>> | undefined;
+    const result = middleware(request, response, next) as Partial<PromiseLike<unknown>> | undefined;
     result?.then?.(undefined, fail);
   } catch (error) {
     fail(error);
@@ -45,13 +45,14 @@ export class ChainBuilder {
 
   constructor(private readonly module: ModuleRef) {}
 
-  build(entries: readonly MiddlewareEntry[]): Promise<Link[]> {
-    return Promise.all(entries.map((entry) => this.#link(entry)));
+  build(entries: readonly MiddlewareEntry[]): Promise<MiddlewareFunction[]> {
+    return Promise.all(entries.map((entry) => this.#toFunction(entry)));
   }
 
-  async #link(entry: MiddlewareEntry): Promise<Link> {
+  async #toFunction(entry: MiddlewareEntry): Promise<MiddlewareFunction> {
     if (typeof entry !== 'function') return entry.use.bind(entry);
-    if (!/^class\b/.test(Function.prototype.toString.call(entry))) return entry as Link;
+    if (!/^class\b/.test(Function.prototype.toString.call(entry)))
+      return entry as MiddlewareFunction;
     const type = entry as Type<Middleware>;
     const building = this.#instances.get(type) ?? findOrCreate(this.module, type);
     this.#instances.set(type, building);

@@ -2,7 +2,6 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Type } from '@nestjs/common';
 import { OptionsError } from 'nestjs-rookery/core';
 import { showValue } from '#core';
-import { needsModule } from '../needs-module.js';
 
 /** Goes on to the next middleware, or with an error to the exception handling. */
 export type NextFunction = (error?: unknown) => void;
@@ -15,25 +14,6 @@ export interface Middleware {
 /** An instance, a class to inject, or a function such as Connect and Express take. */
 export type MiddlewareEntry = Middleware | Type<Middleware> | Middleware['use'];
 
-const MIDDLEWARE = Symbol('UseMiddleware');
-
-/** Runs middleware before a route's guards: the controller's first, each from the top down. */
-export function UseMiddleware(...entries: MiddlewareEntry[]): ClassDecorator & MethodDecorator {
-  checkMiddleware('@UseMiddleware()', entries);
-  return (target: object, name?: string | symbol, descriptor?: PropertyDescriptor) => {
-    needsModule(target, name, descriptor);
-    const holder = (descriptor?.value ?? target) as object;
-    // Decorators are applied from the bottom up.
-    Reflect.defineMetadata(MIDDLEWARE, [...entries, ...ownEntries(holder)], holder);
-  };
-}
-
-/** What is declared on a class or method, after what it inherits. */
-export function middlewareOn(holder: object | null): MiddlewareEntry[] {
-  if (!holder) return [];
-  return [...middlewareOn(Object.getPrototypeOf(holder) as object | null), ...ownEntries(holder)];
-}
-
 export function checkMiddleware(owner: string, entries: readonly unknown[]): MiddlewareEntry[] {
   return entries.map((entry, index) => {
     if (typeof entry === 'function' || 'use' in Object(entry)) return entry as MiddlewareEntry;
@@ -43,8 +23,4 @@ export function checkMiddleware(owner: string, entries: readonly unknown[]): Mid
       `middleware ${index + 1} must be ${expected}, but is ${showValue(entry)}.`,
     );
   });
-}
-
-function ownEntries(holder: object): MiddlewareEntry[] {
-  return (Reflect.getOwnMetadata(MIDDLEWARE, holder) ?? []) as MiddlewareEntry[];
 }

@@ -5,7 +5,8 @@ import {
   type OnApplicationBootstrap,
 } from '@nestjs/common';
 import { HttpAdapterHost, type AbstractHttpAdapter } from '@nestjs/core';
-import { AppRoutes, errorCode, platformPath } from '#core';
+import { AppRoutes, errorCode } from '#core';
+import { platformPath } from '../platform.js';
 import { takesRequest } from './current-request.decorator.js';
 import { hasCatchAllParser } from './fastify-internals.js';
 

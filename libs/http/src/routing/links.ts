@@ -8,7 +8,8 @@ import { withLinkOptions, type LinkArguments, type LinkOptions } from './link.op
 import { isTwin } from './method-twins.js';
 import { ParamRules } from './param-rules.js';
 import { PathPattern } from './path-pattern.js';
-import { definitionOf, type RouteDefinition } from './route-definition.js';
+import type { RouteDefinition } from './route-definition.js';
+import { definitionOf } from './route.decorator.js';
 
 interface NamedRoute {
   readonly route: AppRoute;

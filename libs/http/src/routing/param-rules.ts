@@ -2,7 +2,8 @@ import { OptionsError } from 'nestjs-rookery/core';
 import { showValue, type AppRoute } from '#core';
 import { READERS } from '../request/read-value.js';
 import { PathPattern } from './path-pattern.js';
-import { definitionOf, type ParamRule } from './route-definition.js';
+import type { ParamRule } from './route-definition.js';
+import { definitionOf } from './route.decorator.js';
 
 type Default = string | number | boolean | undefined;
 

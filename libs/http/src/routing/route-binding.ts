@@ -1,13 +1,13 @@
 import { Injectable, RequestMethod, VersioningType, type OnModuleInit } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, type AbstractHttpAdapter } from '@nestjs/core';
 import { OptionsError } from 'nestjs-rookery/core';
-import { AppRoutes, isControllerRoute, onAdapter, platformPath, type AppRoute } from '#core';
-import { isFast } from '../front/fast-route.decorator.js';
-import { fastIfTaken } from '../front/taken-request.js';
-import { ChainBuilder, runChain, type Link } from '../middleware/chain.js';
-import { middlewareOn } from '../middleware/middleware.js';
+import { AppRoutes, isControllerRoute, onAdapter, type AppRoute } from '#core';
+import { isFast } from '../front-router/fast-route.decorator.js';
+import { fastIfTaken } from '../front-router/taken-request.js';
+import { ChainBuilder, runChain, type MiddlewareFunction } from '../middleware/chain.js';
+import { middlewareOn } from '../middleware/use-middleware.decorator.js';
 import { handlerName, hasHost } from '../nest-internals.js';
-import { intercept, type RouteHandler } from '../platform.js';
+import { intercept, platformPath, type RouteHandler } from '../platform.js';
 import { Profiler } from '../profile/profiler.js';
 import { ParamRules } from './param-rules.js';
 
@@ -16,7 +16,7 @@ export interface BoundRoute extends AppRoute {
   /** `Controller.method`. */
   readonly title: string;
   readonly rules: ParamRules;
-  readonly links: readonly Link[];
+  readonly chain: readonly MiddlewareFunction[];
   readonly isHostBound: boolean;
 }
 
@@ -63,16 +63,16 @@ export class RouteBinding implements OnModuleInit {
       const { controller, handler, moduleKey } = route;
       const builder = builders.get(moduleKey) ?? new ChainBuilder(route.module());
       builders.set(moduleKey, builder);
-      const links = await builder.build([...middlewareOn(controller), ...middlewareOn(handler)]);
+      const chain = await builder.build([...middlewareOn(controller), ...middlewareOn(handler)]);
       const title = handlerName(route);
       const isHostBound = hasHost(controller);
-      if (isHostBound && links.length > 0) {
+      if (isHostBound && chain.length > 0) {
         throw new OptionsError(
           `@UseMiddleware() on ${title}`,
           "it would run before the controller's 'host' is checked. Use a guard or an interceptor.",
         );
       }
-      return { ...route, title, links, isHostBound, rules: new ParamRules(route) };
+      return { ...route, title, chain, isHostBound, rules: new ParamRules(route) };
     };
     this.#routes = await Promise.all(this.all.list().map(bind));
     this.#awaited = undefined;
@@ -81,14 +81,14 @@ export class RouteBinding implements OnModuleInit {
   // Middleware may be a check, so a route that was registered without it must not be served.
   onModuleInit(): void {
     const seen = new Set(this.registrations.map(({ route }) => route));
-    const missed = this.#routes.find((it) => !seen.has(it) && (it.links[0] ?? !it.rules.isEmpty));
+    const missed = this.#routes.find((it) => !seen.has(it) && (it.chain[0] ?? !it.rules.isEmpty));
     if (!missed) return;
     const problem = `the middleware and parameter rules of ${missed.title} could not be attached. Does another route have its path?`;
     throw new OptionsError('HttpModule', problem);
   }
 
   /** `handler` behind the route's middleware. */
-  #withMiddleware({ links, title }: BoundRoute, handler: RouteHandler): RouteHandler {
+  #withMiddleware({ chain, title }: BoundRoute, handler: RouteHandler): RouteHandler {
     const { profiler } = this;
     const routed: RouteHandler = !profiler.isOn
       ? handler
@@ -96,10 +96,10 @@ export class RouteBinding implements OnModuleInit {
           profiler.routed(title);
           return handler(...args);
         };
-    if (links.length === 0) return routed;
+    if (chain.length === 0) return routed;
     return (request, reply, next) =>
       new Promise((resolve, reject) => {
-        runChain(links, request.raw ?? request, reply.raw ?? reply, (error) => {
+        runChain(chain, request.raw ?? request, reply.raw ?? reply, (error) => {
           // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- passed on as it came
           if (error) reject(error);
           else resolve(routed(request, reply, next));

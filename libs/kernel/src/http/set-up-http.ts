@@ -2,15 +2,15 @@ import type { INestApplication, NestApplicationOptions } from '@nestjs/common';
 import { Environment } from 'nestjs-rookery/core';
 import { isDebug } from '#core';
 import { limitBodies } from './body-limit.js';
-import { protectFromCsrf, reviewRefusals } from './cross-site.js';
-import { serveHealth } from './health-routes.js';
-import { refuseHiddenRoutes } from './hidden-routes.js';
+import { protectFromCsrf, reviewRefusals } from './cross-site/cross-site.js';
+import { serveHealth } from './routes/health-routes.js';
+import { refuseHiddenRoutes } from './routes/hidden-routes.js';
 import type { HttpSettings } from './http.settings.js';
 import type { SwaggerDocument } from './http.options.js';
 import { freeAnsweredRequests } from './nest-internals.js';
-import { resolveRouteConflicts } from './route-conflicts.js';
+import { resolveRouteConflicts } from './routes/route-conflicts.js';
 import { setSecurityHeaders } from './security-headers.js';
-import { serveSwagger } from './swagger.js';
+import { serveSwagger } from './swagger/swagger.js';
 
 export interface HttpSetUp {
   /** Paths worth printing at the start, by their names. */

@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import { HttpAdapterHost, type AbstractHttpAdapter } from '@nestjs/core';
-import { onAdapter } from '../on-adapter.js';
-import type { Next } from '../raw-middleware.js';
+import { onAdapter } from '../adapter/on-adapter.js';
+import type { Next } from '../adapter/raw-middleware.js';
 import { isCorsMiddleware } from './cors-internals.js';
 import { runCorsAfterErrors, type FastifyHooks } from './fastify-cors.js';
 import { parseOrigin } from './origins.js';

@@ -1,9 +1,8 @@
 import type { IncomingMessage } from 'node:http';
-import { Injectable, Logger, Module } from '@nestjs/common';
-import { CoreModule } from '../../core.module.js';
+import { Injectable, Logger } from '@nestjs/common';
 import { Clock } from '../../time/clock.js';
 import { showValue } from '../../values/show-value.js';
-import { pathOf, targetOf } from '../request-target.js';
+import { pathOf, targetOf } from '../request/request-target.js';
 import { AppCors } from './app-cors.js';
 
 const MAX_LOGGED_ORIGINS = 20;
@@ -60,23 +59,5 @@ export class CrossSiteWrites {
         "If that is your front end, spell it out in the CORS option 'origin' and set " +
         `'credentials: true', or list it in ${option}.`,
     );
-  }
-}
-
-/** Apart from CoreModule, so that an app which checks nothing has its adapter left alone. */
-@Module({
-  imports: [CoreModule],
-  providers: [AppCors, CrossSiteWrites],
-  exports: [CrossSiteWrites],
-})
-export class CrossSiteModule {
-  constructor(
-    private readonly cors: AppCors,
-    private readonly writes: CrossSiteWrites,
-  ) {}
-
-  /** Nest calls it after the app has enabled CORS, and before it adds its own error handler. */
-  configure(): void {
-    this.cors.runAfterErrors((request) => this.writes.wasRefused(request));
   }
 }

@@ -1,5 +1,5 @@
 import { StreamableFile } from '@nestjs/common';
-import { isPlainObject } from '../../module/merge-options.js';
+import { isPlainObject } from '../../options/merge-options.js';
 import { copyOf, isCopyable, StandIn } from './stand-in.js';
 
 const MAX_ENVELOPE_DEPTH = 3;

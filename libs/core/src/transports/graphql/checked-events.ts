@@ -1,5 +1,5 @@
 import type { RequestContext } from '../../context/request-context.js';
-import type { SocketExchange } from '../socket-exchange.js';
+import type { SocketExchange } from '../connections/socket-exchange.js';
 
 const DONE: IteratorResult<unknown> = { done: true, value: undefined };
 

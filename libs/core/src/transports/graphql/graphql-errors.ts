@@ -1,6 +1,6 @@
 import { HttpException } from '@nestjs/common';
 import { RookeryError } from '../../errors/rookery-error.js';
-import type { ClientErrors } from '../client-errors.js';
+import type { ClientErrors } from '../../problems/client-errors.js';
 
 export interface FormattedError {
   message: string;

@@ -1,8 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import type { RequestContext } from '../../context/request-context.js';
-import type { Connection, Connections } from '../connection.js';
-import { Feed } from '../feed.js';
-import { SocketExchange } from '../socket-exchange.js';
+import type { Connection, Connections } from '../connections/connection.js';
+import { Feed } from '../connections/feed.js';
+import { SocketExchange } from '../connections/socket-exchange.js';
 import type { GraphqlErrors, LocatedError } from './graphql-errors.js';
 import { GRAPHQL_OPERATION } from './resolver-info.js';
 

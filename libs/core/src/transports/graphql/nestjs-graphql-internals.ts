@@ -1,6 +1,6 @@
 // What we use of @nestjs/graphql, by shape. Importing it would load it into every app.
 import type { Type } from '@nestjs/common';
-import { ChangedPackageError } from '../../module/changed-package.js';
+import { ChangedPackageError } from '../../packages/changed-package.js';
 
 export type Resolve = (...args: unknown[]) => unknown;
 

@@ -1,8 +1,8 @@
 import type { ArgumentsHost } from '@nestjs/common';
 import { isObservable } from 'rxjs';
 import type { RequestContext } from '../../context/request-context.js';
-import type { ClientError, ClientErrors } from '../client-errors.js';
-import type { TransportGuards } from '../transport-guards.js';
+import type { ClientError, ClientErrors } from '../../problems/client-errors.js';
+import type { TransportGuards } from '../connections/transport-guards.js';
 import type { Admission, SocketDriver } from './socket-driver.js';
 
 // On the socket, since a parameter decorator can inject nothing, and apps may share a gateway class.

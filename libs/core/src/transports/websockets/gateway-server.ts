@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import type { Type } from '@nestjs/common';
-import { executionContext } from '../../nest-internals.js';
-import type { ClientError } from '../client-errors.js';
-import type { Connections } from '../connection.js';
-import { Feed } from '../feed.js';
+import { executionContext } from '../../packages/nest-internals.js';
+import type { ClientError } from '../../problems/client-errors.js';
+import type { Connections } from '../connections/connection.js';
+import { Feed } from '../connections/feed.js';
 import { GatewayClient, type GatewayServices } from './gateway-client.js';
 import type { Admission, Arrival, SocketDriver } from './socket-driver.js';
 

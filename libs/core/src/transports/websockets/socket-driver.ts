@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
-import type { ClientError } from '../client-errors.js';
-import type { Connection } from '../connection.js';
-import type { Feed } from '../feed.js';
+import type { ClientError } from '../../problems/client-errors.js';
+import type { Connection } from '../connections/connection.js';
+import type { Feed } from '../connections/feed.js';
 
 export interface Arrival {
   readonly request: IncomingMessage;

@@ -1,6 +1,6 @@
 // socket.io restores a returning client's rooms and sends its missed packets while it builds the
 // socket. No public hook comes before that.
-import { ChangedPackageError } from '../../module/changed-package.js';
+import { ChangedPackageError } from '../../packages/changed-package.js';
 
 export interface Recoverable {
   readonly recovered: boolean;
