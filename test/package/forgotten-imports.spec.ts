@@ -61,7 +61,7 @@ describe('a boot that lacks forRoot() names it', () => {
   it('for ValidationModule.forFeature()', () => {
     const imports = [ValidationModule.forFeature(new ObjectValidator())];
     return expect(createTestApp({ imports })).rejects.toThrow(
-      'must also import ValidationModule.forRoot()',
+      'it needs ValidationModule. Import ValidationModule.forRoot()',
     );
   });
 });

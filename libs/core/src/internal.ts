@@ -1,9 +1,12 @@
 // What libraries share as `#core`. Only this package can import it, so it is free to change.
 export {
   environmentName,
+  isDevelopmentOrTesting,
   opensServer,
   overruleLateAppEnv,
 } from './environment/environment-name.js';
+export { asError } from './errors/as-error.js';
+export { missingModule } from './errors/missing-module.js';
 export { errorCode, errorMessage, errorStack } from './errors/describe-error.js';
 export { documentRoute, updateSwaggerMetadata } from './swagger/document-route.js';
 export { STATUS_OF_KIND } from './errors/problem.js';
@@ -37,7 +40,8 @@ export { OptionReader } from './options/option-reader.js';
 export { Runtime } from './runtime/runtime.js';
 export { wrapMethod, type AsyncMethodDecorator, type MethodCall } from './providers/wrap-method.js';
 export { backoff } from './time/backoff.js';
-export { TIMER_RANGE, withDeadline } from './time/deadline.js';
+export { withDeadline } from './time/deadline.js';
+export { MAX_TIMER_MS, TIMER_RANGE } from './time/timer-limit.js';
 export { inMessageSpan } from './tracing/message-span.js';
 export { inSpan, traceHeaderNames } from './tracing/tracing.js';
 export { MAX_FOLLOWING_BYTES } from './context/following-values.js';

@@ -7,7 +7,7 @@ import {
 } from '@nestjs/common';
 import { HttpAdapterHost, ModuleRef } from '@nestjs/core';
 import { OptionsError } from 'nestjs-rookery/core';
-import { findProvider } from '#core';
+import { findProvider, missingModule } from '#core';
 
 /** Provided by HttpModule alone. */
 @Injectable()
@@ -24,7 +24,7 @@ class ModuleCheck implements ExceptionFilter, OnModuleInit {
   onModuleInit(): void {
     const servesHttp = Boolean(this.host.httpAdapter);
     if (!servesHttp || findProvider(this.module, HttpModuleMark)) return;
-    const problem = 'they would not run without HttpModule. Import HttpModule.forRoot().';
+    const problem = missingModule('each of them', 'HttpModule');
     throw new OptionsError(
       "@UseMiddleware(), @Methods(), defineController() and @Route()'s parameter rules",
       problem,
@@ -45,6 +45,6 @@ export const needsModule: (
 
 /** For a result that is about to be sent as data, and so with the wrong status. */
 export function notData(type: string): OptionsError {
-  const fix = 'Import HttpModule.forRoot(), and return it from the handler as it is.';
+  const fix = missingModule('It', 'HttpModule', 'and return it from the handler as it is');
   return new OptionsError(type, `it cannot be sent as JSON. ${fix}`);
 }

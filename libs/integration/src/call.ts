@@ -1,4 +1,4 @@
-import { errorCode, errorMessage, errorStack } from '#core';
+import { errorCode, errorMessage, errorStack, MAX_TIMER_MS } from '#core';
 import {
   IntegrationTimeoutError,
   InvalidRequestError,
@@ -8,9 +8,6 @@ import {
 import type { Refuse } from './request/request.options.js';
 
 type Wait = 'its body' | 'credentials' | 'its turn' | 'a connection' | 'the response' | 'a retry';
-
-/** Node fires a longer timer at once. */
-export const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** One call through all its attempts: its deadline, what it waits for, and how far it got. */
 export class Call implements CallFacts {

@@ -1,5 +1,5 @@
 import type { Duration, Environment } from 'nestjs-rookery/core';
-import { OptionReader, tryParseDuration } from '#core';
+import { MAX_TIMER_MS, OptionReader, tryParseDuration } from '#core';
 import type { MailerOptions, MailQueueOptions, MailTransformer } from './mailer.options.js';
 import {
   toAddress,
@@ -40,8 +40,6 @@ const VARIABLES = 'URL HOST PORT ENCRYPTION USERNAME PASSWORD TIMEOUT FROM_ADDRE
 
 const SENDER = "one address, such as 'Shop <shop@example.com>'";
 const TIMEOUT = "seconds or a duration above zero, such as '30s'";
-// Sockets take no longer timeout.
-const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 
 /** Checks the options, and fills their gaps from the `MAIL_*` variables. */
 export function readMailerSettings(
@@ -64,7 +62,7 @@ export function readMailerSettings(
       variables.parse('MAIL_FROM_ADDRESS', SENDER, (address) =>
         asSender(address, variables.string('MAIL_FROM_NAME')),
       ),
-    timeoutMs: Math.min(timeoutMs ?? 30_000, MAX_TIMEOUT_MS),
+    timeoutMs: Math.min(timeoutMs ?? 30_000, MAX_TIMER_MS),
     maxRetries: read.integer('maxRetries') ?? 3,
     retryDelayMs: read.duration('retryDelay') ?? 1000,
     maxBytes: read.size('maxSize') ?? 25 * 1024 ** 2,

@@ -1,5 +1,5 @@
 import { RookeryError, type Issue } from 'nestjs-rookery/core';
-import { formatSize } from '#core';
+import { formatSize, missingModule } from '#core';
 
 /** A consumer or a dispatch names a queue that no module declares. */
 export class UndeclaredQueueError extends RookeryError {
@@ -38,10 +38,11 @@ export class QueuePayloadTooLargeError extends RookeryError {
 export class MissingOutboxError extends RookeryError {
   constructor(queue: string) {
     super(
-      `The queue '${queue}' keeps its messages in the database's outbox, and this app has none. ` +
-        `Import DatabaseModule.forRoot({ client: PrismaClient }) from 'nestjs-rookery/database', ` +
-        "or without Prisma SqlModule.forRoot() from 'nestjs-rookery/sql'. " +
-        "With RabbitMQ and no database, see QueueModule's option 'direct: true'.",
+      missingModule(
+        `The queue '${queue}' keeps its messages in the database's outbox, which`,
+        ['DatabaseModule', 'SqlModule'],
+        "or with RabbitMQ and no database see QueueModule's option 'direct: true'",
+      ),
       { code: 'queue.no_outbox', fields: { queue } },
     );
   }

@@ -1,6 +1,7 @@
 import { Module, SetMetadata, type DynamicModule, type OnModuleInit } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import { OptionsError } from 'nestjs-rookery/core';
+import { missingModule } from '#core';
 import type { QueueDefinition } from './define-queue.js';
 import { QUEUE_DRIVER } from './drivers/queue-driver.js';
 import { asQueueList, QUEUE_LIST } from './queue.options.js';
@@ -21,7 +22,7 @@ export class QueueFeature implements OnModuleInit {
     try {
       this.modules.get(QUEUE_DRIVER, { strict: false });
     } catch {
-      throw new OptionsError(OWNER, 'the app must also import QueueModule.forRoot().');
+      throw new OptionsError(OWNER, missingModule('it', 'QueueModule'));
     }
   }
 }

@@ -67,7 +67,7 @@ describe('QueueModule', () => {
 
   it('refuses forFeature without forRoot', () =>
     expect(createTestApp({ imports: [QueueModule.forFeature([invoices])] })).rejects.toThrow(
-      'must also import QueueModule.forRoot()',
+      'it needs QueueModule. Import QueueModule.forRoot().',
     ));
 
   it.each([

@@ -1,4 +1,5 @@
 import { parseDuration, type Duration } from 'nestjs-rookery/core';
+import { MAX_TIMER_MS } from '#core';
 
 /** Lets callers wait, each for a limited time, for something that comes and goes. */
 export class Readiness {
@@ -14,7 +15,7 @@ export class Readiness {
         this.#waiting.delete(settle);
         resolve(isReady);
       };
-      const timer = setTimeout(settle, Math.min(ms, 2 ** 31 - 1), false);
+      const timer = setTimeout(settle, Math.min(ms, MAX_TIMER_MS), false);
       this.#waiting.add(settle);
     });
   }

@@ -1,7 +1,7 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { APP_PIPE } from '@nestjs/core';
 import { OptionsError, RequestContext } from 'nestjs-rookery/core';
-import { defineModule, Gateways } from '#core';
+import { defineModule, Gateways, missingModule } from '#core';
 import { AppRules } from './app-rules.js';
 import { ObjectValidator } from './objects/object-validator.js';
 import { InputPipe } from './pipe/input.pipe.js';
@@ -49,7 +49,7 @@ export class ValidationModule extends defineModule<ValidationOptions>({
         if (app) return app.include(...validators);
         throw new OptionsError(
           'ValidationModule.forFeature()',
-          'the app must also import ValidationModule.forRoot(), as a global module.',
+          missingModule('it', 'ValidationModule', 'and leave it global'),
         );
       },
     };

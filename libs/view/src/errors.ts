@@ -1,5 +1,5 @@
 import { RookeryError } from 'nestjs-rookery/core';
-import { errorMessage, showValue } from '#core';
+import { errorMessage, missingModule, showValue } from '#core';
 
 /** The helpers that a template has only while another module is in the app. */
 const HELPER_MODULES = new Map([
@@ -37,8 +37,8 @@ function explain(cause: unknown): string {
   const name = /^([\w$]+) is not defined$/.exec(problem)?.[1];
   if (name === undefined) return problem;
   const module = HELPER_MODULES.get(name);
-  const helper = module ? `, and the helper needs ${module}.forRoot() in the app` : '';
-  return `${problem}. A template's data is read as it.${name}${helper}.`;
+  const helper = module ? ` ${missingModule('The helper', module)}` : '';
+  return `${problem}. A template's data is read as it.${name}.${helper}`;
 }
 
 /** Names the template in what it threw. An error with a code keeps it, and so its status. */

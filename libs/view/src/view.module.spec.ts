@@ -30,8 +30,8 @@ describe('ViewModule', () => {
   );
 
   it.each([
-    ["<%= t('hi') %>", 'the helper needs TranslateModule.forRoot()'],
-    ["<%= route('home') %>", 'the helper needs HttpModule.forRoot()'],
+    ["<%= t('hi') %>", 'The helper needs TranslateModule. Import TranslateModule.forRoot().'],
+    ["<%= route('home') %>", 'The helper needs HttpModule. Import HttpModule.forRoot().'],
     ['<%= name %>', "a.eta:1: name is not defined. A template's data is read as it.name."],
   ])('says what %s lacks', async (source, fix) => {
     const { views } = await bootViews({ 'a.eta': source });

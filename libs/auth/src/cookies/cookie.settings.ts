@@ -1,6 +1,6 @@
 import { Logger } from '@nestjs/common';
 import type { Environment } from 'nestjs-rookery/core';
-import type { OptionReader } from '#core';
+import { isDevelopmentOrTesting, type OptionReader } from '#core';
 import type { AuthOptions, CookieDefaults, SessionOptions } from '../auth.options.js';
 
 const NAME = /^[\w!#$%&'*+.^`|~-]+$/;
@@ -11,7 +11,7 @@ export function readCookieSettings(
   environment: Environment,
 ) {
   const read = options.child('cookies', ['secure', 'sameSite', 'domain']);
-  const isLocal = environment.isDevelopment || environment.isTesting;
+  const isLocal = isDevelopmentOrTesting(environment.name);
   const secure = read.boolean('secure') ?? !isLocal;
   const sameSite = read.oneOf('sameSite', ['lax', 'strict', 'none']) ?? 'lax';
   const domain = read.parse('domain', "a domain, such as 'example.com'", (value) =>

@@ -1,7 +1,7 @@
 import { Injectable, Logger, type OnModuleInit } from '@nestjs/common';
 import { ModuleRef, ModulesContainer } from '@nestjs/core';
 import { OptionsError, RookeryError } from 'nestjs-rookery/core';
-import { Runtime, withDeadline } from '#core';
+import { isDevelopmentOrTesting, Runtime, withDeadline } from '#core';
 import { AuthSettings } from '../auth.settings.js';
 import { AuthUsageError, StoreUnavailableError } from '../errors.js';
 import { Users } from '../users/users.js';
@@ -112,8 +112,7 @@ export class StoreAccess implements OnModuleInit {
 
   #warnOfMemory(what: string, fitsRedis: boolean): void {
     const { environment } = this.runtime;
-    if (this.settings.store === 'memory' || environment.isDevelopment || environment.isTesting)
-      return;
+    if (this.settings.store === 'memory' || isDevelopmentOrTesting(environment.name)) return;
     new Logger('AuthModule').warn(
       `${what} are kept in memory: a restart loses them, and other instances do not see them. ` +
         `Import DatabaseModule or SqlModule${fitsRedis ? ' or RedisModule' : ''}, or set store: 'memory'.`,

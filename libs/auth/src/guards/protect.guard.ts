@@ -6,7 +6,7 @@ import {
 } from '@nestjs/common';
 import { ApplicationConfig, ModuleRef } from '@nestjs/core';
 import { OptionsError } from 'nestjs-rookery/core';
-import { findProvider, FRONT_ROUTER, type FrontGuard } from '#core';
+import { findProvider, FRONT_ROUTER, missingModule, type FrontGuard } from '#core';
 import { AuthSettings } from '../auth.settings.js';
 import { RouteProtection } from './route-protection.js';
 import type { GuardLevel } from './route-rules.js';
@@ -32,7 +32,7 @@ export class ProtectClassGuard implements CanActivate, FrontGuard, OnModuleInit 
   #findProtection(): RouteProtection {
     this.#protection ??= findProvider(this.module, RouteProtection);
     if (this.#protection) return this.#protection;
-    throw new OptionsError('@Protect()', 'it needs AuthModule. Import AuthModule.forRoot().');
+    throw new OptionsError('@Protect()', missingModule('it', 'AuthModule'));
   }
 }
 

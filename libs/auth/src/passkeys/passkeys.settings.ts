@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import type { Environment } from 'nestjs-rookery/core';
-import { parseOrigin, showValue, type OptionReader } from '#core';
+import { isDevelopmentOrTesting, parseOrigin, showValue, type OptionReader } from '#core';
 import { readOwnStore } from '../drivers/own-stores.js';
 import type { PasskeyOptions } from './passkeys.options.js';
 
@@ -12,11 +12,11 @@ const EXAMPLE = "such as ['https://shop.example']";
 /** Undefined when passkeys are off. */
 export function readPasskeySettings(
   options: OptionReader<{ passkeys?: PasskeyOptions }>,
-  { appName, isDevelopment, isTesting }: Environment,
+  { appName, name }: Environment,
 ) {
   if (options.parse('passkeys', 'an object', () => true) === undefined) return undefined;
   const read = options.child('passkeys', ['origins', 'rpId', 'rpName', 'secondFactor', 'store']);
-  const given = read.strings('origins') ?? (isDevelopment || isTesting ? [LOCALHOST] : []);
+  const given = read.strings('origins') ?? (isDevelopmentOrTesting(name) ? [LOCALHOST] : []);
   const sites = given.map((text) => readSite(read, text));
   if (!sites[0]) return read.fail('origins', `must list where your pages are served, ${EXAMPLE}.`);
   const rpId = read.string('rpId') ?? sites[0].hostname;

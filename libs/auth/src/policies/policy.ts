@@ -1,6 +1,6 @@
 import { Inject } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
-import { findProvider } from '#core';
+import { findProvider, missingModule } from '#core';
 import { AuthUsageError } from '../errors.js';
 import type { User } from '../users/user.js';
 import { MissingRecordError } from './errors.js';
@@ -83,9 +83,11 @@ export abstract class Policy<Subject = unknown, AppUser extends User = User> {
   #findGate(): PolicyGate {
     this.#gate ??= this.policyModule && findProvider(this.policyModule, PolicyGate);
     if (this.#gate) return this.#gate;
-    const fix = this.policyModule
-      ? 'needs AuthModule. Import AuthModule.forRoot()'
-      : "was not built by Nest. List it under a module's providers, and inject it";
-    throw new AuthUsageError(`${this.constructor.name} ${fix}.`);
+    const { name } = this.constructor;
+    throw new AuthUsageError(
+      this.policyModule
+        ? missingModule(name, 'AuthModule')
+        : `${name} was not built by Nest. List it under a module's providers, and inject it.`,
+    );
   }
 }

@@ -19,6 +19,7 @@ import { EMPTY, EmptyError, type Observable } from 'rxjs';
 import {
   FRONT_ROUTER,
   httpExchange,
+  missingModule,
   OptionReader,
   routeParams,
   type EndResponse,
@@ -58,7 +59,7 @@ class PageInterceptor implements NestInterceptor, FrontInterceptor {
     @Optional() @Inject(PageStore) pages?: PageStore,
   ) {
     if (!pages) {
-      throw new OptionsError('@CachePage()', 'it needs CacheModule. Import CacheModule.forRoot().');
+      throw new OptionsError('@CachePage()', missingModule('it', 'CacheModule'));
     }
     this.pages = pages;
   }

@@ -14,10 +14,14 @@ export function environmentName(variable: (name: string) => string | undefined):
   return name ? (FULL_NAMES.get(name) ?? name) : 'production';
 }
 
+/** Whether defaults may favour convenience over safety. Staging, or a name of your own, may not. */
+export function isDevelopmentOrTesting(environment: string): boolean {
+  return environment === 'development' || environment === 'testing';
+}
+
 /** Whether `appEnv` would open the development pages where `nodeEnv` says production. */
 export function opensServer(appEnv: string | undefined, nodeEnv: string | undefined): boolean {
-  const name = environmentName(() => appEnv);
-  if (name !== 'development' && name !== 'testing') return false;
+  if (!isDevelopmentOrTesting(environmentName(() => appEnv))) return false;
   return Boolean(nodeEnv?.trim()) && environmentName(() => nodeEnv) === 'production';
 }
 

@@ -4,7 +4,7 @@ import { Inject, Injectable, Logger, Optional } from '@nestjs/common';
 import { OptionsError } from '../errors.js';
 import { ConfigSource } from '../ports/config-source.js';
 import { Secret } from '../values/secret.js';
-import { environmentName, overruleLateAppEnv } from './environment-name.js';
+import { environmentName, isDevelopmentOrTesting, overruleLateAppEnv } from './environment-name.js';
 import { readOrCreateSecretFile } from './secret-file.js';
 
 const MIN_SECRET_LENGTH = 32;
@@ -68,7 +68,7 @@ export class Environment {
   #findSecret(): string {
     const secret = this.variable('APP_SECRET');
     if (secret !== undefined && secret.length >= MIN_SECRET_LENGTH) return secret;
-    if (secret === undefined && (this.isDevelopment || this.isTesting)) {
+    if (secret === undefined && isDevelopmentOrTesting(this.name)) {
       const generated = randomBytes(32).toString('base64url');
       const keep = this.isDevelopment || this.variable('DATA_DIR') !== undefined;
       return keep

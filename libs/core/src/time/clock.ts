@@ -1,7 +1,5 @@
 import { Injectable } from '@nestjs/common';
-
-// Node fires a longer timer at once.
-const MAX_TIMER_MS = 2 ** 31 - 1;
+import { MAX_TIMER_MS } from './timer-limit.js';
 
 /** The source of time for expiry and waiting, which tests replace with a `FakeClock`. */
 @Injectable()

@@ -1,5 +1,4 @@
-/** For `OptionReader.period`, of a time that goes to `setTimeout`: a longer one fires at once. */
-export const TIMER_RANGE = { max: '24d' } as const;
+import { MAX_TIMER_MS } from './timer-limit.js';
 
 /**
  * Rejects with `timedOut()` unless `work` settles within `ms`. It does not stop the work.
@@ -11,7 +10,7 @@ export function withDeadline<T>(
   timedOut: () => Error,
 ): Promise<T> {
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(timedOut()), Math.min(ms, 2 ** 31 - 1));
+    const timer = setTimeout(() => reject(timedOut()), Math.min(ms, MAX_TIMER_MS));
     work.then(
       (value) => {
         clearTimeout(timer);

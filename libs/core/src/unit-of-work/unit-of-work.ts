@@ -7,7 +7,7 @@ import { Shutdown } from '../lifecycle/shutdown.js';
 import { OptionReader } from '../options/option-reader.js';
 import { backoff } from '../time/backoff.js';
 import { Clock } from '../time/clock.js';
-import { TIMER_RANGE } from '../time/deadline.js';
+import { TIMER_RANGE } from '../time/timer-limit.js';
 import type { UnitOfWorkOptions } from '../unit/unit.options.js';
 import { UnitTerms, type UnitRequest } from '../unit/unit-terms.js';
 import { Unit } from '../unit/unit.js';

@@ -1,5 +1,5 @@
 import type { OptionReader } from '../options/option-reader.js';
-import { TIMER_RANGE } from '../time/deadline.js';
+import { TIMER_RANGE } from '../time/timer-limit.js';
 import type { Duration } from '../values/duration.js';
 
 export type IsolationLevel = 'ReadCommitted' | 'RepeatableRead' | 'Serializable';

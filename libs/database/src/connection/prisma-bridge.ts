@@ -1,13 +1,13 @@
 import type { SqlDriverAdapterFactory, SqlQuery, Transaction } from '@prisma/driver-adapter-utils';
 import { RookeryError } from 'nestjs-rookery/core';
-import type { Runtime } from '#core';
+import { MAX_TIMER_MS, type Runtime } from '#core';
 import { SealedTransaction, type Lane, type Send, type SqlIsolation } from '#sql';
 import type { PrismaDriver, Statements } from '../adapters/prisma-adapter.js';
 import type { PrismaLike, PrismaTransactionOptions } from './operation.js';
 import { CarriedError, serverAnswer } from './translate-error.js';
 
 /** A unit's transaction keeps its own deadlines, so Prisma's are set as far off as a timer allows. */
-const NO_DEADLINES: PrismaTransactionOptions = { maxWait: 2 ** 31 - 1, timeout: 2 ** 31 - 1 };
+const NO_DEADLINES: PrismaTransactionOptions = { maxWait: MAX_TIMER_MS, timeout: MAX_TIMER_MS };
 
 export type OpenTransaction = Statements & Pick<SealedTransaction, 'rollback'>;
 

@@ -1,6 +1,6 @@
 import { Inject, Optional } from '@nestjs/common';
 import type { Issue } from 'nestjs-rookery/core';
-import { checkSchema, EventPublisher } from '#core';
+import { checkSchema, EventPublisher, missingModule } from '#core';
 import { assertDefined, isEmpty } from '../connection/criteria.js';
 import { DatabaseError, InvalidQueryError, RecordNotFoundError } from 'nestjs-rookery/sql';
 import { watchRow, withChanges } from './changes.js';
@@ -177,8 +177,8 @@ export abstract class WritingRepository<
     const publisher = this[PUBLISHER];
     if (publisher) return publisher.publish(events);
     throw new DatabaseError(
-      `${this.constructor.name} saved an aggregate with events. Import DomainKernelModule to ` +
-        'deliver them.',
+      `${this.constructor.name} saved an aggregate with events. ` +
+        missingModule('Delivering them', 'DomainKernelModule'),
       { code: 'database.no_event_publisher' },
     );
   }

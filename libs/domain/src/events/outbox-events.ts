@@ -1,5 +1,5 @@
 import { OptionsError, type Outbox, type OutboxDelivery } from 'nestjs-rookery/core';
-import { OptionReader, type Runtime } from '#core';
+import { missingModule, OptionReader, type Runtime } from '#core';
 import { InvalidEventError } from '../errors.js';
 import type { UseCaseRunner } from '../use-cases/use-case-runner.js';
 import { DomainEvents } from './domain-events.js';
@@ -47,9 +47,11 @@ export class OutboxEvents extends DomainEvents {
 
   #listen({ name, instance, mark, call }: Listener): void {
     if (!this.outbox) {
-      const problem =
-        'listeners run from the outbox. Import DatabaseModule or SqlModule, or use @OnEvent for ' +
-        'one that may be lost.';
+      const problem = missingModule(
+        'it runs from the outbox, which',
+        ['DatabaseModule', 'SqlModule'],
+        'or use @OnEvent for a listener that may be lost',
+      );
       throw new OptionsError(`@OnDomainEvent() on ${name}`, problem);
     }
     const { name: stored = name, ordered: _, ...options } = mark.options;

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { StreamableFile } from '@nestjs/common';
-import { OptionReader, RESULT, type ResultParts } from '#core';
+import { missingModule, OptionReader, RESULT, type ResultParts } from '#core';
 import { FileUsageError } from '../errors.js';
 
 export interface FileResponseOptions {
@@ -58,7 +58,5 @@ export class FileResponse extends StreamableFile {
 }
 
 function failWithoutModule(this: Readable): void {
-  this.destroy(
-    new FileUsageError('A FileResponse is sent by FileModule. Import FileModule.forRoot().'),
-  );
+  this.destroy(new FileUsageError(missingModule('A FileResponse', 'FileModule')));
 }

@@ -7,7 +7,7 @@ import {
 } from '@nestjs/common';
 import { defer, finalize, type Observable } from 'rxjs';
 import { OptionsError } from 'nestjs-rookery/core';
-import { httpExchange } from '#core';
+import { httpExchange, missingModule } from '#core';
 import type { UploadRules } from './form-collector.js';
 import { UploadReceiver, type FilesByField } from './upload-receiver.js';
 
@@ -40,7 +40,7 @@ export class UploadInterceptor implements NestInterceptor {
   // Optional, since Nest's own error would name a class that users cannot import.
   constructor(@Optional() receiver?: UploadReceiver) {
     if (!receiver) {
-      throw new OptionsError('@Upload()', 'it needs FileModule. Import FileModule.forRoot().');
+      throw new OptionsError('@Upload()', missingModule('it', 'FileModule'));
     }
     this.#receiver = receiver;
   }

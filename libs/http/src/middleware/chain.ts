@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Logger, type Type } from '@nestjs/common';
 import type { ModuleRef } from '@nestjs/core';
 import { OptionsError } from 'nestjs-rookery/core';
-import { errorMessage, errorStack, findOrCreate } from '#core';
+import { asError, errorMessage, errorStack, findOrCreate } from '#core';
 import type { Middleware, MiddlewareEntry, NextFunction } from './middleware.js';
 
 export type MiddlewareFunction = Middleware['use'];
@@ -24,12 +24,12 @@ export function runChain(
   const next: NextFunction = (error) => {
     if (hasGoneOn) return;
     hasGoneOn = true;
-    if (error) done(asError(error));
+    if (error) done(asError(error, 'Middleware'));
     else if (!response.writableEnded) runChain(chain, request, response, done, index + 1);
   };
   const fail = (error: unknown): void => {
     if (hasGoneOn) reportLate(error);
-    else next(asError(error));
+    else next(asError(error, 'Middleware'));
   };
   try {
     const result = middleware(request, response, next) as Partial<PromiseLike<unknown>> | undefined;
@@ -60,13 +60,6 @@ export class ChainBuilder {
     if (instance.use) return instance.use.bind(instance);
     throw new OptionsError('HttpModule', `${type.name} is listed as middleware, but has no use().`);
   }
-}
-
-// To Express, `next(undefined)` and `next('route')` mean "go on".
-function asError(error: unknown): unknown {
-  return typeof error === 'object' && error
-    ? error
-    : new Error(`Middleware failed: ${String(error)}`);
 }
 
 function reportLate(error: unknown): void {

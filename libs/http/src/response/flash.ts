@@ -6,6 +6,7 @@ import {
   RequestContext,
   TemplateHelpers,
 } from 'nestjs-rookery/core';
+import { missingModule } from '#core';
 import { messagesOf, own, withMessages, type Flashed } from './flash-messages.js';
 
 const FLASH_KEY = 'rookery:redirect';
@@ -74,7 +75,7 @@ export class Flash {
   #write(keepsStored: boolean, change: (stored: Flashed) => Flashed): Promise<void> {
     const { context, store } = this;
     if (!store) {
-      const problem = 'flash data needs a session. Import AuthModule.forRoot().';
+      const problem = missingModule('flash data is kept in the session, which', 'AuthModule');
       throw new OptionsError('HttpModule', problem);
     }
     const earlier = Promise.allSettled([context.get(WRITING), context.get(FLASHED)]);

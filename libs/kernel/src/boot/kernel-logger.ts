@@ -1,6 +1,6 @@
 import { ConsoleLogger, type LoggerService, type LogLevel } from '@nestjs/common';
 import { OptionsError, type Environment, type RequestContext } from 'nestjs-rookery/core';
-import { showValue } from '#core';
+import { isDevelopmentOrTesting, showValue } from '#core';
 import type { KernelSettings } from '../kernel.settings.js';
 import type { KernelOptions } from '../kernel.options.js';
 
@@ -79,7 +79,7 @@ export function createLogger(
     'log' in Object(value) ? (value as LoggerService) : undefined,
   );
   if (own) return own;
-  const isLocal = environment.isDevelopment || environment.isTesting;
+  const isLocal = isDevelopmentOrTesting(environment.name);
   const level = read.oneOf('level', LEVELS) ?? levelOf(environment) ?? (isConsole ? 'warn' : 'log');
   const json = read.boolean('json') ?? !(isLocal || isConsole);
   return new KernelLogger(json, level, isConsole ? 'stderr' : undefined);

@@ -1,6 +1,6 @@
 import type { INestApplication } from '@nestjs/common';
 import { OptionsError, type ConfigSource } from 'nestjs-rookery/core';
-import { errorCode, showValue } from '#core';
+import { errorCode, isDevelopmentOrTesting, showValue } from '#core';
 import type { EnvironmentName } from '../kernel.options.js';
 import type { HttpSettings } from './http.settings.js';
 
@@ -18,7 +18,7 @@ export async function listen(
   config: ConfigSource,
   environment: EnvironmentName,
 ): Promise<string> {
-  const isLocal = environment === 'development' || environment === 'testing';
+  const isLocal = isDevelopmentOrTesting(environment);
   const host =
     settings.host ?? (config.variable('HOST')?.trim() || (isLocal ? '127.0.0.1' : '0.0.0.0'));
   const port = settings.port ?? readPort(config.variable('PORT')?.trim() || '3000');

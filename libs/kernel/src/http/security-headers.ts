@@ -1,7 +1,7 @@
 import type { INestApplication } from '@nestjs/common';
 import helmet, { type HelmetOptions } from 'helmet';
 import { OptionsError, type Environment } from 'nestjs-rookery/core';
-import { errorMessage, useRawMiddleware } from '#core';
+import { errorMessage, isDevelopmentOrTesting, useRawMiddleware } from '#core';
 import type { HttpKernelOptions } from './http.options.js';
 
 export function setSecurityHeaders(
@@ -16,7 +16,7 @@ export function setSecurityHeaders(
     ...(!('hsts' in Object(given)) && { strictTransportSecurity: false }),
     contentSecurityPolicy: { directives: { 'upgrade-insecure-requests': null } },
   };
-  const isLocal = environment.isDevelopment || environment.isTesting;
+  const isLocal = isDevelopmentOrTesting(environment.name);
   // The default, `no-referrer`, would also hide from the app which of its pages sent a form.
   const referrerPolicy = { policy: 'same-origin' } as const;
   const options = { referrerPolicy, ...(isLocal && local), ...(given !== true && given) };

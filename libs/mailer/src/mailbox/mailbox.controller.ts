@@ -8,7 +8,7 @@ import {
   type Type,
 } from '@nestjs/common';
 import { Environment, OptionsError } from 'nestjs-rookery/core';
-import { showValue, updateSwaggerMetadata } from '#core';
+import { isDevelopmentOrTesting, showValue, updateSwaggerMetadata } from '#core';
 import { framedHtml, mailboxPage, SANDBOX } from './mailbox-page.js';
 import { Mailbox, type StoredMail } from './mailbox.js';
 
@@ -37,8 +37,7 @@ export function mailboxController(path: unknown): Type {
     @Get()
     async show(@Res() reply: ServerResponse & { raw?: ServerResponse }): Promise<void> {
       // Mail holds reset links.
-      const { isDevelopment, isTesting } = this.environment;
-      if (!isDevelopment && !isTesting) throw new NotFoundException();
+      if (!isDevelopmentOrTesting(this.environment.name)) throw new NotFoundException();
       const response = reply.raw ?? reply;
       const query = new URLSearchParams(response.req.url?.split('?')[1]);
       const { headers, body } = await answer(this.mailbox, query);

@@ -1,5 +1,5 @@
 import type { RequestContext, TemplateRenderer } from 'nestjs-rookery/core';
-import { errorMessage, showValue } from '#core';
+import { errorMessage, missingModule, showValue } from '#core';
 import { MailMessageError } from '../errors.js';
 import type { MailMessage, MailTemplate } from '../message/mail-message.js';
 import { titleOf } from './html-to-text.js';
@@ -16,9 +16,7 @@ export class MailTemplates {
   async render(message: MailMessage, { name, data, locale }: MailTemplate): Promise<MailMessage> {
     const renderer = (this.#renderer ??= this.findRenderer?.());
     if (!renderer) {
-      throw new MailMessageError(
-        'a template needs ViewModule from nestjs-rookery/view in the app.',
-      );
+      throw new MailMessageError(missingModule('a template', 'ViewModule'));
     }
     if (message.html) throw new MailMessageError('it has both HTML and a template. Keep one.');
     let html: string;

@@ -1,6 +1,6 @@
 import { Logger, type OnModuleInit } from '@nestjs/common';
 import { PermanentFailureError, type Environment, type Outbox } from 'nestjs-rookery/core';
-import { deriveKey } from '#core';
+import { deriveKey, missingModule } from '#core';
 import {
   isDeferred,
   isFinal,
@@ -43,8 +43,11 @@ export class MailQueue implements OnModuleInit {
   async add(mail: Mail, transport?: string): Promise<void> {
     if (!this.outbox) {
       throw new MailerError(
-        'queue() needs an outbox to keep the mail in. Import DatabaseModule or SqlModule ' +
-          'beside MailerModule, or call send().',
+        missingModule(
+          'queue() keeps the mail in the outbox, which',
+          ['DatabaseModule', 'SqlModule'],
+          'or call send()',
+        ),
         { code: 'mailer.no_outbox' },
       );
     }

@@ -1,5 +1,5 @@
 import { OptionsError, type Outbox } from 'nestjs-rookery/core';
-import { RECURRING_TOPIC, type Runtime, type Schedules } from '#core';
+import { missingModule, RECURRING_TOPIC, type Runtime, type Schedules } from '#core';
 import { handlerOptions } from '../drivers/outbox.driver.js';
 import { storedPayload } from '../drivers/stored-message.js';
 import type { RecurringBinding, RecurringDriver } from './recurring-driver.js';
@@ -20,7 +20,10 @@ export class OutboxRecurringDriver implements RecurringDriver {
     if (!outbox || !schedules) {
       throw new OptionsError(
         `@Recurring() '${first.queue.name}'`,
-        'its schedule is kept in the database. Import SqlModule or DatabaseModule.',
+        missingModule('its schedule is kept in the database, which', [
+          'DatabaseModule',
+          'SqlModule',
+        ]),
       );
     }
     if (outbox.isRelaying?.() === false) return;

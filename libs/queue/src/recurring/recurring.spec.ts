@@ -272,6 +272,6 @@ describe('a schedule', () => {
       imports: [QueueModule.forRoot()],
       providers: [recurring('1m')],
     });
-    await expect(booting).rejects.toThrow('Import SqlModule or DatabaseModule');
+    await expect(booting).rejects.toThrow('needs DatabaseModule or SqlModule');
   });
 });

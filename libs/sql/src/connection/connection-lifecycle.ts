@@ -1,5 +1,5 @@
 import { Logger } from '@nestjs/common';
-import type { Runtime } from '#core';
+import { isDevelopmentOrTesting, type Runtime } from '#core';
 import type { DatabaseDriver } from '../drivers/driver.js';
 import { DatabaseUnavailableError } from '../errors.js';
 import { DEFAULT_CONNECTION, type ConnectionSettings } from '../sql.settings.js';
@@ -26,7 +26,7 @@ export function registerConnection(
   health.add({ name: healthCheckName(settings), driver: driver.label, check });
   shutdown.on('stop', () => driver.announceClose?.());
   shutdown.on('close', close);
-  if (!settings.isEmbeddedByDefault || environment.isDevelopment || environment.isTesting) return;
+  if (!settings.isEmbeddedByDefault || isDevelopmentOrTesting(environment.name)) return;
   const { name } = settings;
   const missing = name === DEFAULT_CONNECTION ? 'DATABASE_URL is not set' : `'${name}' has no url`;
   new Logger('Database').warn(

@@ -1,3 +1,5 @@
+import { MAX_TIMER_MS } from '#core';
+
 /** Runs work at an interval and on demand, one run at a time. The work must not reject. */
 export class RepeatedTask {
   isStarted = false;
@@ -13,7 +15,7 @@ export class RepeatedTask {
     this.isStarted = true;
     this.#intervalMs = intervalMs;
     if (intervalMs === Infinity) return;
-    this.#interval = setInterval(() => this.trigger(), Math.min(intervalMs, 2 ** 31 - 1));
+    this.#interval = setInterval(() => this.trigger(), Math.min(intervalMs, MAX_TIMER_MS));
   }
 
   /** Asks for a run that starts after this call. The interval serves waits longer than itself. */

@@ -1,6 +1,6 @@
 import { Injectable, type Type } from '@nestjs/common';
 import { Environment, OptionsError, UnitOfWork } from 'nestjs-rookery/core';
-import { Discovery } from '#core';
+import { Discovery, isDevelopmentOrTesting } from '#core';
 
 /** What a `@Seeder()` class has. */
 export interface Seeding {
@@ -34,8 +34,8 @@ export class Seeders {
 
   /** Runs these seeders, or all, after those they need, in one transaction. Returns their names. */
   async run(...only: Type<Seeding>[]): Promise<string[]> {
-    const { isDevelopment, isTesting, name } = this.environment;
-    if (!isDevelopment && !isTesting) {
+    const { name } = this.environment;
+    if (!isDevelopmentOrTesting(name)) {
       throw new OptionsError(
         'Seeders',
         `they run in development and testing only, and this is ${name}.`,

@@ -1,4 +1,5 @@
 import { OptionsError } from 'nestjs-rookery/core';
+import { missingModule } from '#core';
 import type { TestClient } from '../http/test-client.js';
 import type { TestApp } from '../test-app.js';
 
@@ -45,6 +46,6 @@ function findSignIn(app: Pick<TestApp, 'resolve'>): TestSignIn {
   try {
     return app.resolve<TestSignIn>(Symbol.for('rookery:auth:test-sign-in'));
   } catch {
-    throw new OptionsError('actingAs', 'the app has no AuthModule. Import AuthModule.forRoot().');
+    throw new OptionsError('actingAs', missingModule('it', 'AuthModule'));
   }
 }

@@ -8,6 +8,7 @@ import {
 } from '@nestjs/common';
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { OptionsError } from 'nestjs-rookery/core';
+import { missingModule } from '#core';
 import { InputPipe } from './input.pipe.js';
 
 /** Checks a parameter by a Standard Schema, on Nest 11 too: `@Body(SchemaPipe(Review))`. */
@@ -19,7 +20,7 @@ export function SchemaPipe(schema: StandardSchemaV1): Type<PipeTransform<unknown
     private readonly input: InputPipe;
 
     constructor(@Optional() @Inject(InputPipe) input?: InputPipe) {
-      if (!input) throw new OptionsError('SchemaPipe()', 'import ValidationModule.forRoot().');
+      if (!input) throw new OptionsError('SchemaPipe()', missingModule('it', 'ValidationModule'));
       this.input = input;
     }
 

@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { OptionsError, type FilledTemplate } from 'nestjs-rookery/core';
-import { RESULT, type Answer, type ResultParts } from '#core';
+import { missingModule, RESULT, type Answer, type ResultParts } from '#core';
 import type { PageOptions, Views } from '../views.js';
 
 /** The options of a `Page` that a handler returns. */
@@ -43,7 +43,7 @@ export class Page {
 
   /** @internal Reached only when nothing has rendered it. */
   toJSON(): never {
-    const fix = 'Import ViewModule.forRoot(), and return it from the handler as it is.';
+    const fix = missingModule('It', 'ViewModule', 'and return it from the handler as it is');
     throw new OptionsError('Page', `it cannot be sent as JSON. ${fix}`);
   }
 }

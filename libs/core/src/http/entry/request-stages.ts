@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { HttpExchange } from '../../context/frame-store.js';
+import { asError } from '../../errors/as-error.js';
 
 /** The session comes first, so that a locale resolver can ask who the user is. */
 const ORDER = ['session', 'locale'] as const;
@@ -33,19 +34,12 @@ export class RequestStages {
         if (!pending) continue;
         pending.then(
           () => this.run(exchange, next, index + 1),
-          (error: unknown) => next(asFailure(error, entry.name)),
+          (error: unknown) => next(asError(error, `The ${entry.name} stage`)),
         );
       } catch (error) {
-        next(asFailure(error, entry.name));
+        next(asError(error, `The ${entry.name} stage`));
       }
       return;
     }
   }
-}
-
-// To Express, `next(undefined)` and `next('route')` mean "go on".
-function asFailure(error: unknown, stage: string): unknown {
-  return typeof error === 'object' && error !== null
-    ? error
-    : new Error(`The ${stage} stage threw ${String(error)}.`);
 }

@@ -8,6 +8,7 @@ import {
 import type { ModuleRef } from '@nestjs/core';
 import { isObservable, lastValueFrom } from 'rxjs';
 import { OptionsError } from '../../errors.js';
+import { missingModule } from '../../errors/missing-module.js';
 import { findOrCreate, findProvider } from '../../providers/find-provider.js';
 import { AuthPolicy } from '../../ports/auth-policy.js';
 import { httpExchange } from '../request/http-exchange.js';
@@ -29,9 +30,12 @@ export async function compileGuard(
   const instance =
     typeof guard === 'function' ? await findOrCreate(modules, guard as Type<object>) : guard;
   if (!('canActivate' in instance)) {
-    const problem =
-      'needs AuthModule for this guard. Import it, or give a Nest guard or a function.';
-    throw new OptionsError(owner, `option '${option}' ${problem}`, option);
+    const otherwise = 'or give a Nest guard or a function';
+    throw new OptionsError(
+      owner,
+      missingModule(`option '${option}'`, 'AuthModule', otherwise),
+      option,
+    );
   }
   return async (context) => {
     const answer = await (instance as CanActivate).canActivate(context);

@@ -1,5 +1,6 @@
 import { Socket } from 'node:net';
 import SMTPConnection from 'nodemailer/lib/smtp-connection';
+import { MAX_TIMER_MS } from '#core';
 import type { SmtpFailure } from './smtp-errors.js';
 import { xoauth2 } from './smtp-login.js';
 import type { SmtpSettings } from './smtp.settings.js';
@@ -7,7 +8,6 @@ import type { SmtpSettings } from './smtp.settings.js';
 export type Done<T> = (failure?: SmtpFailure | null, value?: T) => void;
 export type StepOutcome<T> = Parameters<Done<T>>;
 
-const MAX_TIMER_MS = 2 ** 31 - 1;
 /** Node's 250 ms would give up on each address of a distant server. */
 const NEXT_ADDRESS_AFTER_MS = 2000;
 const TIMED_OUT = { message: 'Timeout', code: 'ETIMEDOUT' };

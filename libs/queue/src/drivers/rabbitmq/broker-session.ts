@@ -1,7 +1,7 @@
 import { hostname } from 'node:os';
 import type { ChannelModel, ConfirmChannel, connect } from 'amqplib';
 import type { Secret } from 'nestjs-rookery/core';
-import { withDeadline } from '#core';
+import { MAX_TIMER_MS, withDeadline } from '#core';
 import { explainFailure } from './connect-failure.js';
 
 export interface BrokerSettings {
@@ -93,7 +93,7 @@ export class BrokerSession {
     for (;;) {
       let timer: NodeJS.Timeout | undefined;
       const deadline = new Promise<typeof late>((resolve) => {
-        timer = setTimeout(resolve, Math.min(this.timeoutMs, 2 ** 31 - 1), late);
+        timer = setTimeout(resolve, Math.min(this.timeoutMs, MAX_TIMER_MS), late);
       });
       const result = await Promise.race([command, deadline]).finally(() => clearTimeout(timer));
       if (result !== late) return result;

@@ -1,4 +1,5 @@
 import type { Clock } from 'nestjs-rookery/core';
+import { MAX_TIMER_MS } from '#core';
 import type { TopicWorker } from './topic-worker.js';
 
 /** A busy relay would otherwise wake all others at each commit. */
@@ -46,7 +47,7 @@ export class Waker {
   }
 
   #wakeAfter(arrival: Arrival, ms: number): void {
-    setTimeout(() => this.#wakeNow(arrival), Math.min(ms, 2 ** 31 - 1)).unref();
+    setTimeout(() => this.#wakeNow(arrival), Math.min(ms, MAX_TIMER_MS)).unref();
   }
 
   #wakeNow({ topic, dueAt, priority }: Arrival): void {
