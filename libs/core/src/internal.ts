@@ -95,6 +95,13 @@ export { ProxyTrust, readProxyTrust } from './http/request/proxy-trust.js';
 export { Replies, type Answer } from './http/results/replies.js';
 export { StandIn } from './http/results/stand-in.js';
 export { RESULT, type Result, type ResultParts } from './http/results/result.js';
+export {
+  MAX_ACCEPT_LENGTH,
+  namesHtml,
+  rankLanguages,
+  rankMediaTypes,
+  wholeEntries,
+} from './http/request/accept.js';
 export { bracketFields } from './http/request/bracket-fields.js';
 export { CrossSiteModule } from './cross-site.module.js';
 export { CrossSiteWrites } from './http/cross-site/cross-site-writes.js';

@@ -1,7 +1,7 @@
 import { STATUS_CODES, type IncomingMessage } from 'node:http';
 import { HttpException, Injectable } from '@nestjs/common';
 import { Problems, type ErrorKind, type HttpExchange } from 'nestjs-rookery/core';
-import { encodeAddress, ensureChallenge, pathOf, STATUS_OF_KIND, targetOf } from '#core';
+import { encodeAddress, ensureChallenge, namesHtml, pathOf, STATUS_OF_KIND, targetOf } from '#core';
 import { AuthSettings } from '../auth.settings.js';
 import { AccessDeniedError, AuthError, AuthUsageError, UnauthenticatedError } from '../errors.js';
 import { Authenticator } from '../sign-in/authenticator.js';
@@ -82,9 +82,9 @@ function redirect({ request, response }: HttpExchange, address: string): HttpExc
 }
 
 /** A browser loading a page, as opposed to a script in one. */
-function isNavigation({ headers }: IncomingMessage): boolean {
-  const isScript = headers['x-requested-with'] === 'XMLHttpRequest';
-  return !isScript && (headers.accept?.includes('text/html') ?? false);
+function isNavigation(request: IncomingMessage): boolean {
+  const isScript = request.headers['x-requested-with'] === 'XMLHttpRequest';
+  return !isScript && namesHtml(request);
 }
 
 function notAVerdict(): AuthUsageError {

@@ -20,6 +20,7 @@ import { ErrorHooks } from './error-hooks.js';
 import { restoreCause } from '../http/adapter/platform-errors.js';
 import { PROBLEM_TYPE, problemJson, type Problem } from '../errors/problem.js';
 import { Problems } from '../problems/problems.js';
+import { namesHtml } from '../http/request/accept.js';
 import { httpExchange } from '../http/request/http-exchange.js';
 import { pathOf, targetOf } from '../http/request/request-target.js';
 
@@ -82,7 +83,7 @@ export class ProblemFilter implements ExceptionFilter {
     }
 
     prepareHeaders(error, response);
-    if (this.pages && problem.status >= 400 && request.headers.accept?.includes('text/html')) {
+    if (this.pages && problem.status >= 400 && namesHtml(request)) {
       this.#sendPage(this.pages, problem, host).catch(() => response.destroy());
     } else this.#send(host, problem);
   }

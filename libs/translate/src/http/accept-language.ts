@@ -1,36 +1,25 @@
+import { MAX_ACCEPT_LENGTH, rankLanguages, wholeEntries } from '#core';
 import type { Catalogues } from '../catalogue/catalogues.js';
 
-const MAX_HEADER_LENGTH = 1024;
-const RANGE = /^([\w-]+|\*)(?:\s*;\s*q\s*=\s*(0(?:\.\d*)?|1(?:\.0*)?))?$/i;
 const REFUSAL = /=\s*0(?!\.\d*[1-9])/;
+const REFUSED_RANGE = /^\s*([\w-]+)\s*;\s*q\s*=\s*0(?:\.0*)?\s*$/;
 
 /** The offered locale that the client weights highest. Nothing is kept of the header. */
 export function negotiateLocale(header: string, catalogues: Catalogues): string | undefined {
-  return firstChoice(header, catalogues) ?? weigh(header, catalogues);
+  return firstChoice(header, catalogues) ?? weigh(wholeEntries(header), catalogues);
 }
 
 /** Browsers put their favourite first, with no weight, and refuse nothing. */
 function firstChoice(header: string, catalogues: Catalogues): string | undefined {
-  if (header.length > MAX_HEADER_LENGTH || REFUSAL.test(header)) return undefined;
+  if (header.length > MAX_ACCEPT_LENGTH || REFUSAL.test(header)) return undefined;
   const end = header.indexOf(',');
   return catalogues.match(end === -1 ? header : header.slice(0, end));
 }
 
-function weigh(header: string, catalogues: Catalogues): string | undefined {
-  const entries = header.slice(0, MAX_HEADER_LENGTH).split(',');
-  if (header.length > MAX_HEADER_LENGTH) entries.pop();
-
-  const wanted: { range: string; weight: number }[] = [];
-  const refused: string[] = [];
-  for (const entry of entries) {
-    const [, range, weight = '1'] = RANGE.exec(entry.trim()) ?? [];
-    if (range === undefined) continue;
-    if (Number(weight) > 0) wanted.push({ range, weight: Number(weight) });
-    else refused.push(range.toLowerCase());
-  }
-
+function weigh(entries: string, catalogues: Catalogues): string | undefined {
+  const refused = refusedRanges(entries);
   const isAllowed = (locale: string): boolean => !refused.includes(locale.toLowerCase());
-  for (const { range } of wanted.sort((a, b) => b.weight - a.weight)) {
+  for (const range of rankLanguages(entries)) {
     const locale =
       range === '*'
         ? [catalogues.defaultLocale, ...catalogues.locales].find(isAllowed)
@@ -38,4 +27,13 @@ function weigh(header: string, catalogues: Catalogues): string | undefined {
     if (locale !== undefined && isAllowed(locale)) return locale;
   }
   return undefined;
+}
+
+// negotiator does not list these, and its own matching would let `de-AT;q=0` refuse `de`.
+function refusedRanges(entries: string): string[] {
+  if (!REFUSAL.test(entries)) return [];
+  return entries
+    .toLowerCase()
+    .split(',')
+    .flatMap((entry) => REFUSED_RANGE.exec(entry)?.[1] ?? []);
 }
