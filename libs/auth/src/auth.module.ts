@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { CoreModule, FlashStore } from 'nestjs-rookery/core';
-import { AuthPolicy, CrossSiteModule, defineModule, ProxyTrust } from '#core';
+import { AuthPolicy, CrossSiteModule, defineModule } from '#core';
 import type { AuthOptions } from './auth.options.js';
 import { AUTH_OPTIONS, AuthSettings } from './auth.settings.js';
 import { CookieJar } from './cookies/cookie-jar.js';
@@ -83,16 +83,10 @@ const services = [
       useFactory: (options: AuthOptions) => new Password(options.password),
     },
     { provide: FlashStore, useExisting: SessionService },
-    { provide: ProxyTrust, inject: [AuthSettings], useFactory: (it: AuthSettings) => it.proxies },
     {
       provide: AuthPolicy,
-      inject: [AuthSettings, AuthDocumentation, RouteProtection],
-      useFactory: (
-        settings: AuthSettings,
-        documentation: AuthDocumentation,
-        protection: RouteProtection,
-      ): AuthPolicy => ({
-        checksOrigins: settings.csrf !== undefined,
+      inject: [AuthDocumentation, RouteProtection],
+      useFactory: (documentation: AuthDocumentation, protection: RouteProtection): AuthPolicy => ({
         document: (document) => documentation.describe(document),
         compileGuard: (entry, where) => protection.compileAlone(entry, where),
       }),
@@ -132,7 +126,7 @@ const services = [
     ...secondFactorProviders,
     ...totpProviders,
   ],
-  exports: [...services, FlashStore, Password, ProxyTrust],
+  exports: [...services, FlashStore, Password],
 })
 export class AuthModule extends defineModule<AuthOptions>({
   name: 'AuthModule',

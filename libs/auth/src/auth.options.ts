@@ -60,7 +60,8 @@ export interface AuthOptions {
   signInPath?: string;
   /**
    * The proxies whose `X-Forwarded-For` and `X-Forwarded-Proto` are believed: how many there are,
-   * or their addresses and ranges such as `'10.0.0.0/8'`. Default: none.
+   * or their addresses and ranges such as `'10.0.0.0/8'`. It holds for HttpModule too.
+   * Default: HttpModule's, else none.
    */
   trustProxy?: number | readonly string[];
   /** Refuses cross-site writes. Set it to `false` if the app calls `enableCsrfProtection()`. */

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Environment, type Secret } from 'nestjs-rookery/core';
-import { isLocalAddress, readProxyTrust, OptionReader } from '#core';
+import { isLocalAddress, OptionReader, TrustedProxies } from '#core';
 import type { AuthOptions } from './auth.options.js';
 import { readCookieSettings } from './cookies/cookie.settings.js';
 import { readOwnStores } from './drivers/own-stores.js';
@@ -74,7 +74,11 @@ export class AuthSettings {
   /** False where only the app's own guards find users, so that no client can sign in by cookie. */
   readonly hasSessions;
 
-  constructor(@Inject(AUTH_OPTIONS) options: AuthOptions, environment: Environment) {
+  constructor(
+    @Inject(AUTH_OPTIONS) options: AuthOptions,
+    environment: Environment,
+    proxies: TrustedProxies,
+  ) {
     const read = new OptionReader('AuthModule', options, KEYS);
     read.child('password');
     this.userProvider = read.parse('userProvider', 'a class or an object', (value) =>
@@ -128,7 +132,7 @@ export class AuthSettings {
     this.signInPath = read.parse('signInPath', "a path on this site, such as '/login'", (value) =>
       isLocalAddress(value) ? value : undefined,
     );
-    this.proxies = readProxyTrust(read);
+    this.proxies = proxies.register('AuthModule', options.trustProxy);
     this.csrf = options.csrf === false ? undefined : readCsrfSettings(read);
     const sockets = read.child('sockets', ['global', 'recheckInterval']);
     this.sockets = {

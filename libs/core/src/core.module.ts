@@ -10,6 +10,7 @@ import { AppRoutes } from './http/routes/app-routes.js';
 import { ErrorHooks } from './filters/error-hooks.js';
 import { RookeryErrorFilter } from './filters/problem.filter.js';
 import { Problems } from './problems/problems.js';
+import { TrustedProxies } from './http/request/trusted-proxies.js';
 import { Replies } from './http/results/replies.js';
 import { RequestEntry } from './http/entry/request-entry.js';
 import { RequestStages } from './http/entry/request-stages.js';
@@ -54,6 +55,7 @@ const services = [
   Shutdown,
   TemplateHelpers,
   TransportGuards,
+  TrustedProxies,
   UnitOfWork,
 ];
 

@@ -91,7 +91,8 @@ export { debugVariable, isDebug } from './environment/debug.js';
 export { AppRoutes, type AppRoute } from './http/routes/app-routes.js';
 export { ErrorHooks, type DefaultHandling } from './filters/error-hooks.js';
 export { encodeAddress, isLocalAddress } from './http/request/local-address.js';
-export { ProxyTrust, readProxyTrust } from './http/request/proxy-trust.js';
+export type { ProxyTrust } from './http/request/proxy-trust.js';
+export { TrustedProxies } from './http/request/trusted-proxies.js';
 export { Replies, type Answer } from './http/results/replies.js';
 export { StandIn } from './http/results/stand-in.js';
 export { RESULT, type Result, type ResultParts } from './http/results/result.js';
@@ -104,7 +105,7 @@ export {
 } from './http/request/accept.js';
 export { bracketFields } from './http/request/bracket-fields.js';
 export { CrossSiteModule } from './cross-site.module.js';
-export { CrossSiteWrites } from './http/cross-site/cross-site-writes.js';
+export { AUTH_ORIGINS_OPTION, CrossSiteWrites } from './http/cross-site/cross-site-writes.js';
 export { isCrossSite, isCrossSiteWrite, parseOrigin } from './http/cross-site/origins.js';
 export { ChangedPackageError } from './packages/changed-package.js';
 export {

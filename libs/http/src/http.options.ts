@@ -15,7 +15,7 @@ export interface HttpOptions {
   exceptionHandler?: Type<ExceptionHandler> | ExceptionHandler;
   /** The app's public address, for absolute links. Default: `APP_URL`. */
   url?: string;
-  /** How many proxies to believe, or their addresses. Default: AuthModule's, else none. */
+  /** How many proxies to believe, or their addresses. With AuthModule, set it there. Default: none. */
   trustProxy?: number | readonly string[];
   /** The most that `rawBody()` reads of a body that no parser took. Default: `'1MB'`. */
   rawBodyLimit?: Size;

@@ -1,6 +1,6 @@
-import { Inject, Injectable, Optional } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { Environment } from 'nestjs-rookery/core';
-import { isDebug, OptionReader, ProxyTrust, readProxyTrust } from '#core';
+import { isDebug, OptionReader, TrustedProxies, type ProxyTrust } from '#core';
 import { HTTP_OPTIONS, type HttpOptions } from './http.options.js';
 import { checkMiddleware } from './middleware/middleware.js';
 import { readStaticOptions, type StaticSettings } from './static/static.options.js';
@@ -19,7 +19,7 @@ export class HttpSettings {
   constructor(
     @Inject(HTTP_OPTIONS) options: HttpOptions,
     environment: Environment,
-    @Optional() @Inject(ProxyTrust) authProxies?: ProxyTrust,
+    proxies: TrustedProxies,
   ) {
     const url = options.url ?? environment.variable('APP_URL');
     const read = new OptionReader('HttpModule', { ...options, url }, [
@@ -43,7 +43,7 @@ export class HttpSettings {
         typeof it === 'function' || 'handle' in Object(it) ? options.exceptionHandler : undefined,
     );
     this.url = read.url('url', ['http:', 'https:']);
-    this.proxies = (options.trustProxy === undefined && authProxies) || readProxyTrust(read);
+    this.proxies = proxies.register('HttpModule', options.trustProxy);
     this.rawBodyLimit = read.size('rawBodyLimit') ?? 1024 ** 2;
     this.static = readStaticOptions(read, environment);
     this.profile = (read.boolean('profile') ?? true) && isDebug(environment);

@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import {
+  AUTH_ORIGINS_OPTION,
   beforeHead,
   CrossSiteWrites,
   ensureChallenge,
@@ -25,6 +26,7 @@ export class AuthStage {
     users: RequestUser,
     { csrf, cookies, requestUser, hasSessions }: AuthSettings,
   ) {
+    if (csrf) writes.check = { option: AUTH_ORIGINS_OPTION, trustedOrigins: csrf.trustedOrigins };
     const challenge = hasSessions ? challengeIfRefused : challengeWithoutSession;
     stages.add('session', (exchange) => {
       // This also hooks the head ahead of all middleware, so that none can make a response with a

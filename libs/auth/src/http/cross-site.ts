@@ -30,12 +30,9 @@ export function readCsrfSettings(options: OptionReader<AuthOptions>): CsrfSettin
 
 export function refuseCrossSiteWrite(
   request: IncomingMessage,
-  { trustedOrigins, exclude }: CsrfSettings,
+  { exclude }: CsrfSettings,
   writes: CrossSiteWrites,
 ): void {
-  if (!isCrossSiteWrite(request)) return;
-  if (trustedOrigins.has(request.headers.origin ?? '') || exclude.has(pathOf(request.url ?? '')))
-    return;
-  if (!writes.admit(request, "AuthModule's 'csrf.trustedOrigins'"))
-    throw new CrossSiteRequestError();
+  if (!isCrossSiteWrite(request) || exclude.has(pathOf(request.url ?? ''))) return;
+  if (!writes.admit(request)) throw new CrossSiteRequestError();
 }

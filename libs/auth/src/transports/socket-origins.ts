@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
 import { CrossSiteWrites, isCrossSite, type SocketConnection, type SocketExchange } from '#core';
-import { AuthSettings } from '../auth.settings.js';
 import { CrossSiteRequestError } from '../errors.js';
 
 /** A browser lets any page open a WebSocket with the user's cookies, and read what comes back. */
@@ -8,10 +7,7 @@ import { CrossSiteRequestError } from '../errors.js';
 export class SocketOrigins {
   readonly #verdicts = new WeakMap<SocketConnection, boolean>();
 
-  constructor(
-    private readonly settings: AuthSettings,
-    private readonly writes: CrossSiteWrites,
-  ) {}
+  constructor(private readonly writes: CrossSiteWrites) {}
 
   /** Makes another site's socket a guest's, also where no guard refuses it. True if it had any. */
   dropForeignCookies(exchange: SocketExchange): boolean {
@@ -27,12 +23,7 @@ export class SocketOrigins {
 
   #isTrusted({ connection, request }: SocketExchange): boolean {
     const verdict =
-      this.#verdicts.get(connection) ??
-      (!isCrossSite(request) ||
-        (this.settings.csrf?.trustedOrigins ?? this.writes.trustedOrigins).has(
-          request.headers.origin ?? '',
-        ) ||
-        this.writes.admit(request, "AuthModule's 'csrf.trustedOrigins'"));
+      this.#verdicts.get(connection) ?? (!isCrossSite(request) || this.writes.admit(request));
     this.#verdicts.set(connection, verdict);
     return verdict;
   }

@@ -37,7 +37,7 @@ export interface HttpKernelOptions {
   cors?: NestApplicationOptions['cors'];
   /** As Nest's `useSecurityHeaders()` takes it, or on Nest 11 as helmet does. Default: on. */
   securityHeaders?: OptionsOf<'useSecurityHeaders', HelmetOptions> | boolean;
-  /** As Nest's `enableCsrfProtection()` takes it. Default: on. */
+  /** As Nest's `enableCsrfProtection()` takes it. With AuthModule, set it there. Default: on. */
   csrf?: OptionsOf<'enableCsrfProtection', CsrfOptions> | boolean;
   /** For JSON and form bodies. `false` leaves the platform's own limit. Default: `'1MB'`. */
   bodyLimit?: Size | false;

@@ -1,10 +1,8 @@
 import type { IncomingMessage } from 'node:http';
-import { BlockList, isIP, SocketAddress } from 'node:net';
-import type { OptionReader } from '../../options/option-reader.js';
-import { showValue } from '../../values/show-value.js';
+import { isIP, SocketAddress } from 'node:net';
 
 /** Whether to believe the peer at `address`, which is `hop` proxies away from this server. */
-type Trusts = (address: string, hop: number) => boolean;
+export type Trusts = (address: string, hop: number) => boolean;
 
 /** Says where a request came from, believing forwarded headers only from trusted proxies. */
 export class ProxyTrust {
@@ -14,6 +12,7 @@ export class ProxyTrust {
     let address = plainAddress(request.socket.remoteAddress);
     const forwarded = request.headers['x-forwarded-for']?.toString().split(',') ?? [];
     // From the right: each proxy appends its peer, and all before that is the client's claim.
+    // proxy-addr's own walk skips an empty entry, and would then believe that claim.
     for (let hop = 0; this.trusts(address ?? '', hop); hop++) {
       const next = plainAddress(forwarded.pop());
       if (!next) break;
@@ -28,33 +27,6 @@ export class ProxyTrust {
     const peer = plainAddress(socket.remoteAddress) ?? '';
     return protocol?.trim().toLowerCase() === 'https' && this.trusts(peer, 0);
   }
-}
-
-export function readProxyTrust(
-  read: Pick<OptionReader<{ trustProxy?: unknown }>, 'parse' | 'fail'>,
-): ProxyTrust {
-  const expected = "the number of proxies, or a list of their addresses such as ['10.0.0.0/8']";
-  const given = read.parse('trustProxy', expected, (value) => {
-    if (Array.isArray(value)) return value.map(String);
-    return /^\d{1,2}$/.test(String(value)) ? Number(value) : undefined;
-  });
-  if (!Array.isArray(given)) return new ProxyTrust((_address, hop) => hop < (given ?? 0));
-
-  const ranges = new BlockList();
-  for (const range of given) {
-    const [, address = '', bits] = /^([^/]+)(?:\/(\d+))?$/.exec(range) ?? [];
-    try {
-      if (bits === undefined) ranges.addAddress(address, familyOf(address));
-      else ranges.addSubnet(address, Number(bits), familyOf(address));
-    } catch {
-      read.fail('trustProxy', `holds ${showValue(range)}, which is no IP address or range.`);
-    }
-  }
-  return new ProxyTrust((address) => ranges.check(address, familyOf(address)));
-}
-
-function familyOf(address: string): 'ipv4' | 'ipv6' {
-  return address.includes(':') ? 'ipv6' : 'ipv4';
 }
 
 /** Without the port that some proxies add, a zone, or the IPv6 wrapping of an IPv4 address. */

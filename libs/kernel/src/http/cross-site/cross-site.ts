@@ -1,22 +1,17 @@
 import type { INestApplication } from '@nestjs/common';
 import { OptionsError } from 'nestjs-rookery/core';
-import { CrossSiteWrites } from '#core';
-import { findAuthPolicy } from '../auth-policy.js';
-import { checkCrossSiteWrites, type PlatformRequest } from './cross-site-check.js';
+import { CrossSiteWrites, parseOrigin } from '#core';
 import type { HttpKernelOptions } from '../http.options.js';
+import { checkCrossSiteWrites, type PlatformRequest } from './cross-site-check.js';
 
 type Given = NonNullable<HttpKernelOptions['csrf']>;
 
+/** Checks cross-site writes, unless AuthModule does. */
 export function protectFromCsrf(app: INestApplication, given: Given): void {
   if (given === false) return;
-  // A second check would refuse the origins that the first one trusts.
-  if (!findAuthPolicy(app)?.checksOrigins) {
-    const options = given === true ? {} : given;
-    app.get(CrossSiteWrites).trustedOrigins = new Set(options.trustedOrigins);
-    const nest = app as { enableCsrfProtection?(options: object): unknown };
-    if (nest.enableCsrfProtection) nest.enableCsrfProtection(options);
-    else checkCrossSiteWrites(app, options, admitter(app));
-  } else if (given !== true) {
+  const writes = app.get(CrossSiteWrites);
+  if (writes.check) {
+    if (given === true) return;
     throw new OptionsError(
       'HttpKernel',
       "option 'http.csrf' has no effect, since AuthModule checks cross-site writes. Move it to " +
@@ -24,6 +19,15 @@ export function protectFromCsrf(app: INestApplication, given: Given): void {
       'http.csrf',
     );
   }
+  const options = given === true ? {} : given;
+  const nest = app as { enableCsrfProtection?(options: object): unknown };
+  if (nest.enableCsrfProtection) nest.enableCsrfProtection(options);
+  else checkCrossSiteWrites(app, options, (request) => writes.admit(request.raw ?? request));
+  // Either call has refused a list that is wrong.
+  writes.check = {
+    option: "the kernel's 'http.csrf.trustedOrigins'",
+    trustedOrigins: new Set(options.trustedOrigins?.flatMap((it) => parseOrigin(it) ?? [])),
+  };
 }
 
 /**
@@ -31,20 +35,14 @@ export function protectFromCsrf(app: INestApplication, given: Given): void {
  * it before `useSecurityHeaders()`, which shares the adapter's one hook with that check.
  */
 export function reviewRefusals(app: INestApplication, given: Given): void {
-  if (given === false || findAuthPolicy(app)?.checksOrigins) return;
+  const writes = app.get(CrossSiteWrites);
+  if (given === false || writes.check) return;
   const adapter = app.getHttpAdapter();
   const register = adapter.registerSecurityHook?.bind(adapter);
   if (!register) return;
-  const admit = admitter(app);
   adapter.registerSecurityHook = (hook): unknown =>
     register((request: PlatformRequest, response) => {
       const refusal = hook(request, response);
-      return refusal && !admit(request) ? refusal : undefined;
+      return refusal && !writes.admit(request.raw ?? request) ? refusal : undefined;
     });
-}
-
-function admitter(app: INestApplication): (request: PlatformRequest) => boolean {
-  const writes = app.get(CrossSiteWrites);
-  const option = "the kernel's 'http.csrf.trustedOrigins'";
-  return (request) => writes.admit(request.raw ?? request, option);
 }

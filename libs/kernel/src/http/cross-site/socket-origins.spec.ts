@@ -11,6 +11,7 @@ class NewsGateway {}
 
 it.each([
   ['trusted origins', { csrf: { trustedOrigins: ['https://front.test'] } }],
+  ['origins in another spelling', { csrf: { trustedOrigins: ['https://Front.test:443'] } }],
   ['CORS', { cors: { origin: ['https://front.test'], credentials: true } }],
 ])("checks a socket's origin against the kernel's %s", async (_name, http) => {
   const imports = [AuthModule.forRoot({ userProvider, csrf: false })];
