@@ -1,26 +1,26 @@
 import { Module } from '@nestjs/common';
 import { CoreModule, FlashStore } from 'nestjs-rookery/core';
 import { AuthPolicy, CrossSiteModule, defineModule } from '#core';
-import type { AuthOptions } from './auth.options.js';
-import { AUTH_OPTIONS, AuthSettings } from './auth.settings.js';
+import { AUTH_OPTIONS, type AuthOptions } from './auth.options.js';
+import { AuthSettings } from './auth.settings.js';
 import { CookieJar } from './cookies/cookie-jar.js';
 import { StoreAccess } from './drivers/store-access.js';
 import { GuardTable } from './guards/guard-table.js';
 import { ProtectGlobalGuard } from './guards/protect.guard.js';
-import { RecentSignInGuard } from './guards/recent-sign-in.guard.js';
+import { RecentSignInGuard } from './guards/recent-sign-in-guard.js';
 import { Refusals } from './guards/refusals.js';
-import { RoleGuard } from './guards/role.guard.js';
+import { RoleGuard } from './guards/role-guard.js';
 import { RouteProtection } from './guards/route-protection.js';
 import { RouteTable } from './guards/route-table.js';
-import { SessionGuard } from './guards/session.guard.js';
-import { TokenGuard } from './guards/token.guard.js';
+import { SessionGuard } from './guards/session-guard.js';
+import { TokenGuard } from './guards/token-guard.js';
 import { AuthStage } from './http/auth-stage.js';
 import { jwtProviders, jwtServices } from './jwt/jwt.providers.js';
 import { oidcProviders, oidcServices } from './oidc/oidc.providers.js';
 import { AuthDocumentation } from './openapi/auth-documentation.js';
 import { passkeyProviders, passkeyServices } from './passkeys/passkeys.providers.js';
 import { Password } from './password/password.js';
-import { policyProviders } from './policies/policy.providers.js';
+import { policyProviders } from './policies/policies.providers.js';
 import {
   secondFactorProviders,
   secondFactorServices,

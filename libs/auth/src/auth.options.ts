@@ -10,6 +10,8 @@ import type { SecondFactorOptions } from './second-factor/second-factor.options.
 import type { TotpOptions } from './totp/totp.options.js';
 import type { UserProvider } from './users/user.js';
 
+export const AUTH_OPTIONS = Symbol('the options of AuthModule.forRoot()');
+
 export interface AuthOptions {
   /** A class or an object. Default: what the app provides under the `UserProvider` token. */
   userProvider?: Type<UserProvider> | UserProvider;

@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Environment, type Secret } from 'nestjs-rookery/core';
 import { isLocalAddress, OptionReader, TrustedProxies } from '#core';
-import type { AuthOptions } from './auth.options.js';
+import { AUTH_OPTIONS, type AuthOptions } from './auth.options.js';
 import { readCookieSettings } from './cookies/cookie.settings.js';
 import { readOwnStores } from './drivers/own-stores.js';
 import { isGuardEntry } from './guards/guard.js';
@@ -11,8 +11,6 @@ import { readOidcSettings } from './oidc/oidc.settings.js';
 import { readPasskeySettings } from './passkeys/passkeys.settings.js';
 import { readSecondFactorSettings } from './second-factor/second-factor.settings.js';
 import { readTotpSettings } from './totp/totp.settings.js';
-
-export const AUTH_OPTIONS = Symbol('the options of AuthModule.forRoot()');
 
 const MIN_SECRET_LENGTH = 32;
 const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];

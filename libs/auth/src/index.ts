@@ -54,11 +54,12 @@ export {
   type GuardRefusal,
   type Verdict,
 } from './guards/guard.js';
-export { Protect, Public } from './guards/protect.decorator.js';
-export { RecentSignInGuard, type RecentSignInGuardOptions } from './guards/recent-sign-in.guard.js';
-export { RoleGuard, type RoleGuardOptions } from './guards/role.guard.js';
-export { SessionGuard } from './guards/session.guard.js';
-export { TokenGuard, type TokenGuardOptions } from './guards/token.guard.js';
+export { Protect } from './guards/protect.decorator.js';
+export { Public } from './guards/public.decorator.js';
+export { RecentSignInGuard, type RecentSignInGuardOptions } from './guards/recent-sign-in-guard.js';
+export { RoleGuard, type RoleGuardOptions } from './guards/role-guard.js';
+export { SessionGuard } from './guards/session-guard.js';
+export { TokenGuard, type TokenGuardOptions } from './guards/token-guard.js';
 export * from './jwt/index.js';
 export * from './oidc/index.js';
 export { AuthDocumentation } from './openapi/auth-documentation.js';
@@ -84,6 +85,6 @@ export { Authorize } from './policies/authorize.decorator.js';
 export { AuthorizedRecord } from './policies/authorized-record.decorator.js';
 export { MissingRecordError } from './policies/errors.js';
 export { AccessRefusedEvent } from './policies/events.js';
-export { AllowGuests } from './policies/policy-rules.js';
+export { AllowGuests } from './policies/allow-guests.decorator.js';
 export { Policy } from './policies/policy.js';
 export type { PolicyAction, PolicyAnswer, PolicyChecks } from './policies/policy.types.js';

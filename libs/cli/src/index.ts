@@ -26,7 +26,8 @@ export type { ProgressBar } from './console/progress-bar.js';
 export type { OutputStream, OutputStyle } from './console/terminal.js';
 export { CommandError, UsageError } from './errors.js';
 export type { IgnoreRule, RookeryConfig } from './project/project.js';
-export { runCli, type CliOptions } from './run-cli.js';
+export type { CliOptions } from './cli.options.js';
+export { runCli } from './run-cli.js';
 export type {
   ProjectSources,
   SourceArgument,

@@ -1,21 +1,6 @@
-import type { INestApplicationContext } from '@nestjs/common';
 import { errorCode, errorMessage, errorStack } from '#core';
+import type { CliOptions } from './cli.options.js';
 import { CommandOutput } from './console/output.js';
-import type { OutputStream } from './console/terminal.js';
-
-/** The options of `runCli`. */
-export interface CliOptions {
-  /** Where the project is sought. Default: the working directory. */
-  directory?: string;
-  /** A running app to use, and to leave open. Default: the project's is booted when needed. */
-  app?: INestApplicationContext;
-  /** Where results go. Default: the process's own. */
-  stdout?: OutputStream;
-  /** Where warnings, errors and progress go. Default: the process's own. */
-  stderr?: OutputStream;
-  /** Stops `queue:work`, as Ctrl+C does. */
-  signal?: AbortSignal;
-}
 
 /** Runs what follows `rookery` on a command line, and gives the exit code. It never rejects. */
 export async function runCli(argv: readonly string[], options: CliOptions = {}): Promise<number> {
@@ -27,20 +12,20 @@ export async function runCli(argv: readonly string[], options: CliOptions = {}):
     signal,
   } = options;
   // An app imports this library for @AsCommand, and should not pay for the rest.
-  const { Session } = await import('./console/session.js');
+  const { Invocation } = await import('./console/invocation.js');
   const { findCommands } = await import('./console/find-commands.js');
   const { parseCommandLine } = await import('./console/parse-command-line.js');
   const output = new CommandOutput(stdout, stderr);
-  const session = new Session(output, { directory, app, signal });
+  const invocation = new Invocation(output, { directory, app, signal });
   try {
     try {
-      const line = parseCommandLine(argv, await findCommands(argv, session), { stdout, stderr });
+      const line = parseCommandLine(argv, await findCommands(argv, invocation), { stdout, stderr });
       return 'exitCode' in line
         ? line.exitCode
-        : exitCodeOf(await line.command.run(line.input, session));
+        : exitCodeOf(await line.command.run(line.input, invocation));
     } finally {
       output.finishProgress();
-      await session.close();
+      await invocation.close();
     }
   } catch (error) {
     // An error without a code is a bug, which its stack helps to find.

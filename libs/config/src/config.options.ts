@@ -1,13 +1,5 @@
-import { types } from 'node:util';
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { OptionReader } from '#core';
-import {
-  DOT_ENV_OPTIONS,
-  readDotEnvOptions,
-  type DotEnvOptions,
-  type DotEnvSettings,
-} from './dotenv/dot-env.options.js';
-import { projectDirectory } from './read-config-file.js';
+import type { DotEnvOptions } from './dotenv/dot-env.options.js';
 
 export const CONFIG_OPTIONS = Symbol('the options of ConfigModule.forRoot()');
 
@@ -18,35 +10,4 @@ export interface ConfigOptions<Values = unknown> extends DotEnvOptions {
   schema?: StandardSchemaV1<unknown, Values>;
   /** Names and paths to treat as secret, beside those that look it. Default: none. */
   secrets?: readonly (string | RegExp)[];
-}
-
-export interface ConfigSettings extends DotEnvSettings {
-  readonly directory: string;
-  readonly schema: StandardSchemaV1 | undefined;
-  readonly secrets: readonly (string | RegExp)[];
-}
-
-export function readConfigOptions(owner: string, options: ConfigOptions): ConfigSettings {
-  const known = ['directory', 'schema', 'secrets', ...DOT_ENV_OPTIONS] as const;
-  const reader = new OptionReader(owner, options, known);
-  return {
-    ...readDotEnvOptions(reader),
-    directory: projectDirectory(owner, reader.string('directory') ?? '.'),
-    schema: reader.parse('schema', 'a Standard Schema, such as z.object({ … })', (value) =>
-      isSchema(value) ? value : undefined,
-    ),
-    secrets:
-      reader.parse('secrets', 'a list of names and regular expressions', (value) =>
-        Array.isArray(value) && value.every(isNameOrPattern) ? value : undefined,
-      ) ?? [],
-  };
-}
-
-function isSchema(value: unknown): value is StandardSchemaV1 {
-  const standard = (value as Partial<StandardSchemaV1> | null)?.['~standard'];
-  return typeof standard?.validate === 'function';
-}
-
-function isNameOrPattern(value: unknown): value is string | RegExp {
-  return typeof value === 'string' || types.isRegExp(value);
 }

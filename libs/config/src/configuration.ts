@@ -4,7 +4,7 @@ import { UnknownConfigKeyError } from './errors.js';
 import { similarKey, splitKey, valueAt } from './keys.js';
 import type { Layers } from './layers.js';
 import { listEntries, type ConfigEntry } from './list-entries.js';
-import type { Setting } from './settings.js';
+import type { ConfigNode } from './config-node.js';
 import { invalidValue } from './values/value.js';
 
 /** An app's configuration as it was when loaded. Get one from `loadConfig` or by injection. */
@@ -53,25 +53,25 @@ export class Configuration<Values = unknown> extends ConfigSource {
     const value = this.#find(key);
     if (value !== '') return value !== undefined && value !== null;
     if (valueAt(this.#checked?.value, key) !== undefined) return true;
-    return this.#read(key, (setting) => this.#layers.caster.forModule(setting)) !== undefined;
+    return this.#read(key, (node) => this.#layers.caster.forModule(node)) !== undefined;
   }
 
   /** A variable's raw text, from whichever layer wins. */
   variable(name: string): string | undefined {
-    const setting = this.#layers.variables.get(name);
-    if (setting?.kind !== 'value') return undefined;
+    const node = this.#layers.variables.get(name);
+    if (node?.kind !== 'value') return undefined;
     this.#askedFor.add(name);
-    return setting.value.text;
+    return node.value.text;
   }
 
   /** A top-level YAML section as a module's options, with the schema's output laid over it. */
   section(name: string): Record<string, unknown> | undefined {
     const { sections, caster } = this.#layers;
-    const setting = sections.get(name);
-    const given = setting && caster.forModule(setting);
-    if (setting?.source && given !== undefined && !isPlainObject(given)) {
+    const node = sections.get(name);
+    const given = node && caster.forModule(node);
+    if (node?.source && given !== undefined && !isPlainObject(given)) {
       const problem = "a module's section must hold 'option: value' lines.";
-      throw invalidValue({ name, source: setting.source }, 'invalid_section', problem);
+      throw invalidValue({ name, source: node.source }, 'invalid_section', problem);
     }
     const checked = valueAt(this.#checked?.value, name);
     const options = isPlainObject(given) ? given : undefined;
@@ -86,16 +86,16 @@ export class Configuration<Values = unknown> extends ConfigSource {
   #find(key: string): unknown {
     const checked = valueAt(this.#checked?.value, key);
     if (checked !== undefined) return checked;
-    return this.#read(key, (setting) => this.#layers.caster.forApp(setting));
+    return this.#read(key, (node) => this.#layers.caster.forApp(node));
   }
 
-  // Casts only the top-level settings that the key can lie in.
-  #read(key: string, cast: (setting: Setting) => unknown): unknown {
+  // Casts only the top-level nodes that the key can lie in.
+  #read(key: string, cast: (node: ConfigNode) => unknown): unknown {
     const names = splitKey(key).map((_, index, steps) => steps.slice(0, index + 1).join('.'));
     const tops = names.flatMap((name) => {
-      const setting = this.#layers.root.children.get(name);
-      if (setting) this.#askedFor.add(name);
-      return setting ? [[name, cast(setting)] as const] : [];
+      const node = this.#layers.root.children.get(name);
+      if (node) this.#askedFor.add(name);
+      return node ? [[name, cast(node)] as const] : [];
     });
     return valueAt(Object.fromEntries(tops), key);
   }

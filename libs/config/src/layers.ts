@@ -1,7 +1,7 @@
-import type { ConfigSettings } from './config.options.js';
+import type { ConfigSettings } from './config.settings.js';
 import { readEnvFiles } from './dotenv/read-env-files.js';
-import { SettingCaster } from './setting-caster.js';
-import { SettingsBuilder, type Setting } from './settings.js';
+import { NodeCaster } from './node-caster.js';
+import { NodeBuilder, type ConfigNode } from './config-node.js';
 import type { IssueList } from './values/issue-list.js';
 import { Secrets } from './values/secrets.js';
 import { Variables } from './values/variables.js';
@@ -12,14 +12,14 @@ export interface Layers {
   readonly directory: string;
   readonly environment: string;
   readonly warnings: readonly string[];
-  readonly variables: ReadonlyMap<string, Setting>;
+  readonly variables: ReadonlyMap<string, ConfigNode>;
   /** The variables that a file sets, whether or not the real environment overrides them. */
   readonly definedNames: readonly string[];
-  readonly sections: ReadonlyMap<string, Setting>;
+  readonly sections: ReadonlyMap<string, ConfigNode>;
   /** Variables and sections as one map. */
-  readonly root: Setting & { readonly children: ReadonlyMap<string | number, Setting> };
+  readonly root: ConfigNode & { readonly children: ReadonlyMap<string | number, ConfigNode> };
   readonly secrets: Secrets;
-  readonly caster: SettingCaster;
+  readonly caster: NodeCaster;
 }
 
 export function readLayers(settings: ConfigSettings, issues: IssueList): Layers {
@@ -32,7 +32,7 @@ export function readLayers(settings: ConfigSettings, issues: IssueList): Layers 
   );
   const all = new Variables(definitions, real, 'environment');
   const secrets = new Secrets(settings.secrets);
-  const builder = new SettingsBuilder(all, secrets, issues);
+  const builder = new NodeBuilder(all, secrets, issues);
   const variables = builder.fromVariables();
   const sections = builder.fromSections(yaml.sections);
   const children = new Map([...variables, ...sections]);
@@ -45,6 +45,6 @@ export function readLayers(settings: ConfigSettings, issues: IssueList): Layers 
     sections,
     root: { kind: 'map', children, path: [], source: undefined },
     secrets,
-    caster: new SettingCaster(settings.casters, secrets),
+    caster: new NodeCaster(settings.casters, secrets),
   };
 }

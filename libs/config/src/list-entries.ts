@@ -2,7 +2,7 @@ import { Secret } from 'nestjs-rookery/core';
 import { formatPath, isPlainObject } from '#core';
 import { valueAt } from './keys.js';
 import type { Layers } from './layers.js';
-import { childrenOf, type Setting } from './settings.js';
+import { childrenOf, type ConfigNode } from './config-node.js';
 import type { ConfigValueSource } from './source.js';
 import type { Path } from './values/secrets.js';
 
@@ -45,13 +45,13 @@ export function listEntries(
     add(leaf.path, given ?? caster.forApp(leaf), leaf.source ?? { kind: 'schema' }, isHidden);
   }
 
-  const addDefaults = (value: unknown, path: Path, setting: Setting | undefined): void => {
-    if (value === undefined || (setting && setting.kind !== 'map')) return;
+  const addDefaults = (value: unknown, path: Path, node: ConfigNode | undefined): void => {
+    if (value === undefined || (node && node.kind !== 'map')) return;
     if (isPlainObject(value) && path.length < 64) {
       for (const [key, child] of Object.entries(value)) {
-        addDefaults(child, [...path, key], setting?.children.get(key));
+        addDefaults(child, [...path, key], node?.children.get(key));
       }
-    } else if (!setting) {
+    } else if (!node) {
       add(path, value, { kind: 'schema' }, secrets.showsIn(value));
     }
   };
@@ -59,9 +59,9 @@ export function listEntries(
   return [...entries.values()].sort((a, b) => a.key.localeCompare(b.key, 'en', { numeric: true }));
 }
 
-function leavesOf(setting: Setting): Setting[] {
-  const children = childrenOf(setting);
-  return children.length > 0 ? children.flatMap(leavesOf) : [setting];
+function leavesOf(node: ConfigNode): ConfigNode[] {
+  const children = childrenOf(node);
+  return children.length > 0 ? children.flatMap(leavesOf) : [node];
 }
 
 function isWithinSecret(checked: unknown, path: Path): boolean {

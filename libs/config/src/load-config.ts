@@ -1,9 +1,10 @@
-import { readConfigOptions, type ConfigOptions } from './config.options.js';
+import type { ConfigOptions } from './config.options.js';
+import { readConfigOptions } from './config.settings.js';
 import { Configuration } from './configuration.js';
 import { readLayers } from './layers.js';
 import { describeIssues } from './schema/describe-issue.js';
-import { slotFor } from './schema/readings.js';
-import { checkAsync, checkSync, type Verdict } from './schema/schema-check.js';
+import { inputFor } from './schema/readings.js';
+import { checkAsync, checkSync, type SchemaResult } from './schema/schema-check.js';
 import { IssueList } from './values/issue-list.js';
 
 /** Loads what `ConfigModule` loads, synchronously and without Nest. It changes nothing. */
@@ -24,14 +25,14 @@ function begin<Values>(owner: string, options: ConfigOptions<Values>) {
   const settings = readConfigOptions(owner, options);
   const issues = new IssueList();
   const layers = readLayers(settings, issues);
-  const input = slotFor(layers.root, layers.caster);
+  const input = inputFor(layers.root, layers.caster);
 
-  const finish = (verdict: Verdict | undefined): Configuration<Values> => {
-    for (const issue of describeIssues(verdict?.issues ?? [], input, layers.secrets)) {
+  const finish = (result: SchemaResult | undefined): Configuration<Values> => {
+    for (const issue of describeIssues(result?.issues ?? [], input, layers.secrets)) {
       issues.add(issue);
     }
     issues.throwIfAny();
-    return new Configuration(layers, verdict as { value: Values } | undefined);
+    return new Configuration(layers, result as { value: Values } | undefined);
   };
   return { schema: settings.schema, input, finish };
 }

@@ -6,7 +6,7 @@ import type { DomainEnv } from './domains/domain-env.js';
 import type { Domain } from './domains/domain.js';
 import { decidingError } from './responses/deciding-error.js';
 import { createResponse, type DomainResponse } from './responses/domain-response.js';
-import { Step } from './use-cases/step.js';
+import { RunRecord } from './use-cases/run-record.js';
 import type { UseCaseRegistry } from './use-cases/use-case-registry.js';
 import type { UseCaseRunner } from './use-cases/use-case-runner.js';
 import type { PayloadArguments, ResultOf, UseCaseClass } from './use-cases/use-case.decorator.js';
@@ -81,17 +81,17 @@ export class DomainKernel {
   ): Promise<DomainResponse> {
     const { registry, runner, runtime, messages } = this.#engine;
     const start = performance.now();
-    const slot = { step: new Step(type.name) };
+    const latest = { record: new RunRecord(type.name) };
     let version: string | undefined;
     let error: Error | undefined;
     try {
       if (options.version !== undefined) version = registry.resolveVersion(type, options.version);
-      await runtime.shutdown.track(runner.run({ type, payload, version }, slot));
+      await runtime.shutdown.track(runner.run({ type, payload, version }, latest));
     } catch (thrown) {
-      error = decidingError(slot.step.noteThrown(thrown), slot.step, messages);
+      error = decidingError(latest.record.noteThrown(thrown), latest.record, messages);
       runtime.unit?.fail(error);
     }
-    const response = createResponse(slot.step, error, {
+    const response = createResponse(latest.record, error, {
       version,
       durationMs: performance.now() - start,
     });

@@ -6,6 +6,8 @@ import type {
   Type,
 } from '@nestjs/common';
 
+export const DOMAIN_OPTIONS = Symbol('the options of DomainKernelModule.forRoot()');
+
 export interface UseCaseVersionOptions {
   /** Other names for this version, such as `current`. */
   aliases?: readonly string[];

@@ -1,7 +1,7 @@
 export { createDomainKernel, type CreateDomainKernelOptions } from './create-domain-kernel.js';
 export type { DomainDiagnostic } from './diagnostics.js';
 export { DomainKernel, type UseCaseRunOptions } from './domain-kernel.js';
-export { DomainKernelModule } from './domain-kernel.module.js';
+export { DomainKernelModule } from './domain.module.js';
 export type {
   DomainKernelOptions,
   DomainOptions,
@@ -27,12 +27,12 @@ export {
   UnknownVersionError,
 } from './errors.js';
 export { DomainEvents } from './events/domain-events.js';
+export { DomainEvent } from './events/domain-event.decorator.js';
 export {
-  DomainEvent,
   OnDomainEvent,
   type DomainEventListenerOptions,
   type EventDelivery,
-} from './events/event.decorators.js';
+} from './events/on-domain-event.decorator.js';
 export { AggregateRoot } from './model/aggregate-root.js';
 export { Entity } from './model/entity.js';
 export { ValueObject } from './model/value-object.js';
@@ -43,7 +43,10 @@ export {
   type DomainSuccess,
 } from './responses/domain-response.js';
 export type { DomainFailureStatus, DomainSuccessStatus } from './responses/domain-status.js';
-export { ApiDomainResponse, type ApiDomainResponseOptions } from './responses/http-answer.js';
+export {
+  ApiDomainResponse,
+  type ApiDomainResponseOptions,
+} from './responses/api-domain-response.decorator.js';
 export { BoundedContext } from './use-cases/bounded-context.js';
 export { ContextResponse } from './use-cases/context-response.js';
 export {

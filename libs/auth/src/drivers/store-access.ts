@@ -7,7 +7,7 @@ import { AuthUsageError, StoreUnavailableError } from '../errors.js';
 import { Users } from '../users/users.js';
 import type { Backend, DatabaseBackend } from './backend.js';
 import type { FeatureStore, StoreHandle } from './feature-store.js';
-import { memoryBackend } from './memory.stores.js';
+import { memoryBackend } from './memory-stores.js';
 import type { AuthStores } from './stores.js';
 
 /** Chooses the stores, and gives every call to one a deadline and the same error. */
@@ -121,13 +121,13 @@ export class StoreAccess implements OnModuleInit {
 
   async #database(): Promise<DatabaseBackend | undefined> {
     if (!this.#provides('IndependentSql')) return undefined;
-    const { openDatabase } = await import('./database/database.stores.js');
+    const { openDatabase } = await import('./database/database-stores.js');
     return openDatabase(this.module, this.runtime);
   }
 
   async #redis(): Promise<Backend | undefined> {
     if (!this.#provides('RedisConnections')) return undefined;
-    const { openRedis } = await import('./redis/redis.stores.js');
+    const { openRedis } = await import('./redis/redis-stores.js');
     return openRedis(this.module, this.settings.redis, this.runtime);
   }
 

@@ -10,7 +10,7 @@ import type { Guard, GuardRequest, GuardSource, GuardRefusal, RuleNode } from '.
 export type RouteRequest = GuardRequest & { readonly nest?: ExecutionContext };
 
 /** A refusal that a guard threw is kept, to be thrown on if no other guard allows. */
-export type Outcome = boolean | Refusal | { status: number; thrown: unknown };
+export type GuardOutcome = boolean | Refusal | { status: number; thrown: unknown };
 
 export type Refusal = GuardRefusal & {
   /** Those of all the guards in an `anyOf`, where they differ. */
@@ -19,20 +19,20 @@ export type Refusal = GuardRefusal & {
   error?: Error;
 };
 
-export type CompiledGuard = (request: RouteRequest) => Outcome | Promise<Outcome>;
+export type CompiledGuard = (request: RouteRequest) => GuardOutcome | Promise<GuardOutcome>;
 
-export interface Compiler {
+export interface RuleContext {
   readonly visits: Visits;
   instantiate(guard: GuardSource): Promise<object>;
 }
 
 /** Turns declared guards into one function. It knows nothing of how the route is served. */
-export async function compileRule(node: RuleNode, compiler: Compiler): Promise<CompiledGuard> {
-  if (node.kind === 'guard') return single(await compiler.instantiate(node.guard), node.options);
+export async function compileRule(node: RuleNode, context: RuleContext): Promise<CompiledGuard> {
+  if (node.kind === 'guard') return single(await context.instantiate(node.guard), node.options);
   const parts: CompiledGuard[] = [];
-  for (const part of node.parts) parts.push(await compileRule(part, compiler));
+  for (const part of node.parts) parts.push(await compileRule(part, context));
   if (parts[0] && parts.length === 1) return parts[0];
-  return node.kind === 'all' ? all(parts) : any(parts, compiler.visits);
+  return node.kind === 'all' ? all(parts) : any(parts, context.visits);
 }
 
 function single(instance: Partial<Guard<unknown> & CanActivate>, options: unknown): CompiledGuard {
@@ -71,7 +71,7 @@ function any(parts: readonly CompiledGuard[], visits: Visits): CompiledGuard {
   return async (request) => {
     const visit = visits.of(request);
     const { identity } = visit;
-    let best: Outcome = false;
+    let best: GuardOutcome = false;
     const challenges = new Set<string>();
     for (const part of parts) {
       const outcome = await catchRefusal(part, request);
@@ -85,7 +85,7 @@ function any(parts: readonly CompiledGuard[], visits: Visits): CompiledGuard {
   };
 }
 
-async function catchRefusal(guard: CompiledGuard, request: RouteRequest): Promise<Outcome> {
+async function catchRefusal(guard: CompiledGuard, request: RouteRequest): Promise<GuardOutcome> {
   try {
     return await guard(request);
   } catch (thrown) {
@@ -97,7 +97,7 @@ async function catchRefusal(guard: CompiledGuard, request: RouteRequest): Promis
 }
 
 /** Which refusal helps most: one that knew the caller, then a 401 that fits how they came. */
-function rank(outcome: Outcome, { request }: RouteRequest): number {
+function rank(outcome: GuardOutcome, { request }: RouteRequest): number {
   if (!outcome || outcome === true) return 0;
   if (!('status' in outcome) || outcome.status !== 401) return 3;
   return hasChallenge(outcome) === (request.headers.authorization !== undefined) ? 2 : 1;
@@ -108,7 +108,7 @@ export function hasChallenge(refusal: object): boolean {
 }
 
 /** The ways in that a refusal tells of. */
-function challengesOf(outcome: Exclude<Outcome, true>): readonly string[] {
+function challengesOf(outcome: Exclude<GuardOutcome, true>): readonly string[] {
   if (!outcome || typeof outcome !== 'object' || 'thrown' in outcome) return [];
   const isUnauthenticated = 'status' in outcome && outcome.status === 401;
   return (

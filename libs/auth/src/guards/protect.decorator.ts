@@ -2,9 +2,9 @@ import { UseGuards, type Type } from '@nestjs/common';
 import { GUARDS_METADATA } from '#core';
 import { toNode, type Guard, type GuardEntry } from './guard.js';
 import { ProtectClassGuard, ProtectMethodGuard } from './protect.guard.js';
-import { addRule, markPublic } from './route-rules.js';
+import { addRule } from './route-rules.js';
 
-type RouteDecorator = ClassDecorator & MethodDecorator;
+export type RouteDecorator = ClassDecorator & MethodDecorator;
 
 /** Guards a controller, resolver or gateway, or one method. Several run from the top down, the class's first. */
 export function Protect(guard: GuardEntry): RouteDecorator;
@@ -23,16 +23,5 @@ export function Protect(guard: unknown, options?: unknown): RouteDecorator {
     if (present.includes(nestGuard)) return;
     if (descriptor && name !== undefined) UseGuards(nestGuard)(target, name, descriptor);
     else UseGuards(nestGuard)(target as Type);
-  };
-}
-
-/**
- * Frees a controller from the global guards, or a route from those and from its controller's.
- * A guard that a subclass adds still runs.
- */
-export function Public(): RouteDecorator {
-  return (target: object, _name?: string | symbol, descriptor?: PropertyDescriptor) => {
-    const declarer = typeof target === 'function' ? target : target.constructor;
-    markPublic((descriptor?.value ?? target) as object, declarer);
   };
 }

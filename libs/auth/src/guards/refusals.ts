@@ -5,7 +5,7 @@ import { encodeAddress, ensureChallenge, namesHtml, pathOf, STATUS_OF_KIND, targ
 import { AuthSettings } from '../auth.settings.js';
 import { AccessDeniedError, AuthError, AuthUsageError, UnauthenticatedError } from '../errors.js';
 import { Authenticator } from '../sign-in/authenticator.js';
-import { hasChallenge, type Outcome } from './compile-rule.js';
+import { hasChallenge, type GuardOutcome } from './compile-rule.js';
 
 /** Turns a guard's refusal into headers on the response and an error for the app's filters. */
 @Injectable()
@@ -16,7 +16,7 @@ export class Refusals {
     private readonly problems: Problems,
   ) {}
 
-  async toError(refusal: Exclude<Outcome, true>, exchange: HttpExchange): Promise<unknown> {
+  async toError(refusal: Exclude<GuardOutcome, true>, exchange: HttpExchange): Promise<unknown> {
     if (!refusal) return new AccessDeniedError();
     if (typeof refusal !== 'object') return notAVerdict();
     if ('thrown' in refusal) return refusal.thrown;
@@ -43,7 +43,7 @@ export class Refusals {
   }
 
   /** For a resolver or a gateway, whose client sees no status or header and follows no redirect. */
-  toCodedError(refusal: Exclude<Outcome, true>): unknown {
+  toCodedError(refusal: Exclude<GuardOutcome, true>): unknown {
     if (!refusal) return new AccessDeniedError();
     if (typeof refusal !== 'object') return notAVerdict();
     if ('thrown' in refusal) return this.withCode(refusal.thrown);

@@ -2,7 +2,7 @@ export type { RefreshTokenStore, StoredTokenFamily } from './drivers/refresh-tok
 export { InvalidRefreshTokenError } from './errors.js';
 export { RefreshTokenReusedEvent, TokensRefreshedEvent } from './events.js';
 export { JwtTokens, type JwtAttemptOptions, type JwtIssueOptions } from './jwt-tokens.js';
-export { JwtGuard, type JwtGuardOptions } from './jwt.guard.js';
+export { JwtGuard, type JwtGuardOptions } from './jwt-guard.js';
 export type {
   JwtClaims,
   JwtIssuerOptions,

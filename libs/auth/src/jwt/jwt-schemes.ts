@@ -1,5 +1,5 @@
 import { discoveryUrl } from '../outside/provider-url.js';
-import { JwtGuard } from './jwt.guard.js';
+import { JwtGuard } from './jwt-guard.js';
 import type { JwtSettings } from './jwt.settings.js';
 
 type Requirement = Record<string, string[]>;

@@ -12,9 +12,9 @@ import { IdentityUsers } from './identity-users.js';
 import { LinkedIdentities } from './linked-identities.js';
 import type { OidcProfile, OidcTokens } from './oidc-profile.js';
 import { PendingFlows } from './pending-flows.js';
-import type { Provider } from './providers/provider.js';
+import type { IdentityProvider } from './providers/identity-provider.js';
 import { readParameters } from './providers/provider.settings.js';
-import { Providers } from './providers/providers.js';
+import { IdentityProviders } from './providers/identity-providers.js';
 
 export interface OidcStartOptions {
   /** Links the identity to the signed-in user, in place of signing in with it. Default: false. */
@@ -50,7 +50,7 @@ export interface OidcResult<AppUser extends User = User> {
 export class OidcLogin<AppUser extends User = User> {
   /** @internal */
   constructor(
-    private readonly all: Providers,
+    private readonly all: IdentityProviders,
     private readonly flows: PendingFlows,
     private readonly identities: LinkedIdentities,
     private readonly users: IdentityUsers,
@@ -108,7 +108,11 @@ export class OidcLogin<AppUser extends User = User> {
     return result as OidcResult<AppUser>;
   }
 
-  async #identify(name: string, provider: Provider, { register, accept }: OidcFinishOptions) {
+  async #identify(
+    name: string,
+    provider: IdentityProvider,
+    { register, accept }: OidcFinishOptions,
+  ) {
     const { visit, query } = this.#request('finish');
     const flow = this.flows.take(new URLSearchParams(query).get('state'));
     // At another provider's callback, the code would go to the wrong token endpoint.

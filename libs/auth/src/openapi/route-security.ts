@@ -1,9 +1,9 @@
 import type { RuleNode } from '../guards/guard.js';
-import { RecentSignInGuard } from '../guards/recent-sign-in.guard.js';
-import { RoleGuard } from '../guards/role.guard.js';
-import { SessionGuard } from '../guards/session.guard.js';
+import { RecentSignInGuard } from '../guards/recent-sign-in-guard.js';
+import { RoleGuard } from '../guards/role-guard.js';
+import { SessionGuard } from '../guards/session-guard.js';
 import { isPolicyForUsers } from '../policies/policy-security.js';
-import { JwtGuard, type JwtGuardOptions } from '../jwt/jwt.guard.js';
+import { JwtGuard, type JwtGuardOptions } from '../jwt/jwt-guard.js';
 import { classOf, schemeOf } from './guard-schemes.js';
 
 /** Sets of schemes, any one of which lets a request in. */

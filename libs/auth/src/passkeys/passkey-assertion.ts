@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Visit } from '../sign-in/visit.js';
 import type { User } from '../users/user.js';
-import { readAnswer } from './answer.js';
+import { readAnswer } from './passkey-answer.js';
 import type { PasskeyRequestOptions } from './browser-options.js';
 import { Challenges, type Ceremony } from './challenges.js';
 import type { PasskeyRefusal } from './errors.js';

@@ -4,7 +4,7 @@ import { AuthSettings } from '../auth.settings.js';
 import { AuthUsageError } from '../errors.js';
 import { Factors, type Factor } from '../second-factor/factors.js';
 import { PasskeyRecords } from './passkey-records.js';
-import type { StoredPasskey } from './passkey-store.js';
+import type { StoredPasskey } from './drivers/passkey-store.js';
 import { WebAuthn } from './webauthn.js';
 
 /** Passkeys as the second step sees them. */

@@ -6,8 +6,8 @@ import { StoreAccess } from '../drivers/store-access.js';
 import { undoOnRollback } from '../drivers/undo-on-rollback.js';
 import { digest, isOpaqueToken } from '../opaque-token.js';
 import { userIdOf } from '../users/users.js';
-import { passkeyStores } from './drivers/passkey.stores.js';
-import type { PasskeyStore, StoredPasskey } from './passkey-store.js';
+import { passkeyStores } from './drivers/passkey-stores.js';
+import type { PasskeyStore, StoredPasskey } from './drivers/passkey-store.js';
 import { credentialOf, type Credential } from './passkey.js';
 
 const VERSION = 1;

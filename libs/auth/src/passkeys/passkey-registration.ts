@@ -6,7 +6,7 @@ import { Factors } from '../second-factor/factors.js';
 import { RecoveryCodes } from '../second-factor/recovery-codes.js';
 import type { Visit } from '../sign-in/visit.js';
 import type { User } from '../users/user.js';
-import { readAnswer } from './answer.js';
+import { readAnswer } from './passkey-answer.js';
 import type { PasskeyCreationOptions } from './browser-options.js';
 import { Challenges } from './challenges.js';
 import { TooManyPasskeysError, type PasskeyRefusal } from './errors.js';

@@ -1,4 +1,4 @@
-import type { StoredPasskey } from './passkey-store.js';
+import type { StoredPasskey } from './drivers/passkey-store.js';
 
 /** What a user may see of a passkey. */
 export interface Passkey {

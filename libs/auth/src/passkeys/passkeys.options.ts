@@ -1,4 +1,4 @@
-import type { PasskeyStore } from './passkey-store.js';
+import type { PasskeyStore } from './drivers/passkey-store.js';
 
 export interface PasskeyOptions {
   /** Where your pages are served. Default in development and testing: `http://localhost`, on any port. */

@@ -1,7 +1,7 @@
 import type * as Server from '@simplewebauthn/server';
 import type * as Helpers from '@simplewebauthn/server/helpers';
 import { loadPeer } from '#core';
-import type { Answer } from './answer.js';
+import type { PasskeyAnswer } from './passkey-answer.js';
 import type { PasskeyCreationOptions, PasskeyRequestOptions } from './browser-options.js';
 import type { PasskeyRefusal } from './errors.js';
 import type { Credential } from './passkey.js';
@@ -59,7 +59,7 @@ export class WebAuthn {
     });
   }
 
-  verifyCreation(answer: Answer, challenge: string): Promise<Registered | PasskeyRefusal> {
+  verifyCreation(answer: PasskeyAnswer, challenge: string): Promise<Registered | PasskeyRefusal> {
     return this.#verify(answer, challenge, async (expected) => {
       const response = answer as unknown as Server.RegistrationResponseJSON;
       if (this.#hasCertificates(response)) return 'invalid';
@@ -79,7 +79,7 @@ export class WebAuthn {
   }
 
   verifyAssertion(
-    answer: Answer,
+    answer: PasskeyAnswer,
     challenge: string,
     { id, publicKey }: Credential,
   ): Promise<Asserted | PasskeyRefusal> {
@@ -97,7 +97,7 @@ export class WebAuthn {
   }
 
   async #verify<T>(
-    answer: Answer,
+    answer: PasskeyAnswer,
     expectedChallenge: string,
     verify: (expected: Expected) => Promise<T | PasskeyRefusal>,
   ): Promise<T | PasskeyRefusal> {

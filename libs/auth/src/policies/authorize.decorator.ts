@@ -1,12 +1,10 @@
 import type { Type } from '@nestjs/common';
 import { OptionsError } from 'nestjs-rookery/core';
 import { documentRoute, showValue } from '#core';
-import { Protect } from '../guards/protect.decorator.js';
+import { Protect, type RouteDecorator } from '../guards/protect.decorator.js';
 import { POLICY } from './policy-rules.js';
-import { PolicyGuard } from './policy.guard.js';
+import { PolicyGuard } from './policy-guard.js';
 import type { GeneralAction, PolicyAction, PolicyAnswer } from './policy.types.js';
-
-type RouteDecorator = ClassDecorator & MethodDecorator;
 
 type Finder = { find(id: string): unknown };
 

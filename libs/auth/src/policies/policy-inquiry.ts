@@ -1,7 +1,7 @@
 import { isThenable } from '#core';
 import { AccessDeniedError, AuthUsageError, UnauthenticatedError } from '../errors.js';
 import type { User } from '../users/user.js';
-import { ruleOf, type PolicyHooks, type Rule } from './policy-rules.js';
+import { ruleOf, type PolicyHooks, type PolicyRule } from './policy-rules.js';
 
 /** Empty for an action that is about no record. */
 type Given = readonly unknown[];
@@ -55,13 +55,13 @@ export class PolicyInquiry {
     throw user ? new AccessDeniedError() : new UnauthenticatedError();
   }
 
-  async #allows(rule: Rule, action: string, user: User | undefined, record: unknown) {
+  async #allows(rule: PolicyRule, action: string, user: User | undefined, record: unknown) {
     if (!user && !rule.allowsGuests) return false;
     const overruling = user && (await this.#policy.before?.(user, action));
     return (overruling ?? (await rule.ask(user, record))) === true;
   }
 
-  #ruleFor(action: string, given: Given): Rule {
+  #ruleFor(action: string, given: Given): PolicyRule {
     const rule = ruleOf(this.#policy, action);
     const name = `${this.#policy.constructor.name}.${action}`;
     if (rule.takesRecord && given.length === 0) {

@@ -1,12 +1,11 @@
 import { showValue } from '#core';
 import { AuthUsageError } from '../errors.js';
 import type { User } from '../users/user.js';
-import type { PolicyAnswer } from './policy.types.js';
+import { GUEST_RULES } from './allow-guests.decorator.js';
 
 /** Marks `Policy`, and so every class that extends it. */
 export const POLICY = Symbol('Policy');
 
-const GUEST_RULES = Symbol('AllowGuests');
 const HOOKS = ['find', 'before', 'hides'];
 
 /** A policy as the library calls it, with its protected members. */
@@ -17,31 +16,14 @@ export interface PolicyHooks {
   notFound(): Error;
 }
 
-export interface Rule {
+export interface PolicyRule {
   readonly allowsGuests: boolean;
   readonly takesRecord: boolean;
   ask(user: User | undefined, record: unknown): unknown;
 }
 
-/** Has a rule asked for guests too, with `undefined` as the user. Other rules refuse them. */
-export function AllowGuests() {
-  // The method stays a property's type here, so that one which needs a user does not fit.
-  return <Method extends (user: never, record: never) => PolicyAnswer>(
-    prototype: object,
-    name: string,
-    _descriptor: TypedPropertyDescriptor<Method> &
-      (undefined extends Parameters<Method>[0]
-        ? unknown
-        : Parameters<Method> extends []
-          ? unknown
-          : 'The user of this rule must be allowed to be undefined.'),
-  ): void => {
-    Reflect.defineMetadata(GUEST_RULES, true, prototype, name);
-  };
-}
-
 /** Throws for a name that is no rule of this policy, as a template or plain JavaScript may give. */
-export function ruleOf(policy: object, action: string): Rule {
+export function ruleOf(policy: object, action: string): PolicyRule {
   const holder = ruleHolders(policy).find((it) => Object.hasOwn(it, action));
   if (!holder || !isAction(policy, action)) {
     const names = ruleHolders(policy).flatMap((it) => Object.getOwnPropertyNames(it));

@@ -1,6 +1,6 @@
 import type { RuleNode } from '../guards/guard.js';
 import { ruleOf } from './policy-rules.js';
-import { PolicyGuard, type PolicyDemand } from './policy.guard.js';
+import { PolicyGuard, type PolicyDemand } from './policy-guard.js';
 
 /** Whether this is an `@Authorize()` that lets no guest in. */
 export function isPolicyForUsers(node: RuleNode): boolean {

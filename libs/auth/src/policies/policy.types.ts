@@ -4,11 +4,11 @@ export type PolicyAnswer = boolean | Promise<boolean>;
 /** The public members of `Policy` itself. */
 type BaseMember = 'find' | 'can' | 'authorize' | 'filter' | 'for';
 
-type Rule = (user: never, record: never) => PolicyAnswer;
+type RuleMethod = (user: never, record: never) => PolicyAnswer;
 
 /** The names of a policy's rules. */
 export type PolicyAction<P> = {
-  [Name in Exclude<keyof P, BaseMember>]: P[Name] extends Rule ? Name : never;
+  [Name in Exclude<keyof P, BaseMember>]: P[Name] extends RuleMethod ? Name : never;
 }[Exclude<keyof P, BaseMember>] &
   string;
 

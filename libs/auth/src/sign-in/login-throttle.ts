@@ -4,7 +4,7 @@ import { deriveKey, Runtime } from '#core';
 import { AuthSettings } from '../auth.settings.js';
 import { StoreAccess } from '../drivers/store-access.js';
 import { TooManyAttemptsError } from '../errors.js';
-import { Turnstile } from './turnstile.js';
+import { KeyedSemaphore } from './keyed-semaphore.js';
 
 /** As many as Node's thread pool hashes at once. */
 const PARALLEL_ATTEMPTS = 4;
@@ -18,7 +18,7 @@ export interface Attempt {
 @Injectable()
 export class LoginThrottle {
   readonly #hashKey: Buffer;
-  readonly #turnstile: Turnstile;
+  readonly #semaphore: KeyedSemaphore;
 
   constructor(
     private readonly settings: AuthSettings,
@@ -27,7 +27,7 @@ export class LoginThrottle {
   ) {
     const { perAccount, perAddress } = settings.throttle;
     this.#hashKey = deriveKey(settings.secrets[0], 'auth.throttle.v1');
-    this.#turnstile = new Turnstile(Math.min(PARALLEL_ATTEMPTS, perAccount, perAddress));
+    this.#semaphore = new KeyedSemaphore(Math.min(PARALLEL_ATTEMPTS, perAccount, perAddress));
   }
 
   /** Runs `check`, which gives undefined for wrong credentials. Only those stay counted. */
@@ -39,7 +39,7 @@ export class LoginThrottle {
     // In line, a burst of correct logins does not use up the limit while it is being checked. A
     // unit of work does not queue: it may hold the connection that those ahead of it need.
     if (!key || this.runtime.unitOfWork.isActive) return this.#count(key, check);
-    return this.#turnstile.pass(key, () => this.#count(key, check));
+    return this.#semaphore.run(key, () => this.#count(key, check));
   }
 
   forgive(identifier: string): Promise<void> {

@@ -9,7 +9,7 @@ import { toJson } from '../session/session-fields.js';
 import { userIdOf } from '../users/users.js';
 
 const VERSION = 1;
-const MAX_DATA_SIZE = 8192;
+const MAX_DATA_BYTES = 8192;
 
 export const LIFETIME_RANGE = { max: '36500d' } as const;
 
@@ -35,9 +35,9 @@ export class TokenRecords {
   async create(given: NewToken): Promise<{ secret: Secret; token: StoredToken }> {
     const { purpose, lifetimeMs, prefix = '', random = createOpaqueToken() } = given;
     const data = toJson(given.data, "The token's data");
-    if (Buffer.byteLength(data) > MAX_DATA_SIZE) {
+    if (Buffer.byteLength(data) > MAX_DATA_BYTES) {
       throw new AuthUsageError(
-        `A token can hold ${MAX_DATA_SIZE} bytes. Store the rest elsewhere.`,
+        `A token can hold ${MAX_DATA_BYTES} bytes. Store the rest elsewhere.`,
       );
     }
     const now = this.runtime.clock.now();

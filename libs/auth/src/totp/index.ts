@@ -1,4 +1,4 @@
 export { TotpConflictError, TotpEnrolmentExpiredError, TotpUnreadableError } from './errors.js';
-export type { StoredTotp, TotpStore } from './totp-store.js';
+export type { StoredTotp, TotpStore } from './drivers/totp-store.js';
 export { Totp, type TotpEnrolment } from './totp.js';
 export type { TotpOptions } from './totp.options.js';

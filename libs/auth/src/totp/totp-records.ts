@@ -5,9 +5,9 @@ import { AuthSettings } from '../auth.settings.js';
 import type { StoreHandle } from '../drivers/feature-store.js';
 import { StoreAccess } from '../drivers/store-access.js';
 import { undoOnRollback } from '../drivers/undo-on-rollback.js';
-import { totpStores } from './drivers/totp.stores.js';
+import { totpStores } from './drivers/totp-stores.js';
 import { TotpConflictError } from './errors.js';
-import type { StoredTotp, TotpStore } from './totp-store.js';
+import type { StoredTotp, TotpStore } from './drivers/totp-store.js';
 
 const VERSION = 1;
 const MAX_ATTEMPTS = 5;

@@ -1,4 +1,4 @@
-import type { TotpStore } from './totp-store.js';
+import type { TotpStore } from './drivers/totp-store.js';
 
 export interface TotpOptions {
   /** The name under which authenticator apps list the account. Default: `APP_NAME`. */

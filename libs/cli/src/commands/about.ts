@@ -2,7 +2,7 @@ import type { INestApplicationContext } from '@nestjs/common';
 import { Environment, HealthChecks } from 'nestjs-rookery/core';
 import { errorMessage } from '#core';
 import { cliCommand, json } from '../console/cli-command.js';
-import type { Session } from '../console/session.js';
+import type { Invocation } from '../console/invocation.js';
 import { projectRoot } from '../project/load-project.js';
 import { findPackage, missingPackages, ownPackage } from '../project/packages.js';
 import { loadProjectConfig } from '../project/project-config.js';
@@ -10,7 +10,7 @@ import { loadProjectConfig } from '../project/project-config.js';
 const PACKAGES = ['@nestjs/core', '@prisma/client', 'typescript'];
 const PLUMBING = /^(?:InternalCore|Core|RootTest|Kernel|KernelRoot|KernelStart)Module$/;
 
-interface AppFacts {
+interface AppSummary {
   readonly name: string;
   readonly environment: string;
   readonly modules: string[];
@@ -26,14 +26,14 @@ export const about = cliCommand(
     description: 'Show versions, the environment, modules and drivers, or why the app cannot boot',
     options: { json },
   },
-  async (input, session) => {
-    const { output } = session;
-    const root = projectRoot(session.directory);
-    const project = await session.project().catch(() => undefined);
+  async (input, invocation) => {
+    const { output } = invocation;
+    const root = projectRoot(invocation.directory);
+    const project = await invocation.project().catch(() => undefined);
     const packages = [ownPackage(), ...PACKAGES.flatMap((name) => findPackage(root, name) ?? [])];
-    const { name, environment, ...rest } = await session
+    const { name, environment, ...rest } = await invocation
       .app()
-      .then(ofBootedApp, (error: unknown) => withoutApp(session, root, error));
+      .then(ofBootedApp, (error: unknown) => withoutApp(invocation, root, error));
     const report = {
       version: 1,
       name,
@@ -77,7 +77,7 @@ export const about = cliCommand(
   },
 );
 
-async function ofBootedApp(app: INestApplicationContext): Promise<AppFacts> {
+async function ofBootedApp(app: INestApplicationContext): Promise<AppSummary> {
   const { ModulesContainer } = await import('@nestjs/core');
   const modules = [...app.get(ModulesContainer).values()];
   const hasCore = modules.some((module) => module.hasProvider(Environment));
@@ -93,8 +93,12 @@ async function ofBootedApp(app: INestApplicationContext): Promise<AppFacts> {
 }
 
 /** What the project's files tell. Its config may be the very thing that is broken. */
-async function withoutApp(session: Session, root: string, error: unknown): Promise<AppFacts> {
-  const config = await session
+async function withoutApp(
+  invocation: Invocation,
+  root: string,
+  error: unknown,
+): Promise<AppSummary> {
+  const config = await invocation
     .project()
     .then(loadProjectConfig)
     .catch(() => undefined);

@@ -17,9 +17,9 @@ export const add = cliCommand(
       register: { type: 'boolean', default: true, description: 'leave the root module to you' },
     },
   },
-  async (input, session) => {
-    const { output } = session;
-    const project = await session.project();
+  async (input, invocation) => {
+    const { output } = invocation;
+    const project = await invocation.project();
     const draft = new Draft(project.root);
     const changes = new AppChanges(draft, await readApp(project));
     const { rootModule } = changes.app;

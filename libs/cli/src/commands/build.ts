@@ -26,24 +26,24 @@ export const build = cliCommand(
       },
     },
   },
-  async (input, session) => {
-    const project = await session.project();
+  async (input, invocation) => {
+    const project = await invocation.project();
     const { root } = project;
     if (input.ifPossible && isDeployed(project)) {
-      session.output.notice(
+      invocation.output.notice(
         'Sources or development packages are missing, so the app stays as it was built.',
       );
       return;
     }
     await refreshClient(root);
-    if (input.validate || project.validateOnBuild) await assertValid(project, session.output);
+    if (input.validate || project.validateOnBuild) await assertValid(project, invocation.output);
     const typescript = findPackage(root, 'typescript');
     if (!typescript) {
       throw new CommandError('A build needs tsc. Run: npm install --save-dev typescript@6');
     }
     const config = findCompilerConfig(
       root,
-      input.project && resolve(session.directory, input.project),
+      input.project && resolve(invocation.directory, input.project),
     );
     const tsc = [join(typescript.folder, 'bin/tsc'), '--project', config];
     const { status, stdout, stderr } = spawnSync(process.execPath, tsc, {
@@ -54,7 +54,7 @@ export const build = cliCommand(
     if (status !== 0) throw new CommandError(`The build failed.\n${(stdout + stderr).trim()}`);
     const ts = await loadTypeScript();
     const removed = removeStaleOutput(ts, readCompilerConfig(ts, config));
-    session.output.success(
+    invocation.output.success(
       removed > 0
         ? `Built the app, and removed ${count(removed, 'stale file')}.`
         : 'Built the app.',

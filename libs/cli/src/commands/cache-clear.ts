@@ -11,9 +11,9 @@ export const cacheClear = cliCommand(
       pattern: { description: "only keys that match, such as 'user:*'" },
     },
   },
-  async ({ cache: name, tag: tags, pattern }, session) => {
+  async ({ cache: name, tag: tags, pattern }, invocation) => {
     const { Cache } = await import('nestjs-rookery/cache');
-    const main = await session.service(Cache, 'CacheModule');
+    const main = await invocation.service(Cache, 'CacheModule');
     const cache = name === undefined ? main : main.named(name);
     if (tags.length > 0) await cache.invalidateTags(tags);
     if (pattern !== undefined) await cache.deleteByKeyPattern(pattern);
@@ -21,13 +21,13 @@ export const cacheClear = cliCommand(
     if (isWhole) await cache.clear();
 
     const label = name === undefined ? 'cache' : `cache:${name}`;
-    const connections = (await session.service(HealthChecks, 'CacheModule')).list();
+    const connections = (await invocation.service(HealthChecks, 'CacheModule')).list();
     const driver = connections.find((connection) => connection.name === label)?.driver;
     if (/^memory/i.test(driver ?? 'memory')) {
-      session.output.warning(
+      invocation.output.warning(
         'This cache is in memory, so a running app keeps its own. Restart that.',
       );
     }
-    session.output.success(`Cleared ${isWhole ? '' : 'the matching entries of '}the ${label}.`);
+    invocation.output.success(`Cleared ${isWhole ? '' : 'the matching entries of '}the ${label}.`);
   },
 );

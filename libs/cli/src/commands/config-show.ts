@@ -17,9 +17,9 @@ export const configShow = cliCommand(
       json,
     },
   },
-  async ({ key: wanted, ...input }, session) => {
-    const project = await session.project();
-    const config = input.app ? await session.configuration() : await loadProjectConfig(project);
+  async ({ key: wanted, ...input }, invocation) => {
+    const project = await invocation.project();
+    const config = input.app ? await invocation.configuration() : await loadProjectConfig(project);
     const isWanted = (key: string) =>
       wanted === undefined ||
       key === wanted ||
@@ -40,10 +40,10 @@ export const configShow = cliCommand(
       throw new CommandError(`${wanted} is not set.`);
     }
     if (input.json) {
-      session.output.json({ version: 1, environment: config.environment, values });
+      invocation.output.json({ version: 1, environment: config.environment, values });
       return;
     }
-    session.output.table(
+    invocation.output.table(
       ['Key', 'Value', 'Source'],
       values.map(({ key, value, source }) => [key, value, source]),
     );

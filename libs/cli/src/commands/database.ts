@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import type { MigrationOptions } from 'nestjs-rookery/sql';
 import { cliCommand, json } from '../console/cli-command.js';
 import { replaceFile } from '../console/replace-file.js';
-import type { Session } from '../console/session.js';
+import type { Invocation } from '../console/invocation.js';
 import { UsageError } from '../errors.js';
 import { findDatabase } from '../project/project-database.js';
 
@@ -16,14 +16,14 @@ export const dbMigrate = cliCommand(
     description: 'Apply the pending migrations',
     options: { migrations, json },
   },
-  async (input, session) => {
+  async (input, invocation) => {
     const { migrateDatabase } = await import('nestjs-rookery/sql');
-    const applied = await migrateDatabase(await optionsOf(input, session));
+    const applied = await migrateDatabase(await optionsOf(input, invocation));
     if (input.json) {
-      session.output.json({ version: 1, applied });
+      invocation.output.json({ version: 1, applied });
       return;
     }
-    session.output.success(
+    invocation.output.success(
       applied.length > 0 ? `Applied ${applied.join(', ')}.` : 'The database is up to date.',
     );
   },
@@ -35,10 +35,10 @@ export const dbStatus = cliCommand(
     description: 'List the migrations, and which are applied, pending or failed',
     options: { migrations, json },
   },
-  async (input, session) => {
+  async (input, invocation) => {
     const { migrationStatus } = await import('nestjs-rookery/sql');
-    const { output } = session;
-    const all = await migrationStatus(await optionsOf(input, session));
+    const { output } = invocation;
+    const all = await migrationStatus(await optionsOf(input, invocation));
     const open = all.filter(({ state }) => state !== 'applied' && state !== 'missing');
     if (input.json) {
       output.json({ version: 1, migrations: all });
@@ -69,7 +69,7 @@ export const dbResolve = cliCommand(
       migrations,
     },
   },
-  async (input, session) => {
+  async (input, invocation) => {
     const { applied, rolledBack } = input;
     const given = applied ?? rolledBack;
     if (given === undefined || (applied !== undefined && rolledBack !== undefined)) {
@@ -77,8 +77,8 @@ export const dbResolve = cliCommand(
     }
     const { resolveMigration } = await import('nestjs-rookery/sql');
     const outcome = applied === undefined ? 'rolled-back' : 'applied';
-    await resolveMigration(given, outcome, await optionsOf(input, session));
-    session.output.success(`Marked ${given} as ${outcome.replace('-', ' ')}.`);
+    await resolveMigration(given, outcome, await optionsOf(input, invocation));
+    invocation.output.success(`Marked ${given} as ${outcome.replace('-', ' ')}.`);
   },
 );
 
@@ -89,25 +89,25 @@ export const dbExport = cliCommand(
     arguments: { file: { required: false, description: 'where to (default: standard output)' } },
     options: { migrations },
   },
-  async (input, session) => {
+  async (input, invocation) => {
     const { exportDatabase } = await import('nestjs-rookery/sql');
-    const file = input.file === undefined ? undefined : resolve(session.directory, input.file);
-    const sql = await exportDatabase(await optionsOf(input, session));
+    const file = input.file === undefined ? undefined : resolve(invocation.directory, input.file);
+    const sql = await exportDatabase(await optionsOf(input, invocation));
     if (file === undefined) {
-      session.output.raw(sql);
+      invocation.output.raw(sql);
       return;
     }
     await replaceFile(file, sql);
-    session.output.success(`Wrote ${file}. Load it with: psql -f FILE URL`);
+    invocation.output.success(`Wrote ${file}. Load it with: psql -f FILE URL`);
   },
 );
 
 async function optionsOf(
   input: { migrations?: string },
-  session: Session,
+  invocation: Invocation,
 ): Promise<MigrationOptions> {
   const given =
-    input.migrations === undefined ? undefined : resolve(session.directory, input.migrations);
-  const found = await findDatabase(await session.project());
+    input.migrations === undefined ? undefined : resolve(invocation.directory, input.migrations);
+  const found = await findDatabase(await invocation.project());
   return { ...found, migrations: given ?? found.migrations };
 }

@@ -11,11 +11,11 @@ export const dbSeed = cliCommand(
       seeders: { multiple: true, required: false, description: 'class names (default: all)' },
     },
   },
-  async (input, session) => {
+  async (input, invocation) => {
     const { Seeders } = await import('nestjs-rookery/sql');
     const { ModulesContainer } = await import('@nestjs/core');
-    const seeders = await session.service(Seeders, 'DatabaseModule or SqlModule');
-    const types = [...(await session.app()).get(ModulesContainer).values()]
+    const seeders = await invocation.service(Seeders, 'DatabaseModule or SqlModule');
+    const types = [...(await invocation.app()).get(ModulesContainer).values()]
       .flatMap(({ providers }) => [...providers.values()])
       .flatMap(({ metatype }) => (metatype as Type<Seeding> | undefined) ?? [])
       .filter((type) => 'seed' in Object(type.prototype));
@@ -26,7 +26,7 @@ export const dbSeed = cliCommand(
       throw new UsageError(`There is no seeder ${name}. The app has: ${known}.`);
     });
     const names = await seeders.run(...chosen);
-    session.output.success(
+    invocation.output.success(
       names.length > 0 ? `Ran ${names.join(', ')}.` : 'The app has no seeders.',
     );
   },

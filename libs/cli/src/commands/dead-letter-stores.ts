@@ -1,7 +1,7 @@
 import { RookeryError } from 'nestjs-rookery/core';
 import type { OutboxMonitor } from 'nestjs-rookery/sql';
 import type { BrokerMonitor } from 'nestjs-rookery/queue';
-import type { Session } from '../console/session.js';
+import type { Invocation } from '../console/invocation.js';
 import { CommandError } from '../errors.js';
 
 /** A dead letter without its payload, which may hold personal data or a token. */
@@ -28,29 +28,29 @@ const QUEUE_TOPIC = 'queue:';
 
 /** A store that is down is reported, and does not keep the other from its turn. False if one was. */
 export async function forEachStore(
-  session: Session,
+  invocation: Invocation,
   work: (store: DeadLetterStore) => Promise<void>,
 ): Promise<boolean> {
   let isComplete = true;
-  for (const store of await findStores(session)) {
+  for (const store of await findStores(invocation)) {
     try {
       await work(store);
     } catch (error) {
       if (!(error instanceof RookeryError && error.kind === 'unavailable')) throw error;
-      session.output.error(error.message);
+      invocation.output.error(error.message);
       isComplete = false;
     }
   }
   return isComplete;
 }
 
-async function findStores(session: Session): Promise<DeadLetterStore[]> {
+async function findStores(invocation: Invocation): Promise<DeadLetterStore[]> {
   const { OutboxMonitor } = await import('nestjs-rookery/sql');
   const { BrokerMonitor } = await import('nestjs-rookery/queue');
   // First by itself, so that a failed boot is not taken for a missing module.
-  await session.app();
-  const outbox = await session.service(OutboxMonitor, 'DatabaseModule').catch(() => undefined);
-  const broker = await session.service(BrokerMonitor, 'QueueModule').catch(() => undefined);
+  await invocation.app();
+  const outbox = await invocation.service(OutboxMonitor, 'DatabaseModule').catch(() => undefined);
+  const broker = await invocation.service(BrokerMonitor, 'QueueModule').catch(() => undefined);
   const stores: DeadLetterStore[] = [];
   if (outbox) stores.push(outboxStore(outbox));
   if (broker?.isAvailable) stores.push(brokerStore(broker));

@@ -20,10 +20,10 @@ export const dev = cliCommand(
       },
     },
   },
-  async (input, session) => {
-    const project = await session.project();
+  async (input, invocation) => {
+    const project = await invocation.project();
     const { root, sourceRoot } = project;
-    const given = (path: string | undefined) => path && resolve(session.directory, path);
+    const given = (path: string | undefined) => path && resolve(invocation.directory, path);
     const entry = given(input.entry) ?? join(root, sourceRoot, 'main.ts');
     const configFile = findCompilerConfig(root, given(input.project));
     for (const [file, option] of [
@@ -38,6 +38,6 @@ export const dev = cliCommand(
     const { WatchedProject } = await import('../dev/watched-project.js');
     const [ts, watched] = [await loadTypeScript(), await WatchedProject.of(project)];
     const settings = { root, ts, configFile, entry, preloads: input.preload, watched };
-    await new DevServer(settings, session.output).run(untilStopped(session.signal));
+    await new DevServer(settings, invocation.output).run(untilStopped(invocation.signal));
   },
 );

@@ -10,8 +10,8 @@ export const infoPaths = cliCommand(
     description: 'Show where the project keeps each kind of file',
     options: { json },
   },
-  async (input, session) => {
-    const project = await session.project();
+  async (input, invocation) => {
+    const project = await invocation.project();
     const { root, sourceRoot, architecture } = project;
     const files = {
       root: '.',
@@ -35,10 +35,10 @@ export const infoPaths = cliCommand(
       }
     }
     if (input.json) {
-      session.output.json({ version: 1, paths });
+      invocation.output.json({ version: 1, paths });
       return;
     }
     const rows = paths.map(({ name, path, exists }) => [name, path, exists ? 'yes' : 'no']);
-    session.output.table(['Name', 'Path', 'Exists'], rows);
+    invocation.output.table(['Name', 'Path', 'Exists'], rows);
   },
 );

@@ -8,19 +8,19 @@ export const mailTest = cliCommand(
     arguments: { to: { description: "the recipient's address" } },
     options: { from: { description: "the sender (default: the mailer's own)" } },
   },
-  async ({ to, from }, session) => {
+  async ({ to, from }, invocation) => {
     const { Mailer } = await import('nestjs-rookery/mailer');
-    const mailer = await session.service(Mailer, 'MailerModule');
-    const { appName, name } = await session.service(Environment, 'MailerModule');
+    const mailer = await invocation.service(Mailer, 'MailerModule');
+    const { appName, name } = await invocation.service(Environment, 'MailerModule');
     const { accepted, messageId } = await mailer.send({
       to,
       from,
       subject: `Test mail from ${appName}`,
       text: `'rookery mail:test' sent this from ${appName}, in ${name}.`,
     });
-    session.output.success(`Sent ${messageId} to ${accepted.join(', ')}.`);
+    invocation.output.success(`Sent ${messageId} to ${accepted.join(', ')}.`);
     if (mailer.mailbox.isAvailable) {
-      session.output.warning(
+      invocation.output.warning(
         'It is in the local mailbox, and was not delivered. Set MAIL_HOST for that.',
       );
     }

@@ -22,13 +22,13 @@ export const makeMigration = cliCommand(
       migrations: { description: 'their folder (default: prisma/migrations)' },
     },
   },
-  async (input, session) => {
-    const { output } = session;
+  async (input, invocation) => {
+    const { output } = invocation;
     const isWritten = !input.check && !input.dryRun;
     const name = isWritten ? readName(input.name) : '';
-    const project = await session.project();
+    const project = await invocation.project();
     const inProject = (path: string) =>
-      relativePath(project.root, resolve(session.directory, path));
+      relativePath(project.root, resolve(invocation.directory, path));
     const draft = new Draft(project.root);
     const schema = requireSchema(draft, input.schema && inProject(input.schema));
     assertPostgres(schema);

@@ -27,9 +27,9 @@ export function makeCommand(generator: CodeGenerator): CliCommand {
     options: generator.inDomain === false ? options : { domain, ...options },
   } as const;
 
-  return cliCommand(definition, async (input, session) => {
-    const { output } = session;
-    const project = await session.project();
+  return cliCommand(definition, async (input, invocation) => {
+    const { output } = invocation;
+    const project = await invocation.project();
     const draft = new Draft(project.root);
     let changes: AppChanges | undefined;
     const request: ProjectRequest = {

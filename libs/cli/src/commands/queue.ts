@@ -7,12 +7,12 @@ const topic = { description: "only this topic, such as 'mail' or 'queue:invoices
 
 export const queueWork = cliCommand(
   { name: 'queue:work', description: 'Handle jobs, events and queued mail until stopped' },
-  async (_, session) => {
-    await session.app('worker');
-    const stopped = untilStopped(session.signal);
-    session.output.success('Working. Ctrl+C stops after the running jobs.');
+  async (_, invocation) => {
+    await invocation.app('worker');
+    const stopped = untilStopped(invocation.signal);
+    invocation.output.success('Working. Ctrl+C stops after the running jobs.');
     await stopped;
-    session.output.line('Stopping.');
+    invocation.output.line('Stopping.');
   },
 );
 
@@ -26,11 +26,11 @@ export const queueFailed = cliCommand(
       json,
     },
   },
-  async (input, session) => {
-    const { output } = session;
+  async (input, invocation) => {
+    const { output } = invocation;
     const found: FailedMessage[] = [];
     let total = 0;
-    const isComplete = await forEachStore(session, async (store) => {
+    const isComplete = await forEachStore(invocation, async (store) => {
       const listing = await store.list(input.topic, input.limit);
       total += listing.total;
       for (const letter of listing.letters) found.push(letter);
@@ -59,19 +59,19 @@ export const queueRetry = cliCommand(
     },
     options: { all: { type: 'boolean', description: 'every dead letter' }, topic },
   },
-  async (input, session) => {
+  async (input, invocation) => {
     const isBulk = input.all || input.topic !== undefined;
     const hasIds = input.ids.length > 0;
     if (isBulk === hasIds) throw new UsageError('Give either ids, or --all or --topic.');
     const missing = new Set(input.ids);
     let count = 0;
-    const isComplete = await forEachStore(session, async (store) => {
+    const isComplete = await forEachStore(invocation, async (store) => {
       if (hasIds && missing.size === 0) return;
       const ids = await (hasIds ? store.retry([...missing]) : store.retryAll(input.topic));
       count += ids.length;
       for (const id of ids) missing.delete(id);
     });
-    session.output.success(`Queued ${count} again.`);
+    invocation.output.success(`Queued ${count} again.`);
     if (!isComplete) return 1;
     if (missing.size > 0) {
       throw new CommandError(`There is no dead letter ${[...missing].join(', ')}.`);

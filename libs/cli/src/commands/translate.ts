@@ -2,7 +2,7 @@ import { posix, resolve } from 'node:path';
 import type { TranslateOptions } from 'nestjs-rookery/translate';
 import { cliCommand, json } from '../console/cli-command.js';
 import { count } from '../console/count.js';
-import type { Session } from '../console/session.js';
+import type { Invocation } from '../console/invocation.js';
 import { CommandError } from '../errors.js';
 import { findFolders, relativePath } from '../project/paths.js';
 import { loadProjectConfig } from '../project/project-config.js';
@@ -22,11 +22,11 @@ export const translateCheck = cliCommand(
       json,
     },
   },
-  async (input, session) => {
+  async (input, invocation) => {
     const { checkTranslations } = await import('../translations/check-translations.js');
-    const { output } = session;
-    const { summary } = await inspect(input, session);
-    const findings = await checkTranslations(await session.project(), summary, input.keep);
+    const { output } = invocation;
+    const { summary } = await inspect(input, invocation);
+    const findings = await checkTranslations(await invocation.project(), summary, input.keep);
     if (input.json) {
       output.json({ version: 1, findings });
     } else {
@@ -48,29 +48,32 @@ export const translateTypes = cliCommand(
       out: { description: 'the file (default: translations.d.ts in the source root)' },
     },
   },
-  async (input, session) => {
+  async (input, invocation) => {
     const { writeTranslationTypes } = await import('nestjs-rookery/translate');
-    const { root, sourceRoot } = await session.project();
+    const { root, sourceRoot } = await invocation.project();
     const usual = posix.join(sourceRoot, 'translations.d.ts');
-    const { summary, typesFile = usual } = await inspect(input, session);
+    const { summary, typesFile = usual } = await inspect(input, invocation);
     const file =
-      input.out === undefined ? resolve(root, typesFile) : resolve(session.directory, input.out);
+      input.out === undefined ? resolve(root, typesFile) : resolve(invocation.directory, input.out);
     const hasChanged = await writeTranslationTypes(summary, file);
-    session.output.success(
+    invocation.output.success(
       `${relativePath(root, file)} ${hasChanged ? 'was written' : 'is up to date'}.`,
     );
   },
 );
 
 /** From the command line, else the config files, else the architecture. No app is needed. */
-async function inspect(input: { directory: string[]; defaultLocale?: string }, session: Session) {
+async function inspect(
+  input: { directory: string[]; defaultLocale?: string },
+  invocation: Invocation,
+) {
   const { inspectCatalogues } = await import('nestjs-rookery/translate');
-  const project = await session.project();
+  const project = await invocation.project();
   const section: TranslateOptions = (await loadProjectConfig(project)).section('translate') ?? {};
   const usual = [section.directories ?? (await findFolders(project, 'translations'))].flat();
   const directories =
     input.directory.length > 0
-      ? input.directory.map((folder) => resolve(session.directory, folder))
+      ? input.directory.map((folder) => resolve(invocation.directory, folder))
       : usual.map((folder) => resolve(project.root, folder));
   const defaultLocale = input.defaultLocale ?? section.defaultLocale;
   const summary = await inspectCatalogues({ directories, defaultLocale });

@@ -9,11 +9,11 @@ export const validate = cliCommand(
     description: 'Check the code against its architecture',
     options: { strict: { type: 'boolean', description: 'disregard every ignore' }, json },
   },
-  async (input, session) => {
+  async (input, invocation) => {
     const { validateProject } = await import('../validate/validate-project.js');
-    const report = await validateProject(await session.project(), input.strict);
-    if (input.json) session.output.json(report);
-    else printReport(report, session.output);
+    const report = await validateProject(await invocation.project(), input.strict);
+    if (input.json) invocation.output.json(report);
+    else printReport(report, invocation.output);
     return report.findings.length > 0 ? 1 : 0;
   },
 );

@@ -1,17 +1,20 @@
 import type { CommandDefinition, CommandInput } from './command.types.js';
-import type { Session } from './session.js';
+import type { Invocation } from './invocation.js';
 
 /** Anything that can be typed after `rookery`: built in, a generator, or the app's own. */
 export interface CliCommand {
   readonly definition: CommandDefinition;
-  run(input: Record<string, unknown>, session: Session): unknown;
+  run(input: Record<string, unknown>, invocation: Invocation): unknown;
 }
 
 export function cliCommand<const Definition extends CommandDefinition>(
   definition: Definition,
-  run: (input: CommandInput<Definition>, session: Session) => unknown,
+  run: (input: CommandInput<Definition>, invocation: Invocation) => unknown,
 ): CliCommand {
-  return { definition, run: (input, session) => run(input as CommandInput<Definition>, session) };
+  return {
+    definition,
+    run: (input, invocation) => run(input as CommandInput<Definition>, invocation),
+  };
 }
 
 /** The option that every report takes. */

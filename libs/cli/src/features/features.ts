@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
 import type { AppChanges } from './app-changes.js';
-import { addAuth } from './auth.feature.js';
-import { addDatabase } from './database.feature.js';
-import { addMailer } from './mailer.feature.js';
+import { addAuth } from './auth-feature.js';
+import { addDatabase } from './database-feature.js';
+import { addMailer } from './mailer-feature.js';
 
 export const FEATURE_NAMES = ['database', 'auth', 'queue', 'mailer', 'file', 'translate'] as const;
 

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { addMailer } from '../features/mailer.feature.js';
+import { addMailer } from '../features/mailer-feature.js';
 import { appOf, moduleOf } from './app-plan.js';
 import type { Part } from './part-generator.js';
 import { specifier } from './specifier.js';

@@ -3,7 +3,7 @@ import { join, resolve, sep } from 'node:path';
 import { decodeText } from '#core';
 import { declaredBy, installedPackages, ROOKERY, type Package } from '../project/packages.js';
 import { isFolder } from '../project/paths.js';
-import type { Selection } from './selection.js';
+import type { SkillFilter } from './selection.js';
 
 export interface Skill {
   readonly name: string;
@@ -19,7 +19,7 @@ export interface Offer {
 
 export function findSkills(
   root: string,
-  isSelected: Selection,
+  isSelected: SkillFilter,
   warn: (text: string) => void,
 ): Offer {
   const skills = new Map<string, Skill>();

@@ -1,10 +1,10 @@
 import picomatch from 'picomatch';
 import { isPlainObject } from '#core';
 
-export type Selection = (name: string) => boolean;
+export type SkillFilter = (name: string) => boolean;
 
 /** Which opt-in skills `bundledSkills` selects. Undefined when it is invalid. */
-export function readSelection(setting: unknown): Selection | undefined {
+export function readSelection(setting: unknown): SkillFilter | undefined {
   if (setting === undefined || typeof setting === 'boolean') return () => setting === true;
   const given = Array.isArray(setting) ? { include: setting } : setting;
   if (!isPlainObject(given)) return undefined;
@@ -25,7 +25,7 @@ function isGlobList(value: unknown): value is string[] {
   );
 }
 
-function matcher(globs: string[]): Selection {
+function matcher(globs: string[]): SkillFilter {
   const matches = picomatch(globs);
   return (name) => matches(name) || matches(name.replace(/^rookery-/, ''));
 }

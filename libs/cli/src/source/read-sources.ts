@@ -13,7 +13,7 @@ import { findSettingFiles, parseSettings } from './read-settings.js';
 import type { SourceFile, ProjectSources } from './source.types.js';
 import { loadTypeScript } from './typescript.js';
 
-export interface Reading {
+export interface ReadSources {
   readonly sources: ProjectSources;
   /** Files that could not be read or parsed, and so were checked in part at best. */
   readonly faults: readonly { file: string; line: number; message: string }[];
@@ -24,7 +24,7 @@ export interface Reading {
 const CODE = /(?<!\.d)\.(?:[cm]?[jt]s|tsx)$/;
 const TEST = /[.-](?:spec|test)\.\w+$|(?:^|\/)__(?:tests|mocks)__\//;
 
-export async function readSources(project: Project): Promise<Reading> {
+export async function readSources(project: Project): Promise<ReadSources> {
   const { root, sourceRoot, architecture } = project;
   const ts = await loadTypeScript();
   const { paths, isTest } = await findCode(project);

@@ -5,12 +5,8 @@ import type { Caster } from '../values/casters.js';
 import { IssueList } from '../values/issue-list.js';
 import { Secrets } from '../values/secrets.js';
 import { Variables, type Winner } from '../values/variables.js';
-import {
-  DOT_ENV_OPTIONS,
-  readDotEnvOptions,
-  type DotEnvOptions,
-  type DotEnvSettings,
-} from './dot-env.options.js';
+import type { DotEnvOptions } from './dot-env.options.js';
+import { DOT_ENV_OPTIONS, readDotEnvOptions, type DotEnvSettings } from './dot-env.settings.js';
 import { readEnvFiles } from './read-env-files.js';
 
 interface Loaded {

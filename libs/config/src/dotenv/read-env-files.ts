@@ -3,14 +3,14 @@ import { environmentName, opensServer, overruleLateAppEnv } from '#core';
 import { ConfigFileError } from '../errors.js';
 import { readConfigFile } from '../read-config-file.js';
 import { describeSource } from '../source.js';
-import type { Definition, Value } from '../values/value.js';
+import type { ValueDefinition, Value } from '../values/value.js';
 import { Variables, type RealVariables } from '../values/variables.js';
-import type { DotEnvSettings } from './dot-env.options.js';
+import type { DotEnvSettings } from './dot-env.settings.js';
 
 export interface EnvFiles {
   readonly environment: string;
   /** Those from `below`, then those of each file, the later winning. */
-  readonly definitions: readonly Definition[];
+  readonly definitions: readonly ValueDefinition[];
   /** The real variables, with `APP_ENV` added where a file's was overruled. */
   readonly real: RealVariables;
   readonly warnings: readonly string[];
@@ -20,11 +20,11 @@ export interface EnvFiles {
 export function readEnvFiles(
   directory: string,
   settings: DotEnvSettings,
-  below: readonly Definition[] = [],
+  below: readonly ValueDefinition[] = [],
 ): EnvFiles {
   // Each file is read once: some secret managers serve `.env` through a pipe.
-  const read = new Map<string, Definition[]>();
-  const definitionsFor = (environment: string | undefined): Definition[] => {
+  const read = new Map<string, ValueDefinition[]>();
+  const definitionsFor = (environment: string | undefined): ValueDefinition[] => {
     const files = settings.findFiles(directory, environment).map((f) => resolve(directory, f));
     const own = [...new Set(files)].flatMap((file) => {
       if (!read.has(file)) read.set(file, readDefinitions(file, settings));
@@ -34,7 +34,7 @@ export function readEnvFiles(
   };
   let real = settings.env;
   const warnings: string[] = [];
-  const environmentOf = (definitions: Definition[]): string => {
+  const environmentOf = (definitions: ValueDefinition[]): string => {
     const variables = new Variables(definitions, real, 'environment');
     const warning = overruleLateAppEnv(real) ?? overrule(variables.get('APP_ENV'), real.NODE_ENV);
     if (!warning) return environmentName((name) => variables.get(name)?.text);
@@ -63,7 +63,7 @@ function overrule(chosen: Value | undefined, server: string | undefined): string
   );
 }
 
-function readDefinitions(file: string, settings: DotEnvSettings): Definition[] {
+function readDefinitions(file: string, settings: DotEnvSettings): ValueDefinition[] {
   const content = readConfigFile(file);
   if (content === undefined) return [];
   return settings.parse(content, file).map(({ name, text, line, quote }) => ({
@@ -75,12 +75,12 @@ function readDefinitions(file: string, settings: DotEnvSettings): Definition[] {
   }));
 }
 
-function namingEnvironment(definitions: Definition[]): Definition | undefined {
+function namingEnvironment(definitions: ValueDefinition[]): ValueDefinition | undefined {
   const last = (wanted: string) => definitions.findLast(({ name }) => name === wanted);
   return last('APP_ENV') ?? last('NODE_ENV');
 }
 
-function leftOut({ name, source }: Definition, environment: string): ConfigFileError {
+function leftOut({ name, source }: ValueDefinition, environment: string): ConfigFileError {
   return new ConfigFileError(
     source.file,
     source.line,
@@ -89,8 +89,8 @@ function leftOut({ name, source }: Definition, environment: string): ConfigFileE
   );
 }
 
-function changedTooLate(definitions: Definition[], environment: string): ConfigFileError {
-  const { name, source } = namingEnvironment(definitions) as Definition;
+function changedTooLate(definitions: ValueDefinition[], environment: string): ConfigFileError {
+  const { name, source } = namingEnvironment(definitions) as ValueDefinition;
   return new ConfigFileError(
     source.file,
     source.line,

@@ -1,51 +1,51 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { showValue, toIssue } from '#core';
 import type { ConfigIssue } from '../errors.js';
-import { isEmpty } from '../setting-caster.js';
-import { childrenOf, type Setting } from '../settings.js';
+import { isEmpty } from '../node-caster.js';
+import { childrenOf, type ConfigNode } from '../config-node.js';
 import { describeSource } from '../source.js';
 import { isCollection, parseCollection, type Item } from '../values/collection.js';
 import { MIN_SECRET_LENGTH, type Secrets } from '../values/secrets.js';
 import type { Value } from '../values/value.js';
 import { pathOf } from './schema-check.js';
-import type { Slot } from './slot.js';
+import type { SchemaInput } from './schema-input.js';
 
 /** Adds to a schema's issues where each value was set, and takes secrets out of them. */
 export function describeIssues(
   issues: readonly StandardSchemaV1.Issue[],
-  root: Slot,
+  root: SchemaInput,
   secrets: Secrets,
 ): ConfigIssue[] {
-  const textsOf = (setting: Setting | undefined): string[] =>
-    valuesOf(setting).flatMap((value) => (secrets.has(value) ? spellings(value) : []));
-  const foreign = textsOf(root.setting).filter((text) => text.length >= MIN_SECRET_LENGTH);
+  const textsOf = (node: ConfigNode | undefined): string[] =>
+    valuesOf(node).flatMap((value) => (secrets.has(value) ? spellings(value) : []));
+  const foreign = textsOf(root.node).filter((text) => text.length >= MIN_SECRET_LENGTH);
 
   return issues.map((issue) => {
     const { path, code } = toIssue(issue);
-    const setting = root.find(pathOf(issue))?.setting;
+    const node = root.find(pathOf(issue))?.node;
     // Some schema libraries quote the value that they refuse.
-    const own = setting?.kind === 'value' ? textsOf(setting) : [];
+    const own = node?.kind === 'value' ? textsOf(node) : [];
     const problem = hide(issue.message, [...own, ...foreign]);
-    const message = path ? `${path}${describeSetting(setting, secrets)}: ${problem}` : problem;
-    return { path, code, message, source: setting?.source };
+    const message = path ? `${path}${describeNode(node, secrets)}: ${problem}` : problem;
+    return { path, code, message, source: node?.source };
   });
 }
 
-function describeSetting(setting: Setting | undefined, secrets: Secrets): string {
-  if (!setting?.source) return ' is not set';
-  if (setting.kind !== 'value') return ` (${describeSource(setting.source)})`;
-  const { value } = setting;
+function describeNode(node: ConfigNode | undefined, secrets: Secrets): string {
+  if (!node?.source) return ' is not set';
+  if (node.kind !== 'value') return ` (${describeSource(node.source)})`;
+  const { value } = node;
   const parts = [...new Set(value.parts)].map(
     ({ name, source }) => `, using ${name} from ${describeSource(source)}`,
   );
   const shown = secrets.has(value) ? '[secret]' : showValue(value.text);
   const place = describeSource(value.source) + parts.join('');
-  return ` (${place}) is ${isEmpty(setting) ? 'empty' : shown}`;
+  return ` (${place}) is ${isEmpty(node) ? 'empty' : shown}`;
 }
 
-function valuesOf(setting: Setting | undefined): Value[] {
-  if (!setting) return [];
-  return setting.kind === 'value' ? [setting.value] : childrenOf(setting).flatMap(valuesOf);
+function valuesOf(node: ConfigNode | undefined): Value[] {
+  if (!node) return [];
+  return node.kind === 'value' ? [node.value] : childrenOf(node).flatMap(valuesOf);
 }
 
 function spellings(item: Item): string[] {

@@ -1,8 +1,9 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { OptionsError } from 'nestjs-rookery/core';
-import type { Objection, Slot } from './slot.js';
+import { asBoolean } from './readings.js';
+import type { Objection, SchemaInput } from './schema-input.js';
 
-export type Verdict = StandardSchemaV1.Result<unknown>;
+export type SchemaResult = StandardSchemaV1.Result<unknown>;
 
 const WRONG_TYPE_CODE = /(?:^|[._])(?:type|domain)(?:$|[._])/;
 const WRONG_TYPE_MESSAGE =
@@ -13,33 +14,36 @@ const WRONG_TYPE_MESSAGE =
  * first, and each value that it refuses is offered again in its next reading, until nothing changes.
  */
 
-export function checkSync(schema: StandardSchemaV1, root: Slot): Verdict {
-  let verdict: Verdict | undefined;
+export function checkSync(schema: StandardSchemaV1, root: SchemaInput): SchemaResult {
+  let result: SchemaResult | undefined;
   do {
     try {
-      verdict = assertSync(schema['~standard'].validate(root.input));
+      result = assertSync(schema['~standard'].validate(root.reading.value));
     } catch (error) {
-      return lastRefusal(verdict, error);
+      return lastRefusal(result, error);
     }
-  } while (revise(root, verdict));
-  return verdict;
+  } while (revise(root, result));
+  return result;
 }
 
-export async function checkAsync(schema: StandardSchemaV1, root: Slot): Promise<Verdict> {
-  let verdict: Verdict | undefined;
+export async function checkAsync(
+  schema: StandardSchemaV1,
+  root: SchemaInput,
+): Promise<SchemaResult> {
+  let result: SchemaResult | undefined;
   do {
     try {
-      verdict = await schema['~standard'].validate(root.input);
+      result = await schema['~standard'].validate(root.reading.value);
     } catch (error) {
-      return lastRefusal(verdict, error);
+      return lastRefusal(result, error);
     }
-  } while (revise(root, verdict));
-  return verdict;
+  } while (revise(root, result));
+  return result;
 }
 
-function assertSync(verdict: Verdict | Promise<Verdict>): Verdict {
-  if (!('then' in verdict)) return verdict;
-  verdict.then(undefined, () => undefined);
+function assertSync(result: SchemaResult | Promise<SchemaResult>): SchemaResult {
+  if (!('then' in result)) return result;
+  result.then(undefined, () => undefined);
   throw new OptionsError(
     'loadConfig',
     'the schema is asynchronous, or it threw. Give it to ConfigModule.forRoot({ schema }), ' +
@@ -49,9 +53,9 @@ function assertSync(verdict: Verdict | Promise<Verdict>): Verdict {
 }
 
 // Code written for text, such as `text.split(',')`, fails when it is offered a number instead.
-function lastRefusal(verdict: Verdict | undefined, error: unknown): Verdict {
+function lastRefusal(result: SchemaResult | undefined, error: unknown): SchemaResult {
   const isMisfit = (error as Error | undefined)?.name === 'TypeError';
-  if (verdict && isMisfit) return verdict;
+  if (result && isMisfit) return result;
   throw error;
 }
 
@@ -60,24 +64,37 @@ export function pathOf(issue: StandardSchemaV1.Issue): PropertyKey[] {
 }
 
 /** Returns whether the input has changed, and is worth another round. */
-function revise(root: Slot, verdict: Verdict): boolean {
-  const objections = new Map<Slot, Objection>();
-  if (!verdict.issues) {
-    for (const slot of root.findMisread(verdict.value)) objections.set(slot, 'doubtful');
+function revise(root: SchemaInput, result: SchemaResult): boolean {
+  const objections = new Map<SchemaInput, Objection>();
+  if (!result.issues) {
+    for (const input of findMisread(root, result.value)) objections.set(input, 'doubtful');
   }
-  for (const issue of verdict.issues ?? []) {
-    const slot = root.find(pathOf(issue));
-    if (slot && objections.get(slot) !== 'wrong-type') objections.set(slot, objectionOf(issue));
+  for (const issue of result.issues ?? []) {
+    const input = root.find(pathOf(issue));
+    if (input && objections.get(input) !== 'wrong-type') objections.set(input, objectionOf(issue));
   }
   // A list or map waits for its parts: their casts may answer the objection to the whole.
-  const byDepth = [...objections].sort(([a], [b]) => b.setting.path.length - a.setting.path.length);
+  const byDepth = [...objections].sort(([a], [b]) => b.node.path.length - a.node.path.length);
   let hasChanged = false;
-  for (const [slot, objection] of byDepth) {
-    if (slot.setting.kind === 'value' || !hasChanged) {
-      hasChanged = slot.object(objection) || hasChanged;
+  for (const [input, objection] of byDepth) {
+    if (input.node.kind === 'value' || !hasChanged) {
+      hasChanged = input.advance(objection) || hasChanged;
     }
   }
   return hasChanged;
+}
+
+/** The inputs whose text says false but came out true, as `z.coerce.boolean()` has it. */
+function findMisread(input: SchemaInput, output: unknown): SchemaInput[] {
+  const { parts } = input.reading;
+  if (!parts) {
+    const { value } = input.reading;
+    return output === true && typeof value === 'string' && asBoolean(value) === false
+      ? [input]
+      : [];
+  }
+  if (typeof output !== 'object' || output === null) return [];
+  return [...parts].flatMap(([key, part]) => findMisread(part, Reflect.get(output, key)));
 }
 
 function objectionOf(issue: StandardSchemaV1.Issue): Objection {

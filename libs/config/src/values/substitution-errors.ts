@@ -1,15 +1,15 @@
 import { formatSize } from '#core';
 import { describeSource } from '../source.js';
 import { MAX_REFERENCE_DEPTH } from './template.js';
-import { invalidValue, type Definition } from './value.js';
+import { invalidValue, type ValueDefinition } from './value.js';
 
-export function malformed(owner: Definition): Error {
+export function malformed(owner: ValueDefinition): Error {
   const problem =
     'it holds a ${ that starts neither ${NAME}, ${NAME:-default} nor ${NAME-default}.';
   return invalidValue(owner, 'bad_reference', `${problem} Write \\\${ to keep it as text.`);
 }
 
-export function unset(name: string, owner: Definition): Error {
+export function unset(name: string, owner: ValueDefinition): Error {
   const problem =
     name === owner.name
       ? `it refers to itself in a cycle (${name} → ${name}). Set it earlier`
@@ -17,7 +17,7 @@ export function unset(name: string, owner: Definition): Error {
   return invalidValue(owner, 'unset_variable', `${problem}, or write \${${name}:-default}.`);
 }
 
-export function cycle(owner: Definition, others: readonly Definition[]): Error {
+export function cycle(owner: ValueDefinition, others: readonly ValueDefinition[]): Error {
   const names = [owner, ...others, owner].map(({ name }) => name).join(' → ');
   const places = others.map(({ name, source }) => `${name} (${describeSource(source)})`);
   return invalidValue(
@@ -27,12 +27,12 @@ export function cycle(owner: Definition, others: readonly Definition[]): Error {
   );
 }
 
-export function tooDeep(owner: Definition): Error {
+export function tooDeep(owner: ValueDefinition): Error {
   const problem = `its references go more than ${MAX_REFERENCE_DEPTH} variables deep.`;
   return invalidValue(owner, 'too_deep', `${problem} Shorten the chain.`);
 }
 
-export function tooLarge(owner: Definition, limit: number): Error {
+export function tooLarge(owner: ValueDefinition, limit: number): Error {
   const problem = `substitutions add up to more than ${formatSize(limit)}.`;
   return invalidValue(owner, 'too_large', `${problem} Keep bulk data in files of its own.`);
 }

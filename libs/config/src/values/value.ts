@@ -2,7 +2,7 @@ import { InvalidConfigError } from '../errors.js';
 import { describeSource, type FileSource, type ConfigValueSource } from '../source.js';
 
 /** A value as a file writes it. */
-export interface Definition {
+export interface ValueDefinition {
   readonly name: string;
   readonly text: string;
   readonly isQuoted: boolean;

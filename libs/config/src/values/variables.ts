@@ -1,7 +1,7 @@
 import { homedir } from 'node:os';
 import { cycle, malformed, tooDeep, tooLarge, unset } from './substitution-errors.js';
 import { MAX_REFERENCE_DEPTH, parseTemplate, splitAtDash, type Template } from './template.js';
-import type { Definition, Value } from './value.js';
+import type { ValueDefinition, Value } from './value.js';
 
 export type RealVariables = Record<string, string | undefined>;
 
@@ -13,15 +13,15 @@ const MAX_SUBSTITUTED_LENGTH = 8 * 1024 * 1024;
 /** The variables of all layers, substituted on demand: one that is overridden may be broken. */
 export class Variables {
   readonly #real = new Map<string, Value>();
-  readonly #latest = new Map<string, Definition>();
-  readonly #overridden = new Map<Definition, Definition | undefined>();
-  readonly #outcomes = new Map<Definition, { value: Value } | { error: unknown }>();
+  readonly #latest = new Map<string, ValueDefinition>();
+  readonly #overridden = new Map<ValueDefinition, ValueDefinition | undefined>();
+  readonly #outcomes = new Map<ValueDefinition, { value: Value } | { error: unknown }>();
   readonly #depths = new Map<Value, number>();
-  readonly #trail: Definition[] = [];
+  readonly #trail: ValueDefinition[] = [];
   #substituted = 0;
 
   constructor(
-    definitions: readonly Definition[],
+    definitions: readonly ValueDefinition[],
     real: RealVariables,
     private readonly winner: Winner,
   ) {
@@ -52,7 +52,7 @@ export class Variables {
   }
 
   /** Substitutes a variable's definition, or a YAML scalar. A failure is thrown each time. */
-  expand(definition: Definition): Value {
+  expand(definition: ValueDefinition): Value {
     let outcome = this.#outcomes.get(definition);
     if (!outcome) {
       this.#assertNoCycle(definition);
@@ -69,7 +69,7 @@ export class Variables {
     return outcome.value;
   }
 
-  #substitute(definition: Definition): Value {
+  #substitute(definition: ValueDefinition): Value {
     const { name, source, isVerbatim } = definition;
     const template = isVerbatim ? [definition.text] : parseTemplate(definition.text);
     if (template === 'malformed') throw malformed(definition);
@@ -81,13 +81,13 @@ export class Variables {
     // Quotes around a reference that gave nothing do not ask for an empty text.
     const isQuoted = isQuotedCopy || (definition.isQuoted && (text !== '' || !definition.text));
     const value = { name, text, isQuoted, source, parts };
-    const depth = parts.reduce((most, part) => Math.max(most, this.#depths.get(part) ?? 0), 0) + 1;
+    const depth = parts.reduce((max, part) => Math.max(max, this.#depths.get(part) ?? 0), 0) + 1;
     if (depth > MAX_REFERENCE_DEPTH) throw tooDeep(definition);
     this.#depths.set(value, depth);
     return value;
   }
 
-  #render(template: Template, owner: Definition, parts: Value[], atStart: boolean): string {
+  #render(template: Template, owner: ValueDefinition, parts: Value[], atStart: boolean): string {
     let text = '';
     for (const [index, part] of template.entries()) {
       const leads = atStart && index === 0;
@@ -114,13 +114,13 @@ export class Variables {
   }
 
   // In `PATH=${PATH}:bin` the name means the value so far.
-  #lookUp(name: string, owner: Definition): Value | undefined {
+  #lookUp(name: string, owner: ValueDefinition): Value | undefined {
     if (name !== owner.name || !this.#overridden.has(owner)) return this.get(name);
     const earlier = this.#overridden.get(owner);
     return earlier ? this.expand(earlier) : this.#real.get(name);
   }
 
-  #assertNoCycle(definition: Definition): void {
+  #assertNoCycle(definition: ValueDefinition): void {
     if (this.#trail.length >= MAX_REFERENCE_DEPTH) throw tooDeep(definition);
     const start = this.#trail.indexOf(definition);
     if (start !== -1) throw cycle(definition, this.#trail.slice(start + 1));

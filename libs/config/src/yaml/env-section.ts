@@ -1,9 +1,9 @@
 import { ConfigFileError } from '../errors.js';
-import type { Definition } from '../values/value.js';
+import type { ValueDefinition } from '../values/value.js';
 import type { YamlTree } from './yaml-tree.js';
 
 /** The variables that a file's `env:` section sets. A variable is text, a list or map included. */
-export function envSection(section: YamlTree | undefined): Definition[] {
+export function envSection(section: YamlTree | undefined): ValueDefinition[] {
   if (!section || section.kind === 'blank' || section.kind === 'null') return [];
   if (section.kind !== 'map') fail(section, "env must hold 'NAME: value' lines.");
   return [...section.children].map(([name, node]) => ({

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { ConfigFileError } from '../errors.js';
 import { readConfigFile } from '../read-config-file.js';
-import type { Definition } from '../values/value.js';
+import type { ValueDefinition } from '../values/value.js';
 import { envSection } from './env-section.js';
 import { parseYaml } from './parse-yaml.js';
 import { mergeYaml, type YamlMap, type YamlTree } from './yaml-tree.js';
@@ -10,7 +10,7 @@ export interface YamlFiles {
   /** The top-level keys, except `env`. */
   readonly sections: ReadonlyMap<string, YamlTree>;
   /** The variables of each file's `env:` section, the later winning. */
-  readonly definitions: readonly Definition[];
+  readonly definitions: readonly ValueDefinition[];
 }
 
 /** Reads `config/config.yaml`, and `config/config.local.yaml` on top of it. */

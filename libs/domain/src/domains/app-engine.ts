@@ -3,8 +3,8 @@ import { ModulesContainer } from '@nestjs/core';
 import { OptionsError, Outbox } from 'nestjs-rookery/core';
 import { Discovery, Messages, OptionReader, Runtime } from '#core';
 import type { Engine } from '../domain-kernel.js';
-import type { DomainKernelOptions } from '../domain.options.js';
-import { ON_DOMAIN_EVENT, type ListenerMark } from '../events/event.decorators.js';
+import { DOMAIN_OPTIONS, type DomainKernelOptions } from '../domain.options.js';
+import { ON_DOMAIN_EVENT, type ListenerMark } from '../events/on-domain-event.decorator.js';
 import { OutboxEvents } from '../events/outbox-events.js';
 import { UseCaseRegistry } from '../use-cases/use-case-registry.js';
 import { UseCaseRunner } from '../use-cases/use-case-runner.js';
@@ -13,8 +13,6 @@ import { Versions } from '../use-cases/versions.js';
 import { DomainEnv } from './domain-env.js';
 import { APP_DOMAIN, Domain } from './domain.js';
 import { SharedResources } from './shared-resources.js';
-
-export const DOMAIN_OPTIONS = Symbol('the options of DomainKernelModule.forRoot()');
 
 /** Collects a Nest app's domains, use cases and listeners. */
 @Injectable()
@@ -46,7 +44,7 @@ export class AppEngine implements Engine, OnModuleInit {
   }
 
   onModuleInit(): void {
-    const names = this.shared.domains.map(({ declaration }) => declaration.name);
+    const names = this.shared.domains.map(({ settings }) => settings.name);
     const twice = names.find((name, index) => names.indexOf(name) !== index);
     if (twice !== undefined) {
       throw new OptionsError('DomainKernelModule', `two domains are named '${twice}'.`);

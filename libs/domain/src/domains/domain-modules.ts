@@ -5,15 +5,15 @@ import { ProcessVariables } from '#core';
 import { DomainKernel } from '../domain-kernel.js';
 import type { DomainOptions } from '../domain.options.js';
 import { AppEngine } from './app-engine.js';
-import { DomainDeclaration } from './domain-declaration.js';
+import { DomainSettings } from '../domain.settings.js';
 import { DomainEnv } from './domain-env.js';
 import { Domain } from './domain.js';
 import { SharedResources } from './shared-resources.js';
 
 /** A domain as Nest modules: one for the app's classes, and a global one for what it lends. */
 export function domainModule(options: DomainOptions): DynamicModule {
-  const declaration = new DomainDeclaration(options);
-  const { name, own, disabled } = declaration;
+  const settings = new DomainSettings(options);
+  const { name, own, disabled } = settings;
   const { imports = [], controllers, providers = [], exports } = options;
   const envToken = Symbol(`${name} env`);
   const module = namedClass(`${name} domain`);
@@ -38,7 +38,7 @@ export function domainModule(options: DomainOptions): DynamicModule {
       return new Domain({
         name,
         env,
-        versions: declaration.versions ?? engine.appDomain.versions,
+        versions: settings.versions ?? engine.appDomain.versions,
         own: new Map([
           ...own.map(({ token }, index) => [token, instances[index]] as const),
           ...disabled.map((token) => [token, false] as const),
@@ -50,7 +50,7 @@ export function domainModule(options: DomainOptions): DynamicModule {
 
   return {
     module,
-    imports: [...imports, resourceModule(declaration, envToken, imports)],
+    imports: [...imports, resourceModule(settings, envToken, imports)],
     controllers,
     providers: [
       ...providers,
@@ -69,18 +69,18 @@ export function domainModule(options: DomainOptions): DynamicModule {
 }
 
 function resourceModule(
-  declaration: DomainDeclaration,
+  settings: DomainSettings,
   envToken: symbol,
   imports: DynamicModule['imports'],
 ): DynamicModule {
-  const { name, root, own } = declaration;
+  const { name, root, own } = settings;
   const lent = own.filter(({ choice }) => !choice.private).map(({ token }) => token);
   return {
     module: namedClass(`${name} domain resources`),
     global: true,
     imports,
     providers: [
-      { provide: DomainDeclaration, useValue: declaration },
+      { provide: DomainSettings, useValue: settings },
       {
         provide: envToken,
         inject: [Environment, ProcessVariables],

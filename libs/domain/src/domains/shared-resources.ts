@@ -1,7 +1,7 @@
 import { Inject, Injectable, Logger, type InjectionToken } from '@nestjs/common';
 import { ModuleRef, ModulesContainer } from '@nestjs/core';
 import { OptionsError } from 'nestjs-rookery/core';
-import { DomainDeclaration } from './domain-declaration.js';
+import { DomainSettings } from '../domain.settings.js';
 import { tokenName, type FoundResource } from './domain.js';
 import { injectedTokens } from './injected-tokens.js';
 
@@ -11,7 +11,7 @@ interface Source {
   readonly module: NestModule;
   readonly token: InjectionToken;
   /** Undefined for the app's instance. */
-  readonly lender?: DomainDeclaration;
+  readonly lender?: DomainSettings;
 }
 
 /** Decides whose instance is the shared one: the app's, else that of the first domain to lend it. */
@@ -22,10 +22,10 @@ export class SharedResources {
   constructor(private readonly modules: ModulesContainer) {}
 
   /** The module of each domain's resources, in import order. */
-  get domains(): { declaration: DomainDeclaration; module: NestModule }[] {
+  get domains(): { settings: DomainSettings; module: NestModule }[] {
     return [...this.modules.values()].flatMap((module) => {
-      const declaration: unknown = module.providers.get(DomainDeclaration)?.instance;
-      return declaration instanceof DomainDeclaration ? [{ declaration, module }] : [];
+      const settings: unknown = module.providers.get(DomainSettings)?.instance;
+      return settings instanceof DomainSettings ? [{ settings, module }] : [];
     });
   }
 
@@ -63,13 +63,13 @@ export class SharedResources {
 
   /** Says who borrows from whom, for each resource that some domain has one of its own of. */
   log(): void {
-    const declarations = this.domains.map(({ declaration }) => declaration);
-    const owned = declarations.flatMap(({ own }) => own.map(({ token }) => token));
+    const all = this.domains.map(({ settings }) => settings);
+    const owned = all.flatMap(({ own }) => own.map(({ token }) => token));
     for (const token of new Set(owned)) {
       const source = this.#source(token);
       if (!source) continue;
       const from = source.lender ? `the domain '${source.lender.name}'` : 'the app';
-      for (const { name } of declarations.filter((declaration) => !declaration.decides(token))) {
+      for (const { name } of all.filter((settings) => !settings.decides(token))) {
         this.#logger.log(`The domain '${name}' borrows ${tokenName(token)} from ${from}.`);
       }
     }
@@ -77,13 +77,13 @@ export class SharedResources {
 
   #source(token: unknown): Source | undefined {
     const globals = [...this.modules.values()].filter(
-      (module) => module.isGlobal && !module.hasProvider(DomainDeclaration),
+      (module) => module.isGlobal && !module.hasProvider(DomainSettings),
     );
     const module = exporter(globals, token);
     if (module) return { module, token: token as InjectionToken };
-    for (const { declaration, module } of this.domains) {
-      const lent = declaration.lends(token);
-      if (lent) return { module, token: lent.ownToken, lender: declaration };
+    for (const { settings, module } of this.domains) {
+      const lent = settings.lends(token);
+      if (lent) return { module, token: lent.ownToken, lender: settings };
     }
     return undefined;
   }

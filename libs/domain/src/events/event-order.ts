@@ -1,6 +1,6 @@
 import { InvalidEventError } from '../errors.js';
 import { recorderOf } from '../model/recorders.js';
-import type { DomainEventListenerOptions } from './event.decorators.js';
+import type { DomainEventListenerOptions } from './on-domain-event.decorator.js';
 
 /** The id of the aggregate that an ordered listener takes this event to be of, as text. */
 export function aggregateKey(

@@ -5,7 +5,8 @@ import type { UseCaseRunner } from '../use-cases/use-case-runner.js';
 import { DomainEvents } from './domain-events.js';
 import { decodeEvent, encodeEvent } from './event-codec.js';
 import { aggregateKey } from './event-order.js';
-import { eventName, type EventDelivery, type ListenerMark } from './event.decorators.js';
+import { eventName } from './domain-event.decorator.js';
+import type { EventDelivery, ListenerMark } from './on-domain-event.decorator.js';
 
 interface Listener {
   readonly name: string;
@@ -14,14 +15,14 @@ interface Listener {
   readonly call: (...args: unknown[]) => unknown;
 }
 
-interface Route {
+interface Subscription {
   readonly topic: string;
   readonly orderKey: ((event: object) => string) | undefined;
 }
 
 /** Gives each listener an outbox topic of its own, so that one which fails is retried alone. */
 export class OutboxEvents extends DomainEvents {
-  readonly #known = new Map<string, { type: { name: string }; routes: Route[] }>();
+  readonly #known = new Map<string, { type: { name: string }; subscriptions: Subscription[] }>();
   #firstOrdered: string | undefined;
   #knowsListeners = false;
 
@@ -63,7 +64,7 @@ export class OutboxEvents extends DomainEvents {
     if (ordered) this.#firstOrdered ??= name;
     const orderKey = (event: object): string =>
       `event:${instance.constructor.name} ${aggregateKey(event, ordered, name)}`;
-    this.#routes(mark.type).push({ topic, orderKey: ordered ? orderKey : undefined });
+    this.#subscriptions(mark.type).push({ topic, orderKey: ordered ? orderKey : undefined });
     this.outbox.handle(
       topic,
       async (delivery) => {
@@ -83,9 +84,9 @@ export class OutboxEvents extends DomainEvents {
         );
       }
       for (const event of events) {
-        const routes = this.#routes(event.constructor);
+        const subscriptions = this.#subscriptions(event.constructor);
         const payload = encodeEvent(event);
-        for (const { topic, orderKey } of routes) {
+        for (const { topic, orderKey } of subscriptions) {
           await this.outbox?.add({
             topic,
             payload,
@@ -98,16 +99,16 @@ export class OutboxEvents extends DomainEvents {
     });
   }
 
-  #routes(type: { name: string }): Route[] {
+  #subscriptions(type: { name: string }): Subscription[] {
     const name = eventName(type);
-    const known = this.#known.get(name) ?? { type, routes: [] };
+    const known = this.#known.get(name) ?? { type, subscriptions: [] };
     if (known.type !== type) {
       const both = `${known.type.name} and ${type.name}`;
       const problem = `${both} are both named '${name}'. Rename the newer one.`;
       throw new OptionsError('@DomainEvent()', problem);
     }
     this.#known.set(name, known);
-    return known.routes;
+    return known.subscriptions;
   }
 }
 

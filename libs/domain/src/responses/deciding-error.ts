@@ -1,10 +1,10 @@
 import { RookeryError, type Issue } from 'nestjs-rookery/core';
 import type { Messages } from '#core';
-import type { Step } from '../use-cases/step.js';
+import type { RunRecord } from '../use-cases/run-record.js';
 import { failureStatus } from './domain-status.js';
 
 /** The one error that stands for a run: what it threw, listing all if several were added. */
-export function decidingError(first: Error, root: Step, messages: Messages): Error {
+export function decidingError(first: Error, root: RunRecord, messages: Messages): Error {
   const errors = root.flatten().flatMap(({ added }) => added);
   if (errors.length < 2 || !errors.includes(first)) return first;
   const failure = errors.find((error) => failureStatus(error) === 'failure');

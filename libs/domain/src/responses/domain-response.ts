@@ -1,5 +1,5 @@
 import { RESULT, StandIn, type ResultParts } from '#core';
-import type { Step } from '../use-cases/step.js';
+import type { RunRecord } from '../use-cases/run-record.js';
 import {
   failureStatus,
   successStatus,
@@ -69,18 +69,18 @@ export abstract class DomainResponseBase {
 export const DomainResponse = DomainResponseBase as unknown as abstract new () => DomainResponse;
 
 export function createResponse(
-  root: Step,
+  root: RunRecord,
   error: Error | undefined,
   meta: Omit<DomainMeta, 'useCases'>,
 ): DomainResponse {
-  const steps = root.flatten();
-  const group = <Item>(items: (step: Step) => Item[]): ByUseCase<Item> => {
+  const records = root.flatten();
+  const group = <Item>(items: (record: RunRecord) => Item[]): ByUseCase<Item> => {
     const groups = new Map<string, Item[]>();
-    for (const step of steps) {
-      for (const item of items(step)) {
-        const list = groups.get(step.useCase);
+    for (const record of records) {
+      for (const item of items(record)) {
+        const list = groups.get(record.useCase);
         if (list) list.push(item);
-        else groups.set(step.useCase, [item]);
+        else groups.set(record.useCase, [item]);
       }
     }
     return Object.freeze(
@@ -92,12 +92,15 @@ export function createResponse(
       ? { isSuccess: false, status: failureStatus(error), error }
       : { isSuccess: true, status: root.status, value: root.value }),
     data: group(({ data }) => (data.size > 0 ? [Object.freeze(Object.fromEntries(data))] : [])),
-    values: group((step) => (step.allErrors().length > 0 ? [] : [step.value])),
+    values: group((record) => (record.allErrors().length > 0 ? [] : [record.value])),
     events: group(({ events }) =>
       events.filter(({ unit }) => !unit.failure).map(({ event }) => event),
     ),
     errors: group(({ errors }) => errors),
-    meta: Object.freeze({ ...meta, useCases: Object.freeze(steps.map((step) => step.useCase)) }),
+    meta: Object.freeze({
+      ...meta,
+      useCases: Object.freeze(records.map((record) => record.useCase)),
+    }),
   };
   return seal(response);
 }

@@ -1,22 +1,22 @@
 import { RookeryError } from 'nestjs-rookery/core';
 import type { Runtime } from '#core';
 import type { DomainSuccessStatus } from '../responses/domain-status.js';
-import { addUntilUndone, toError, type Step } from './step.js';
+import { addUntilUndone, toError, type RunRecord } from './run-record.js';
 
 /** What a use case collects beside its return value. */
 export class ContextResponse {
-  readonly #step: Step;
+  readonly #record: RunRecord;
   readonly #runtime: Runtime;
 
   /** @internal */
-  constructor(step: Step, runtime: Runtime) {
-    this.#step = step;
+  constructor(record: RunRecord, runtime: Runtime) {
+    this.#record = record;
     this.#runtime = runtime;
   }
 
   /** Whether this use case or a nested one has an error, so that the whole will fail. */
   get hasErrors(): boolean {
-    return this.#step.allErrors().length > 0;
+    return this.#record.allErrors().length > 0;
   }
 
   /** Shown in the response's `data`, under this use case's name. */
@@ -46,8 +46,8 @@ export class ContextResponse {
     return this;
   }
 
-  get #running(): Step {
-    this.#step.assertRunning();
-    return this.#step;
+  get #running(): RunRecord {
+    this.#record.assertRunning();
+    return this.#record;
   }
 }

@@ -1,4 +1,4 @@
-import { Entries } from '../../drivers/memory.stores.js';
+import { Entries } from '../../drivers/memory-stores.js';
 import type { RefreshTokenStore, StoredTokenFamily } from './refresh-token-store.js';
 
 export class MemoryRefreshTokens extends Entries<StoredTokenFamily> implements RefreshTokenStore {

@@ -10,14 +10,14 @@ import { RefreshToken } from './refresh-token.js';
 
 const VERSION = 1;
 
-export interface Contents extends Grant {
+export interface FamilyContents extends Grant {
   readonly address: string | undefined;
   readonly userAgent: string | undefined;
 }
 
 /** A stored family with its data read. */
 export interface Family extends Omit<StoredTokenFamily, 'data'> {
-  readonly data: Contents & {
+  readonly data: FamilyContents & {
     readonly tagKey: string;
     /** The token before the present one, and the salt that leads from it to the present one. */
     readonly previous?: { readonly hash: string; readonly salt: string };
@@ -35,7 +35,7 @@ export class TokenFamilies {
   ) {}
 
   /** A new family and its first token. Nothing is stored before `add`. */
-  create(userId: string, contents: Contents): { family: Family; token: RefreshToken } {
+  create(userId: string, contents: FamilyContents): { family: Family; token: RefreshToken } {
     const tagKey = createOpaqueToken();
     const token = RefreshToken.first(tagKey);
     const now = this.runtime.clock.now();

@@ -1,4 +1,4 @@
-import type { PasskeyStore, StoredPasskey } from '../passkey-store.js';
+import type { PasskeyStore, StoredPasskey } from './passkey-store.js';
 
 /** None is evicted, since that would turn a second factor off. */
 export class MemoryPasskeys implements PasskeyStore {

@@ -1,6 +1,6 @@
 import type { Dialect } from '../../drivers/database/dialect.js';
 import type { Sql } from '../../drivers/database/sql.js';
-import type { PasskeyStore, StoredPasskey } from '../passkey-store.js';
+import type { PasskeyStore, StoredPasskey } from './passkey-store.js';
 
 type Row = Omit<StoredPasskey, 'counter' | 'lastUsedAt'> & {
   /** Each driver reads a BIGINT in its own way. */

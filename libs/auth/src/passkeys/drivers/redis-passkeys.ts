@@ -1,5 +1,5 @@
 import type { RedisKeys } from '../../drivers/redis/redis-keys.js';
-import type { PasskeyStore, StoredPasskey } from '../passkey-store.js';
+import type { PasskeyStore, StoredPasskey } from './passkey-store.js';
 
 const ADD = `
   if redis.call('EXISTS', KEYS[1]) == 1 then return 0 end

@@ -1,4 +1,4 @@
-import type { StoredTotp, TotpStore } from '../totp-store.js';
+import type { StoredTotp, TotpStore } from './totp-store.js';
 
 /** One small record for each user. None is evicted, since that would turn a second factor off. */
 export class MemoryTotp implements TotpStore {

@@ -1,5 +1,5 @@
 import type { RedisKeys } from '../../drivers/redis/redis-keys.js';
-import type { StoredTotp, TotpStore } from '../totp-store.js';
+import type { StoredTotp, TotpStore } from './totp-store.js';
 
 const INDEX = 'all';
 

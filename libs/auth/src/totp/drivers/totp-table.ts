@@ -1,6 +1,6 @@
 import type { Dialect } from '../../drivers/database/dialect.js';
 import type { Sql } from '../../drivers/database/sql.js';
-import type { StoredTotp, TotpStore } from '../totp-store.js';
+import type { StoredTotp, TotpStore } from './totp-store.js';
 
 type Row = { [Field in keyof StoredTotp]: NonNullable<StoredTotp[Field]> | null };
 

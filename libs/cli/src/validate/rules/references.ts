@@ -2,13 +2,13 @@ import type { RuleBreach, ArchitectureRule } from '../../architecture/architectu
 import type { SourceReference, SourceFile, ProjectSources } from '../../source/source.types.js';
 
 /** A reference that breaks a rule. A file gets one finding for each `subject`. */
-export interface Objection {
+export interface ReferenceBreach {
   readonly subject: string;
   readonly message: string;
   readonly fix: string;
 }
 
-export type Judge = (reference: SourceReference) => Objection | undefined;
+export type Judge = (reference: SourceReference) => ReferenceBreach | undefined;
 
 /** A rule that judges each reference of the files for which `judgeFor` gives a judge. */
 export function referenceRule(
@@ -22,10 +22,10 @@ export function referenceRule(
         const judge = judgeFor(file, sources);
         const reported = new Set<string>();
         for (const reference of judge ? file.references : []) {
-          const objection = judge?.(reference);
-          if (!objection || reported.has(objection.subject)) continue;
-          reported.add(objection.subject);
-          const { message, fix } = objection;
+          const breach = judge?.(reference);
+          if (!breach || reported.has(breach.subject)) continue;
+          reported.add(breach.subject);
+          const { message, fix } = breach;
           yield { file: file.path, line: reference.line, message, fix };
         }
       }

@@ -8,14 +8,14 @@ import { findProjectRoot, loadProject } from '../project/load-project.js';
 import type { Project } from '../project/project.js';
 import type { CommandOutput } from './output.js';
 
-export interface SessionOptions {
+export interface InvocationOptions {
   readonly directory: string;
   readonly app: INestApplicationContext | undefined;
   readonly signal: AbortSignal | undefined;
 }
 
 /** One run of `rookery`. It loads the project and boots the app only when a command asks. */
-export class Session {
+export class Invocation {
   readonly directory: string;
   readonly signal: AbortSignal | undefined;
   readonly #given: INestApplicationContext | undefined;
@@ -24,7 +24,7 @@ export class Session {
 
   constructor(
     readonly output: CommandOutput,
-    options: SessionOptions,
+    options: InvocationOptions,
   ) {
     this.directory = options.directory;
     this.signal = options.signal;

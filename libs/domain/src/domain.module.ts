@@ -1,12 +1,12 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { defineModule, EventPublisher } from '#core';
 import { DomainKernel } from './domain-kernel.js';
-import type { DomainKernelOptions, DomainOptions } from './domain.options.js';
-import { AppEngine, DOMAIN_OPTIONS } from './domains/app-engine.js';
+import { DOMAIN_OPTIONS, type DomainKernelOptions, type DomainOptions } from './domain.options.js';
+import { AppEngine } from './domains/app-engine.js';
 import { domainModule } from './domains/domain-modules.js';
 import { SharedResources } from './domains/shared-resources.js';
 import { DomainEvents } from './events/domain-events.js';
-import { DomainReplies } from './responses/http-answer.js';
+import { DomainReplies } from './responses/domain-replies.js';
 
 /** Runs `@UseCase()` classes in units of work, and delivers their events after the commit. */
 @Module({

@@ -1,9 +1,9 @@
-import { childrenOf, type Setting, type ValueSetting } from './settings.js';
+import { childrenOf, type ConfigNode, type ValueNode } from './config-node.js';
 import { Casters } from './values/casters.js';
 import { namesCredential, type Secrets } from './values/secrets.js';
 
-/** Turns settings into plain values where no schema says what type they have. */
-export class SettingCaster {
+/** Turns nodes into plain values where no schema says what type they have. */
+export class NodeCaster {
   readonly #builtIn = new Casters();
 
   constructor(
@@ -12,21 +12,21 @@ export class SettingCaster {
   ) {}
 
   /** What `get` returns. The app's casters see variables, but not what YAML spells out. */
-  forApp(setting: Setting): unknown {
-    if (setting.kind === 'null') return null;
-    if (setting.kind !== 'value') return assemble(setting, (child) => this.forApp(child));
-    return this.#cast(setting, setting.isLiteral ? this.#builtIn : this.casters);
+  forApp(node: ConfigNode): unknown {
+    if (node.kind === 'null') return null;
+    if (node.kind !== 'value') return assemble(node, (child) => this.forApp(child));
+    return this.#cast(node, node.isLiteral ? this.#builtIn : this.casters);
   }
 
   /**
    * What a module reads as options: nothing for an empty value, and text for a number from a
    * variable. A module reads numbers from text, but could not take a user name as a number.
    */
-  forModule(setting: Setting): unknown {
-    if (setting.kind === 'null' || (setting.kind === 'value' && isEmpty(setting))) return undefined;
-    if (setting.kind !== 'value') return assemble(setting, (child) => this.forModule(child));
-    const cast = this.#cast(setting, this.#builtIn);
-    return typeof cast === 'number' && !setting.isLiteral ? setting.value.text : cast;
+  forModule(node: ConfigNode): unknown {
+    if (node.kind === 'null' || (node.kind === 'value' && isEmpty(node))) return undefined;
+    if (node.kind !== 'value') return assemble(node, (child) => this.forModule(child));
+    const cast = this.#cast(node, this.#builtIn);
+    return typeof cast === 'number' && !node.isLiteral ? node.value.text : cast;
   }
 
   /** What the app's casters make of a text, quoted or not, for a schema that refuses text. */
@@ -39,7 +39,7 @@ export class SettingCaster {
     }
   }
 
-  #cast({ value, path }: Setting & ValueSetting, casters: Casters): unknown {
+  #cast({ value, path }: ConfigNode & ValueNode, casters: Casters): unknown {
     const cast = casters.castValue(value, this.secrets);
     // `DB_PASSWORD=1234` is no number, though `REQUIRE_PASSWORD=false` is a boolean.
     const isMistaken = typeof cast === 'number' || Array.isArray(cast);
@@ -48,13 +48,13 @@ export class SettingCaster {
 }
 
 /** `NAME=` and `"${UNSET:-}"` count as not set, whereas `NAME=""` is an empty text. */
-export function isEmpty({ value }: ValueSetting): boolean {
+export function isEmpty({ value }: ValueNode): boolean {
   return value.text === '' && !value.isQuoted;
 }
 
-function assemble(setting: Setting, cast: (child: Setting) => unknown): unknown {
-  const pairs = childrenOf(setting)
+function assemble(node: ConfigNode, cast: (child: ConfigNode) => unknown): unknown {
+  const pairs = childrenOf(node)
     .map((child) => [child.path.at(-1), cast(child)] as const)
     .filter(([, value]) => value !== undefined);
-  return setting.kind === 'list' ? pairs.map(([, value]) => value) : Object.fromEntries(pairs);
+  return node.kind === 'list' ? pairs.map(([, value]) => value) : Object.fromEntries(pairs);
 }

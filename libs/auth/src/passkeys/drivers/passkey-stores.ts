@@ -1,5 +1,5 @@
 import type { FeatureStore } from '../../drivers/feature-store.js';
-import type { PasskeyStore } from '../passkey-store.js';
+import type { PasskeyStore } from './passkey-store.js';
 
 export function passkeyStores(own: PasskeyStore | undefined): FeatureStore<PasskeyStore> {
   return {

@@ -1,6 +1,5 @@
-import { OptionsError, type EventClass, type OutboxHandlerOptions } from 'nestjs-rookery/core';
-import { markMethod, showValue, type HandlerDecorator } from '#core';
-import { InvalidEventError } from '../errors.js';
+import type { EventClass, OutboxHandlerOptions } from 'nestjs-rookery/core';
+import { markMethod, type HandlerDecorator } from '#core';
 
 export interface DomainEventListenerOptions<Event = never> extends OutboxHandlerOptions {
   /** The name under which its records wait. Set it before renaming. Default: `Class.method`. */
@@ -28,20 +27,6 @@ export interface ListenerMark {
 }
 
 export const ON_DOMAIN_EVENT = Symbol('OnDomainEvent');
-const EVENT_NAME = Symbol('DomainEvent');
-
-/** Gives an event class the name under which it is stored. Never change it. */
-export function DomainEvent(name: string): (target: EventClass<object>) => void {
-  return (target) => {
-    if (typeof name !== 'string' || !/^[\w.-]{1,100}$/.test(name)) {
-      const problem =
-        "the name must be like 'orders.placed', of up to 100 characters, but is " +
-        `${showValue(name)}.`;
-      throw new OptionsError(`@DomainEvent() on ${target.name}`, problem);
-    }
-    Reflect.defineMetadata(EVENT_NAME, name, target);
-  };
-}
 
 /** Runs a method after the commit, from the outbox, in the context that published the event. */
 export function OnDomainEvent<Event extends object>(
@@ -49,12 +34,4 @@ export function OnDomainEvent<Event extends object>(
   options: DomainEventListenerOptions<NoInfer<Event>> = {},
 ): HandlerDecorator<[Event, EventDelivery]> {
   return markMethod(ON_DOMAIN_EVENT, { type, options } satisfies ListenerMark);
-}
-
-export function eventName(type: { name: string }): string {
-  const name = Reflect.getOwnMetadata(EVENT_NAME, type) as string | undefined;
-  if (name !== undefined) return name;
-  throw new InvalidEventError(
-    `${type.name} is not a domain event. Give its class a name with @DomainEvent('…').`,
-  );
 }

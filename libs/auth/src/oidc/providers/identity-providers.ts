@@ -3,13 +3,13 @@ import { Clock } from 'nestjs-rookery/core';
 import { loadPeer } from '#core';
 import { AuthSettings } from '../../auth.settings.js';
 import { UnknownProviderError } from '../errors.js';
-import type { Provider } from './provider.js';
+import type { IdentityProvider } from './identity-provider.js';
 
 /** Loads openid-client and the providers, if the app has any. */
 @Injectable()
-export class Providers implements OnModuleInit {
+export class IdentityProviders implements OnModuleInit {
   readonly names: readonly string[];
-  #loading: Promise<ReadonlyMap<string, Provider>> | undefined;
+  #loading: Promise<ReadonlyMap<string, IdentityProvider>> | undefined;
 
   constructor(
     private readonly settings: AuthSettings,
@@ -23,21 +23,21 @@ export class Providers implements OnModuleInit {
   }
 
   /** `name` may come from a request's path. */
-  async get(name: string): Promise<Provider> {
+  async get(name: string): Promise<IdentityProvider> {
     const provider =
       this.names.includes(name) && (await (this.#loading ??= this.#load())).get(name);
     if (provider) return provider;
     throw new UnknownProviderError();
   }
 
-  async #load(): Promise<ReadonlyMap<string, Provider>> {
+  async #load(): Promise<ReadonlyMap<string, IdentityProvider>> {
     const client = await loadPeer(
       "AuthModule's 'oidc'",
       ['openid-client'],
       () => import('openid-client'),
     );
-    const { Provider } = await import('./provider.js');
+    const { IdentityProvider } = await import('./identity-provider.js');
     const providers = this.settings.oidc?.providers ?? [];
-    return new Map(providers.map((it) => [it.name, new Provider(it, client, this.clock)]));
+    return new Map(providers.map((it) => [it.name, new IdentityProvider(it, client, this.clock)]));
   }
 }

@@ -15,7 +15,7 @@ import type { ProviderSettings } from './provider.settings.js';
 type Person = OAuthProfile & { issuer: string };
 
 /** The code flow with one provider. openid-client makes the protocol's checks. */
-export class Provider {
+export class IdentityProvider {
   readonly #configuration: ProviderConfiguration;
 
   constructor(

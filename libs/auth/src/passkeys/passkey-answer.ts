@@ -5,13 +5,13 @@ const CREDENTIAL_ID = /^[\w-]{1,1364}$/;
 const MAX_FIELD_LENGTH = 16_384;
 
 /** What a browser's `credential.toJSON()` gives, as far as it is read before it is verified. */
-export interface Answer {
+export interface PasskeyAnswer {
   readonly id: string;
   readonly response: Readonly<Record<string, unknown>>;
 }
 
 /** `given` comes from a request, so it may be anything. */
-export function readAnswer(given: unknown): Answer | undefined {
+export function readAnswer(given: unknown): PasskeyAnswer | undefined {
   if (!isPlainObject(given) || !isPlainObject(given.response)) return undefined;
   if (typeof given.id !== 'string' || !CREDENTIAL_ID.test(given.id)) return undefined;
   const isTooLong = (value: unknown) =>

@@ -8,8 +8,8 @@ import { readModel, type Field } from '../prisma/read-model.js';
 import type { Dialect } from '../tables/shipped-tables.js';
 import { addShippedTables, addTables, tableOf } from './add-tables.js';
 import type { AppChanges } from './app-changes.js';
-import { addDatabase } from './database.feature.js';
-import { addMailer } from './mailer.feature.js';
+import { addDatabase } from './database-feature.js';
+import { addMailer } from './mailer-feature.js';
 
 /** The first of these that the app does not use for something else. */
 const DOMAIN_NAMES = ['accounts', 'auth', 'sign-in'];

@@ -1,5 +1,5 @@
 import type { FeatureStore } from '../../drivers/feature-store.js';
-import type { TotpStore } from '../totp-store.js';
+import type { TotpStore } from './totp-store.js';
 
 export function totpStores(own: TotpStore | undefined): FeatureStore<TotpStore> {
   return {

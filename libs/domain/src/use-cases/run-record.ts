@@ -3,7 +3,7 @@ import { errorMessage, type Unit } from '#core';
 import type { DomainSuccessStatus } from '../responses/domain-status.js';
 
 /** The record of one run of one use case, and of those that it ran. */
-export class Step {
+export class RunRecord {
   value: unknown;
   status: DomainSuccessStatus = 'ok';
   isOver = false;
@@ -14,20 +14,20 @@ export class Step {
   readonly errors: Error[] = [];
   /** Those of `errors` that were added to the result instead of thrown. */
   readonly added: Error[] = [];
-  /** A child that is retried replaces its earlier attempt in its slot. */
-  readonly children: { step: Step }[] = [];
+  /** A child that is retried replaces the record of its earlier attempt. */
+  readonly children: { record: RunRecord }[] = [];
   readonly running: Promise<unknown>[] = [];
 
   constructor(readonly useCase: string) {}
 
-  /** This step and all below it, in the order they began. */
-  flatten(): Step[] {
-    return [this, ...this.children.flatMap(({ step }) => step.flatten())];
+  /** This record and all below it, in the order they began. */
+  flatten(): RunRecord[] {
+    return [this, ...this.children.flatMap(({ record }) => record.flatten())];
   }
 
   /** The errors at any depth, the deepest first, since those caused the others. */
   allErrors(): Error[] {
-    return [...this.children.flatMap(({ step }) => step.allErrors()), ...this.errors];
+    return [...this.children.flatMap(({ record }) => record.allErrors()), ...this.errors];
   }
 
   /** Records what was thrown, unless it only passed through from a nested use case. */
@@ -50,7 +50,7 @@ export class Step {
   }
 }
 
-/** Adds to one of a step's lists, for as long as the savepoint around the caller stands. */
+/** Adds to one of a record's lists, for as long as the savepoint around the caller stands. */
 export function addUntilUndone<T>(list: T[], item: T, unit: Unit | undefined): void {
   list.push(item);
   if (unit?.parent) unit.onUndo(() => list.splice(list.lastIndexOf(item), 1));

@@ -1,10 +1,10 @@
 import type { Provider } from '@nestjs/common';
 import { OptionsError } from 'nestjs-rookery/core';
 import { OptionReader } from '#core';
-import type { DomainOptions, OwnResource, ResourceToken } from '../domain.options.js';
-import { Versions } from '../use-cases/versions.js';
-import { APP_DOMAIN, disabledResource, tokenName } from './domain.js';
-import { injectedTokens } from './injected-tokens.js';
+import type { DomainOptions, OwnResource, ResourceToken } from './domain.options.js';
+import { Versions } from './use-cases/versions.js';
+import { APP_DOMAIN, disabledResource, tokenName } from './domains/domain.js';
+import { injectedTokens } from './domains/injected-tokens.js';
 
 export interface DeclaredResource {
   readonly token: ResourceToken;
@@ -14,7 +14,7 @@ export interface DeclaredResource {
 }
 
 /** A domain's options, checked. */
-export class DomainDeclaration {
+export class DomainSettings {
   readonly name: string;
   readonly root: string | undefined;
   /** Undefined when the domain uses the app's. */
