@@ -1,6 +1,6 @@
 import { parseDuration, type Duration } from 'nestjs-rookery/core';
 import { OptionReader, type Runtime, type Unit } from '#core';
-import type { CacheReporter } from './cache-reporter.js';
+import type { CacheReporter } from './diagnostics.js';
 import type { CacheSettings } from './cache.settings.js';
 import type { RememberOptions } from './cache.options.js';
 import { Entries } from './entries/entries.js';
@@ -9,9 +9,9 @@ import { Leases } from './entries/leases.js';
 import type { LocalStore } from './entries/local-store.js';
 import type { Policy } from './entries/policy.js';
 import { Serializer } from './values/serializer.js';
-import type { CacheParts, CacheView } from './views/cache-view.js';
-import { SharedView } from './views/shared-view.js';
-import { UnitView } from './views/unit-view.js';
+import type { CacheParts, CacheAccess } from './access/cache-access.js';
+import { SharedAccess } from './access/shared-access.js';
+import { UnitAccess } from './access/unit-access.js';
 
 export const REMEMBER_OPTIONS = [
   'tags',
@@ -26,7 +26,7 @@ export class CacheEngine {
   readonly defaultTtl: number;
   readonly #lockTimeout: number;
   readonly #parts: CacheParts;
-  readonly #shared: SharedView;
+  readonly #shared: SharedAccess;
 
   constructor(
     settings: CacheSettings,
@@ -41,15 +41,15 @@ export class CacheEngine {
     this.defaultTtl = settings.ttl;
     this.#lockTimeout = settings.lockTimeout;
     this.#parts = { runtime, serializer, entries, leases, reporter };
-    this.#shared = new SharedView(this.#parts);
+    this.#shared = new SharedAccess(this.#parts);
   }
 
   /** The cache as the calling code must see it. */
-  get view(): CacheView {
+  get access(): CacheAccess {
     const { unit } = this.#parts.runtime;
     if (!unit) return this.#shared;
     // Code that outlives its unit may read, but must not see changes that may have rolled back.
-    return unit.isOpen ? this.#viewOf(unit) : new UnitView(this.#parts, this.#shared, unit);
+    return unit.isOpen ? this.#accessOf(unit) : new UnitAccess(this.#parts, this.#shared, unit);
   }
 
   /** The tags that every entry of `space` carries. */
@@ -69,10 +69,10 @@ export class CacheEngine {
     };
   }
 
-  #viewOf(unit: Unit): UnitView {
+  #accessOf(unit: Unit): UnitAccess {
     return unit.state(this, () => {
-      const parent = unit.parent && this.#viewOf(unit.parent);
-      return new UnitView(this.#parts, this.#shared, unit, parent);
+      const parent = unit.parent && this.#accessOf(unit.parent);
+      return new UnitAccess(this.#parts, this.#shared, unit, parent);
     });
   }
 }

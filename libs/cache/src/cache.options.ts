@@ -1,6 +1,6 @@
 import type { Duration, Secret, Size } from 'nestjs-rookery/core';
-import type { CacheStore } from './cache-store.js';
-import type { ForeignCache } from './drivers/foreign-store.js';
+import type { CacheStore } from './drivers/cache-store.js';
+import type { ForeignCache } from './drivers/foreign.store.js';
 import type { CacheCodec } from './values/cache-codec.js';
 
 export const CACHE_OPTIONS = Symbol('the options of CacheModule.forRoot()');

@@ -1,7 +1,7 @@
 import type { Environment } from 'nestjs-rookery/core';
 import { DURATION_HINT, OptionReader, tryParseDuration } from '#core';
 import type { CacheOptions, SingleCacheOptions } from './cache.options.js';
-import { readStoreChoice, type StoreChoice } from './store-choice.js';
+import { readStoreChoice, type StoreChoice } from './drivers/store-choice.js';
 import type { CacheCodec } from './values/cache-codec.js';
 
 /** One cache's options, checked, in milliseconds and bytes. */

@@ -5,8 +5,8 @@ import type { RememberOptions, CacheSetOptions } from './cache.options.js';
 import { listOf, type KeySpace } from './entries/key-space.js';
 import { Removal } from './entries/removal.js';
 import { CacheUsageError, PatternUnsupportedError } from './errors.js';
-import { identifyStatement, type SqlStatement } from './sql-statement.js';
-import type { Found } from './views/cache-view.js';
+import { identifyStatement, type SqlStatement } from './entries/sql-statement.js';
+import type { Found } from './access/cache-access.js';
 
 /** How long an entry is fresh. `null` is for good; `undefined` is the cache's `ttl`. */
 export type Ttl = Duration | null | undefined;
@@ -40,7 +40,7 @@ export class Cache implements TaggedCache {
   get<T>(key: string, fallback: T): Promise<T>;
   async get(key: string, fallback?: unknown): Promise<unknown> {
     const id = this.#space.key(key);
-    const found = this.#engine.view.peek(id) ?? (await this.#fetch(id));
+    const found = this.#engine.access.peek(id) ?? (await this.#fetch(id));
     this.#engine.reporter.count(found ? 'hit' : 'miss', id);
     return found ? found.value.read() : fallback;
   }
@@ -48,7 +48,7 @@ export class Cache implements TaggedCache {
   /** Whether there is a fresh value; false when the store is unavailable. */
   async has(key: string): Promise<boolean> {
     const id = this.#space.key(key);
-    return (this.#engine.view.peek(id) ?? (await this.#fetch(id))) !== undefined;
+    return (this.#engine.access.peek(id) ?? (await this.#fetch(id))) !== undefined;
   }
 
   /** An object with a property for each key, read in one round trip. */
@@ -70,7 +70,7 @@ export class Cache implements TaggedCache {
     ttl?: Ttl,
     options?: CacheSetOptions,
   ): Promise<void> {
-    const { serializer, view } = this.#engine;
+    const { serializer, access } = this.#engine;
     const policy = this.#engine.policy(this.#space, ttl, options);
     const pairs = isPlainObject(values) ? Object.entries(values) : listOf(values, 'the values');
     const writes = pairs.map(([key, value]) => {
@@ -81,7 +81,7 @@ export class Cache implements TaggedCache {
     });
     // In steps, so that no write spends its deadline queueing behind thousands of others.
     while (writes.length > 0) {
-      await Promise.all(writes.splice(0, 200).map(([id, value]) => view.set(id, value, policy)));
+      await Promise.all(writes.splice(0, 200).map(([id, value]) => access.set(id, value, policy)));
     }
   }
 
@@ -95,8 +95,8 @@ export class Cache implements TaggedCache {
     options?: RememberOptions,
   ): Promise<unknown> {
     const id = this.#space.key(key);
-    const { view } = this.#engine;
-    const found = view.peek(id);
+    const { access } = this.#engine;
+    const found = access.peek(id);
     if (found) {
       this.#engine.reporter.count('hit', id);
       return found.value.read();
@@ -106,7 +106,7 @@ export class Cache implements TaggedCache {
       throw new CacheUsageError('call remember(key, ttl, load, options) or remember(key, load).');
     }
     const policy = this.#engine.policy(this.#space, time, options);
-    return (await view.remember(id, policy, loader))?.read();
+    return (await access.remember(id, policy, loader))?.read();
   }
 
   /** Like `remember`, keyed by a statement and its parameters. `run` gets the statement. */
@@ -178,7 +178,7 @@ export class Cache implements TaggedCache {
       /** A hit that memory alone can give, and so without a promise. */
       peek: (key: string): unknown => {
         const id = this.#space.key(key);
-        const found = this.#engine.view.peek(id);
+        const found = this.#engine.access.peek(id);
         if (found) this.#engine.reporter.count('hit', id);
         return found?.value.read();
       },
@@ -191,10 +191,10 @@ export class Cache implements TaggedCache {
   }
 
   #fetch(id: string): Promise<Found | undefined> {
-    return this.#engine.view.get(id, this.#engine.markers(this.#space));
+    return this.#engine.access.get(id, this.#engine.markers(this.#space));
   }
 
   #remove(what: ConstructorParameters<typeof Removal>[0]): Promise<void> {
-    return this.#engine.view.remove(new Removal(what));
+    return this.#engine.access.remove(new Removal(what));
   }
 }

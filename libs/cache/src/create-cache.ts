@@ -1,6 +1,6 @@
 import { Runtime } from '#core';
 import { CacheEngine } from './cache-engine.js';
-import { CacheReporter } from './cache-reporter.js';
+import { CacheReporter } from './diagnostics.js';
 import { Cache } from './cache.js';
 import { readCacheOptions, type CacheSettings } from './cache.settings.js';
 import type { CacheOptions } from './cache.options.js';

@@ -1,5 +1,5 @@
-export type { CacheDiagnostic } from './cache-reporter.js';
-export type { CacheStore, CacheKeyPattern } from './cache-store.js';
+export type { CacheDiagnostic } from './diagnostics.js';
+export type { CacheStore, CacheKeyPattern } from './drivers/cache-store.js';
 export { Cache, type Ttl } from './cache.js';
 export { CacheModule, type CacheModuleExtras } from './cache.module.js';
 export type {
@@ -14,7 +14,7 @@ export {
   InvalidatesCache,
   type InvalidatesCacheOptions,
 } from './decorators/invalidates-cache.decorator.js';
-export type { ForeignCache } from './drivers/foreign-store.js';
+export type { ForeignCache } from './drivers/foreign.store.js';
 export {
   CacheUnavailableError,
   CacheUsageError,
@@ -22,6 +22,7 @@ export {
   PatternUnsupportedError,
   UncacheableValueError,
 } from './errors.js';
-export { CachePage, type CachePageOptions } from './pages/cache-page.decorator.js';
-export type { SqlStatement } from './sql-statement.js';
+export { CachePage } from './pages/cache-page.decorator.js';
+export type { CachePageOptions } from './pages/cache-page.options.js';
+export type { SqlStatement } from './entries/sql-statement.js';
 export { defineCodec, type CacheCodec } from './values/cache-codec.js';

@@ -58,7 +58,7 @@ export {
   readRateLimit,
   type Placement,
   type RateLimitSettings,
-} from './jobs/job.options.js';
+} from './jobs/job.settings.js';
 export { type Outcome, type Participant, type Unit } from './unit/unit.js';
 export { andThen, isThenable } from './values/thenable.js';
 export { decodeText } from './values/decode-text.js';

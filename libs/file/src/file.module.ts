@@ -5,7 +5,7 @@ import { FILE_OPTIONS, type FileOptions } from './file.options.js';
 import { PlatformBinding } from './platform-binding.js';
 import { FileSender } from './serving/file-sender.js';
 import { DISK_REPLACEMENTS, Disks } from './storage/disks.js';
-import { FileStorage } from './storage/file-storage.js';
+import { FileStorage } from './file-storage.js';
 import { SignedLinks } from './storage/signed-links.js';
 import { UploadDocumentation } from './upload/upload-documentation.js';
 import { UploadExtractor } from './upload/upload-extractor.js';

@@ -16,10 +16,10 @@ export {
 export { FileModule } from './file.module.js';
 export type { FileOptions, SignedUrlSettings, UploadSettings } from './file.options.js';
 export { FileResponse, type FileResponseOptions } from './serving/file-response.js';
-export { createFileStorage } from './storage/create-file-storage.js';
-export type { FileDiagnostic } from './storage/disk.js';
+export { createFileStorage } from './create-file-storage.js';
+export type { FileDiagnostic } from './diagnostics.js';
 export type { FileContent } from './storage/file-content.js';
-export { FileStorage } from './storage/file-storage.js';
+export { FileStorage } from './file-storage.js';
 export type {
   FileListOptions,
   FileReadOptions,

@@ -3,7 +3,7 @@ import { isPlainObject, OptionReader, Runtime } from '#core';
 import { readTransport } from './drivers/read-transport.js';
 import type { HttpClient } from './http-client.js';
 import type { HttpClientOptions } from './integration.options.js';
-import { Pipeline } from './pipeline.js';
+import { Pipeline } from './calls/pipeline.js';
 import { CONNECTION_KEYS, readSettings } from './integration.settings.js';
 
 const OWNER = 'createHttpClient';

@@ -1,4 +1,4 @@
-export type { IntegrationDiagnostic } from './call-diagnostics.js';
+export type { IntegrationDiagnostic } from './diagnostics.js';
 export { createHttpClient } from './create-http-client.js';
 export type {
   HttpTransport,

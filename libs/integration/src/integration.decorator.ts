@@ -16,8 +16,8 @@ const WISHES = Symbol('Integration');
  * each. So a class's nth `@Integration` injects the nth of these tokens, whose transient provider
  * reads from the asking class what was wished for. No registry is shared between apps.
  */
-export const SLOT_TOKENS = Array.from({ length: 32 }, (_, slot) =>
-  Symbol(`@Integration() no. ${slot + 1}, from IntegrationModule.forRoot()`),
+export const INJECTION_TOKENS = Array.from({ length: 32 }, (_, index) =>
+  Symbol(`@Integration() no. ${index + 1}, from IntegrationModule.forRoot()`),
 );
 
 /** Injects an integration's `HttpClient`, or with `key` one value of its settings. */
@@ -25,9 +25,9 @@ export function Integration(name: string, key?: string): PropertyDecorator & Par
   return (target: object, property: string | symbol | undefined, index?: number) => {
     const type = typeof target === 'function' ? target : target.constructor;
     const wishes = wishesOf(type);
-    const token = SLOT_TOKENS[wishes.length];
+    const token = INJECTION_TOKENS[wishes.length];
     if (!token) {
-      const problem = `a class can have ${SLOT_TOKENS.length} of these. Inject Integrations instead.`;
+      const problem = `a class can have ${INJECTION_TOKENS.length} of these. Inject Integrations instead.`;
       throw new OptionsError(`@Integration on ${type.name}`, problem);
     }
     Reflect.defineMetadata(WISHES, [...wishes, { name, key }], type);
@@ -47,10 +47,10 @@ export class Wishes {
     this.#checkAll();
   }
 
-  grant(asker: object | undefined, slot: number): unknown {
+  grant(asker: object | undefined, index: number): unknown {
     // A module that is loaded lazily brings classes that the boot did not see.
     if (this.modules.size !== this.#modulesChecked) this.#checkAll();
-    const wish = asker && wishesOf(asker.constructor)[slot];
+    const wish = asker && wishesOf(asker.constructor)[index];
     if (wish) return this.#find(wish, asker.constructor.name);
     const problem = 'it works in providers of a module only. Inject Integrations instead.';
     throw new OptionsError('@Integration', problem);
@@ -86,11 +86,11 @@ export class Wishes {
   }
 }
 
-export const slotProviders: Provider[] = SLOT_TOKENS.map((token, slot) => ({
+export const injectionProviders: Provider[] = INJECTION_TOKENS.map((token, index) => ({
   provide: token,
   scope: Scope.TRANSIENT,
   inject: [Wishes, INQUIRER],
-  useFactory: (wishes: Wishes, asker: object | undefined) => wishes.grant(asker, slot),
+  useFactory: (wishes: Wishes, asker: object | undefined) => wishes.grant(asker, index),
 }));
 
 function wishesOf(type: object): readonly Wish[] {

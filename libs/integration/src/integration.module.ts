@@ -3,7 +3,7 @@ import { ConfigSource } from 'nestjs-rookery/core';
 import { defineModule, isPlainObject, mergeOptions, OptionReader, Runtime } from '#core';
 import { HTTP_TRANSPORT, type HttpTransport } from './drivers/http-transport.js';
 import { readTransport } from './drivers/read-transport.js';
-import { SLOT_TOKENS, slotProviders, Wishes } from './integration.decorator.js';
+import { INJECTION_TOKENS, injectionProviders, Wishes } from './integration.decorator.js';
 import { INTEGRATION_OPTIONS, type IntegrationOptions } from './integration.options.js';
 import { Integrations } from './integrations.js';
 
@@ -41,10 +41,10 @@ const reader = (options: IntegrationOptions): OptionReader<IntegrationOptions> =
         return new Integrations(all, transport, runtime);
       },
     },
-    ...slotProviders,
+    ...injectionProviders,
     Wishes,
   ],
-  exports: [Integrations, ...SLOT_TOKENS],
+  exports: [Integrations, ...INJECTION_TOKENS],
 })
 export class IntegrationModule extends defineModule<IntegrationOptions>({
   name,

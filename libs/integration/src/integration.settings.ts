@@ -5,7 +5,7 @@ import type {
   IntegrationAuthFunction,
   IntegrationConnectionOptions,
 } from './integration.options.js';
-import { chooseProxy } from './proxy.js';
+import { chooseProxy } from './drivers/proxy.js';
 import { flattenFields } from './request/fields.js';
 import { addHeaders, headerName, headerValue } from './request/headers.js';
 import type { Refuse } from './request/request.options.js';

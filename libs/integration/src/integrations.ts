@@ -3,7 +3,7 @@ import { OptionReader, type Runtime } from '#core';
 import type { HttpTransport } from './drivers/http-transport.js';
 import type { HttpClient } from './http-client.js';
 import type { IntegrationConnectionOptions } from './integration.options.js';
-import { Pipeline } from './pipeline.js';
+import { Pipeline } from './calls/pipeline.js';
 import { CONNECTION_KEYS, readSettings, type Settings } from './integration.settings.js';
 
 const OWNER = 'IntegrationModule';

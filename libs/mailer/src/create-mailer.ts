@@ -1,6 +1,6 @@
 import type { Outbox, TemplateRenderer } from 'nestjs-rookery/core';
 import { Runtime } from '#core';
-import type { MailDiversion } from './diversion.js';
+import type { MailDiversion } from './routing/diversion.js';
 import { Mailer } from './mailer.js';
 import type { MailerOptions } from './mailer.options.js';
 import { readMailerSettings } from './mailer.settings.js';

@@ -1,4 +1,5 @@
 import { RookeryError, type RookeryErrorOptions } from 'nestjs-rookery/core';
+import { errorMessage } from '#core';
 
 /** A recipient who did not get the mail. */
 export interface MailRefusal {
@@ -82,5 +83,37 @@ export class MailTransportError extends MailerError {
 export class MailMessageError extends MailerError {
   constructor(problem: string, cause?: unknown) {
     super(`The mail cannot be sent: ${problem}`, { code: 'mailer.invalid_message', cause });
+  }
+}
+
+export interface MailBatchResult<Message> {
+  /** Mails that at least one recipient got. */
+  sent: number;
+  /** Mails that nobody got. */
+  failed: number;
+  /** One for each that failed, in the batch's order. */
+  readonly failures: { index: number; message: Message; error: MailerError }[];
+  /** Those of the sent that some recipients did not get. */
+  readonly partial: { index: number; message: Message; refusals: readonly MailRefusal[] }[];
+}
+
+/** A batch ended early, since its iterable threw or the mailer closed. */
+export class MailBatchError extends MailerError {
+  // Private, so that logging the error does not print the mails.
+  readonly #result: MailBatchResult<unknown>;
+
+  /** @internal */
+  constructor(result: MailBatchResult<unknown>, cause: unknown) {
+    const counts = `${result.sent} sent and ${result.failed} failed`;
+    super(`The batch ended after ${counts}: ${errorMessage(cause)}`, {
+      code: 'mailer.batch_ended',
+      cause,
+    });
+    this.#result = result;
+  }
+
+  /** What became of the messages that had been read. */
+  get result(): MailBatchResult<unknown> {
+    return this.#result;
   }
 }

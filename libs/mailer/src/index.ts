@@ -34,10 +34,11 @@ export type {
 export { MailMessage, type MailFields, type MailTemplate } from './message/mail-message.js';
 export type { Mail, MailAttachment } from './message/mail.js';
 export type { MailSendResult } from './pipeline/courier.js';
-export { MailBatchError, type MailBatchOptions, type MailBatchResult } from './send-batch.js';
+export type { MailBatchOptions } from './pipeline/send-batch.js';
+export { MailBatchError, type MailBatchResult } from './errors.js';
 export type {
   MailEnvelope,
   MailTransport,
   MailTransportResult,
   NodemailerTransport,
-} from './transport.js';
+} from './drivers/transport.js';

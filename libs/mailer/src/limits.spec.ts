@@ -11,7 +11,7 @@ import { afterExactly, outcomeOf } from '../../../test/support/limits.js';
 import { startProxy } from '../../../test/support/tcp-proxy.js';
 import { bootMailer } from '../test/mail-app.js';
 import { afterTest, hello, openMailer, reply, startSmtp } from '../test/smtp-server.js';
-import { MemoryDriver } from './drivers/memory-driver.js';
+import { MemoryDriver } from './drivers/memory.driver.js';
 import { SmtpPool } from './drivers/smtp/smtp-pool.js';
 
 const from = 'shop@example.com';

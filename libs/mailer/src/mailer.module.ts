@@ -3,7 +3,7 @@ import { ModuleRef } from '@nestjs/core';
 import { Outbox, TemplateRenderer } from 'nestjs-rookery/core';
 import { defineModule, Runtime } from '#core';
 import { buildMailing, type Mailing } from './create-mailer.js';
-import { MAIL_DIVERSION, type MailDiversion } from './diversion.js';
+import { MAIL_DIVERSION, type MailDiversion } from './routing/diversion.js';
 import { Mailbox } from './mailbox/mailbox.js';
 import { mailboxController } from './mailbox/mailbox.controller.js';
 import { Mailer } from './mailer.js';

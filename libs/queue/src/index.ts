@@ -4,14 +4,19 @@ export {
   type BrokerListOptions,
   type BrokerRetryOptions,
 } from './broker-monitor.js';
-export { Consume, type QueueBatch, type QueueJob, type RunningJob } from './consume.decorator.js';
+export {
+  Consume,
+  type QueueBatch,
+  type QueueJob,
+  type RunningJob,
+} from './consumers/consume.decorator.js';
 export {
   defineQueue,
   type BatchQueueDefinition,
   type QueuePayload,
   type QueueDefinition,
   type QueueDefinitionOptions,
-} from './define-queue.js';
+} from './definitions/define-queue.js';
 export type { QueueDiagnostic } from './diagnostics.js';
 export type {
   QueueBinding,
@@ -41,5 +46,8 @@ export {
 } from './recurring/recurring.decorator.js';
 export { QueueModule } from './queue.module.js';
 export type { QueueOptions } from './queue.options.js';
-export type { QueueDispatchManyOptions, QueueDispatchOptions } from './dispatch.options.js';
+export type {
+  QueueDispatchManyOptions,
+  QueueDispatchOptions,
+} from './dispatch/dispatch.options.js';
 export { Queues } from './queues.js';

@@ -1,19 +1,19 @@
 import { randomUUID } from 'node:crypto';
 import { OptionsError } from 'nestjs-rookery/core';
 import { showValue, type Runtime } from '#core';
-import { isQueueDefinition, type QueueDefinition } from './define-queue.js';
+import { isQueueDefinition, type QueueDefinition } from './definitions/define-queue.js';
 import { report } from './diagnostics.js';
 import {
   optionsFor,
   readDispatchOptions,
   type QueueDispatchManyOptions,
   type QueueDispatchOptions,
-} from './dispatch.options.js';
+} from './dispatch/dispatch.options.js';
 import { assertKept } from './drivers/driver-features.js';
 import type { QueueDriver, QueueMessage } from './drivers/queue-driver.js';
-import { encodePayload } from './encode-payload.js';
+import { encodePayload } from './dispatch/encode-payload.js';
 import { UnsupportedQueueFeatureError } from './errors.js';
-import type { QueueRegistry } from './queue-registry.js';
+import type { QueueRegistry } from './definitions/queue-registry.js';
 
 const MAX_PAYLOADS = 100_000;
 

@@ -1,8 +1,9 @@
 import { loadPeer, Runtime } from '#core';
-import { ClientFactory, type IoRedis } from './client-factory.js';
+import { ClientFactory, type IoRedis } from './connection/client-factory.js';
 import { UnknownRedisConnectionError } from './errors.js';
-import { CLOSE, OPEN, RedisConnection } from './redis-connection.js';
-import { readRedisOptions, type RedisOptions } from './redis.options.js';
+import { CLOSE, OPEN, RedisConnection } from './connection/redis-connection.js';
+import type { RedisOptions } from './redis.options.js';
+import { readRedisOptions } from './redis.settings.js';
 
 /** The app's Redis connections by name, shared by its own code and the other libraries. */
 export class RedisConnections {

@@ -1,7 +1,5 @@
 import type { RedisOptions as IoRedisOptions } from 'ioredis';
-import type { Duration, Environment, Secret } from 'nestjs-rookery/core';
-import { isPlainObject, OptionReader, TIMER_RANGE } from '#core';
-import { readRedisUrl, type RedisAddress } from './redis-url.js';
+import type { Duration, Secret } from 'nestjs-rookery/core';
 
 export const REDIS_OPTIONS = Symbol('the options of RedisModule.forRoot()');
 
@@ -22,54 +20,4 @@ export interface RedisConnectionOptions {
 export interface RedisOptions extends RedisConnectionOptions {
   /** More connections, by name. Each needs a `url`. */
   connections?: Readonly<Record<string, RedisConnectionOptions>>;
-}
-
-export interface ConnectionSettings {
-  readonly name: string;
-  readonly address: RedisAddress;
-  readonly timeout: number;
-  readonly connectTimeout: number;
-  readonly required: boolean;
-  readonly ioredis: NonNullable<RedisConnectionOptions['ioredis']>;
-}
-
-const KEYS = ['url', 'timeout', 'connectTimeout', 'required', 'ioredis'] as const;
-
-export function readRedisOptions(
-  options: RedisOptions,
-  environment: Environment,
-): ConnectionSettings[] {
-  const url = options.url ?? environment.variable('REDIS_URL');
-  const owner = options.url === undefined && url ? 'RedisModule (REDIS_URL)' : 'RedisModule';
-  const read = new OptionReader<RedisOptions>(owner, { ...options, url }, [...KEYS, 'connections']);
-  const main = readConnection('default', read);
-  const connections = read.child('connections');
-  const named = connections.keys().map((name) => {
-    if (name === 'default') connections.fail(name, 'is taken. Give its options at the top level.');
-    const child = connections.child(name, KEYS);
-    return readConnection(name, child) ?? child.fail('url', 'is missing.');
-  });
-  return main ? [main, ...named] : named;
-}
-
-function readConnection(
-  name: string,
-  read: OptionReader<RedisConnectionOptions>,
-): ConnectionSettings | undefined {
-  const ioredis =
-    read.parse('ioredis', 'an object', (value) => (isPlainObject(value) ? value : undefined)) ?? {};
-  for (const key of ['keyPrefix', 'lazyConnect', 'replyMapping']) {
-    if (key in ioredis) {
-      read.fail(`ioredis.${key}`, 'would break the libraries that share it. Remove it.');
-    }
-  }
-  const settings = {
-    name,
-    ioredis,
-    timeout: read.period('timeout', TIMER_RANGE) ?? 5000,
-    connectTimeout: read.period('connectTimeout', TIMER_RANGE) ?? 5000,
-    required: read.boolean('required') ?? true,
-  };
-  const address = readRedisUrl(read);
-  return address && { ...settings, address };
 }

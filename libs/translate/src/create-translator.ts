@@ -5,11 +5,8 @@ import { loadCatalogues } from './catalogue/load-catalogues.js';
 import { LocaleStage } from './http/locale-stage.js';
 import { LocaleManager } from './locale-manager.js';
 import { MessageFinder } from './messages/message-finder.js';
-import {
-  readTranslateOptions,
-  type TranslateOptions,
-  type TranslateSettings,
-} from './translate.options.js';
+import type { TranslateOptions } from './translate.options.js';
+import { readTranslateOptions, type TranslateSettings } from './translate.settings.js';
 import { Translator } from './translator.js';
 
 export interface Translation {

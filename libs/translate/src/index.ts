@@ -1,7 +1,7 @@
 export { createTranslator } from './create-translator.js';
 export { CatalogueError } from './errors.js';
 export { LocaleManager, type TextDirection } from './locale-manager.js';
-export type { TranslateDiagnostic } from './messages/message-problems.js';
+export type { TranslateDiagnostic } from './diagnostics.js';
 export type { MessageValues, PlaceholderKind } from './messages/message.js';
 export { checkCatalogues, type CatalogueFinding } from './tooling/check-catalogues.js';
 export {
@@ -12,5 +12,5 @@ export {
 export { generateTranslationTypes, writeTranslationTypes } from './tooling/translation-types.js';
 export { TranslateModule } from './translate.module.js';
 export type { LocaleResolver, LocaleSource, TranslateOptions } from './translate.options.js';
-export type { TranslationKey, Translations } from './translation-key.js';
+export type { TranslationKey, Translations } from './messages/translation-key.js';
 export { Translator, type TranslatorLookupOptions } from './translator.js';

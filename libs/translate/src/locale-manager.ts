@@ -2,9 +2,9 @@ import { stringifySetCookie } from 'cookie';
 import { LRUCache } from 'lru-cache';
 import type { RequestContext } from 'nestjs-rookery/core';
 import type { Catalogues } from './catalogue/catalogues.js';
-import { foldLocale, lineage } from './locale-tag.js';
+import { foldLocale, lineage } from './locales/locale-tag.js';
 import { hasRightToLeftScript } from './locales/direction.js';
-import type { TranslateSettings } from './translate.options.js';
+import type { TranslateSettings } from './translate.settings.js';
 
 /** As HTML's `dir` attribute takes it. */
 export type TextDirection = 'ltr' | 'rtl';

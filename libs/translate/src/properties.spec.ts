@@ -3,7 +3,7 @@ import { CatalogueError } from 'nestjs-rookery/translate';
 import { Catalogues } from './catalogue/catalogues.js';
 import { parseCatalogue } from './catalogue/parse-catalogue.js';
 import { negotiateLocale } from './http/accept-language.js';
-import { canonicalLocale } from './locale-tag.js';
+import { canonicalLocale } from './locales/locale-tag.js';
 import { compileMessage, findPlaceholders } from './messages/compile-message.js';
 
 const seeded = { seed: 11, numRuns: 300 };

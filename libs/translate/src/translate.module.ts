@@ -3,8 +3,10 @@ import { TemplateHelpers } from 'nestjs-rookery/core';
 import { AppFolders, defineModule, RequestStages, Runtime } from '#core';
 import { buildTranslation } from './create-translator.js';
 import { LocaleManager } from './locale-manager.js';
-import { readTranslateOptions, type TranslateOptions } from './translate.options.js';
-import { TranslatorPort, TranslatorPortModule } from './translator-port.js';
+import type { TranslateOptions } from './translate.options.js';
+import { readTranslateOptions } from './translate.settings.js';
+import { TranslatorPort } from './translator-port.js';
+import { TranslatorPortModule } from './translator-port.module.js';
 import { Translator } from './translator.js';
 
 const OPTIONS = Symbol('the options of TranslateModule.forRoot()');

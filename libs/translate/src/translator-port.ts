@@ -1,4 +1,4 @@
-import { Global, Injectable, Module } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { MessageTranslator, RequestContext, type MessageTexts } from 'nestjs-rookery/core';
 import type { MessageFinder } from './messages/message-finder.js';
 import type { MessageValues } from './messages/message.js';
@@ -17,11 +17,3 @@ export class TranslatorPort implements MessageTranslator {
     return this.finder?.format(key, values, this.context.locale, builtIn);
   }
 }
-
-/** Global even under `isGlobal: false`, since core must see the port to translate errors. */
-@Global()
-@Module({
-  providers: [TranslatorPort, { provide: MessageTranslator, useExisting: TranslatorPort }],
-  exports: [TranslatorPort, MessageTranslator],
-})
-export class TranslatorPortModule {}

@@ -3,7 +3,7 @@ import type { CatalogueReloader } from './catalogue/catalogue-reloader.js';
 import type { TextDirection, LocaleManager } from './locale-manager.js';
 import type { MessageFinder } from './messages/message-finder.js';
 import type { MessageValues } from './messages/message.js';
-import type { CheckedKey, TranslationKey, ValuesAndOptions } from './translation-key.js';
+import type { CheckedKey, TranslationKey, ValuesAndOptions } from './messages/translation-key.js';
 
 /** The last argument of `Translator.get` and `has`. */
 export interface TranslatorLookupOptions {

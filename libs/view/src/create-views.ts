@@ -2,12 +2,8 @@ import { TemplateHelpers, type TaggedCache, type TemplateHelper } from 'nestjs-r
 import { Runtime } from '#core';
 import { fragmentCache } from './templates/fragment-cache.js';
 import { TemplateStore } from './templates/template-store.js';
-import {
-  readViewOptions,
-  type PageLayout,
-  type ViewOptions,
-  type ViewSettings,
-} from './view.options.js';
+import type { PageLayout, ViewOptions } from './view.options.js';
+import { readViewOptions, type ViewSettings } from './view.settings.js';
 import { Views } from './views.js';
 
 export interface Viewing {

@@ -6,7 +6,7 @@ export type {
   TemplateScope,
   ViewData,
   ViewEngine,
-} from './engine.js';
+} from './drivers/view-engine.js';
 export { TemplateError, TemplateNotFoundError } from './errors.js';
 export { Layout } from './http/layout.decorator.js';
 export { Page, type PageResponseOptions } from './http/page.js';

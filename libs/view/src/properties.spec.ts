@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { etaEngine } from './drivers/eta-engine.js';
+import { etaEngine } from './drivers/eta.engine.js';
 import { prefersHtml } from './http/accept.js';
 
 const seeded = { seed: 11, numRuns: 200 };

@@ -2,9 +2,11 @@ import { Module, type OnApplicationBootstrap } from '@nestjs/common';
 import { TaggedCache, TemplateHelpers, TemplateRenderer } from 'nestjs-rookery/core';
 import { AppFolders, defineModule, Replies, Runtime } from '#core';
 import { buildViews, type Viewing } from './create-views.js';
-import { ErrorPagesModule, HtmlErrorPages } from './http/html-error-pages.js';
+import { HtmlErrorPages } from './http/html-error-pages.js';
+import { ErrorPagesModule } from './http/error-pages.module.js';
 import { answerWithPage, Page } from './http/page.js';
-import { readViewOptions, type ViewOptions } from './view.options.js';
+import type { ViewOptions } from './view.options.js';
+import { readViewOptions } from './view.settings.js';
 import { Views } from './views.js';
 
 const OPTIONS = Symbol('the options of ViewModule.forRoot()');

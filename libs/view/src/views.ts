@@ -6,9 +6,10 @@ import {
 } from 'nestjs-rookery/core';
 import { withData } from '#core';
 import { observe } from './diagnostics.js';
-import type { ViewData } from './engine.js';
+import type { ViewData } from './drivers/view-engine.js';
 import type { TemplateStore } from './templates/template-store.js';
-import type { PageLayout, ViewSettings } from './view.options.js';
+import type { PageLayout } from './view.options.js';
+import type { ViewSettings } from './view.settings.js';
 
 /** For one page, in place of what the request or the module chose. */
 export interface PageOptions {

@@ -1,18 +1,18 @@
 import { createRedis, RedisConnections, type RedisConnection } from 'nestjs-rookery/redis';
 import type { Runtime } from '#core';
-import type { CacheReporter } from '../cache-reporter.js';
-import type { CacheStore } from '../cache-store.js';
+import type { CacheReporter } from '../diagnostics.js';
+import type { CacheStore } from './cache-store.js';
 import type { CacheSettings } from '../cache.settings.js';
 import { GuardedStore } from '../entries/guarded-store.js';
 import type { KeySpace } from '../entries/key-space.js';
 import type { LocalStore } from '../entries/local-store.js';
-import { FileStore } from './file-store.js';
-import { ForeignStore } from './foreign-store.js';
-import { MemcachedStore } from './memcached-store.js';
+import { FileStore } from './file.store.js';
+import { ForeignStore } from './foreign.store.js';
+import { MemcachedStore } from './memcached.store.js';
 import { MemoryCells } from './memory-cells.js';
-import { MemoryStore } from './memory-store.js';
-import { RedisStore } from './redis-store.js';
-import { TieredStore } from './tiered-store.js';
+import { MemoryStore } from './memory.store.js';
+import { RedisStore } from './redis.store.js';
+import { TieredStore } from './tiered.store.js';
 
 /** RedisModule's connections. That library loads ioredis only when it connects. */
 export const SharedRedis = RedisConnections;

@@ -8,7 +8,7 @@ import type { Removal } from './removal.js';
 import { TagVersions } from './tag-versions.js';
 
 /** What was found under a key. Its entry may be stale; whatever a tag has invalidated is gone. */
-export interface Slot extends StoredRecord {
+export interface Lookup extends StoredRecord {
   readonly text: string | undefined;
   readonly isDamaged?: boolean;
 }
@@ -39,7 +39,7 @@ export class Entries {
   }
 
   /** Undefined when the store fails. The `likelyTags` are fetched in the same round trip. */
-  async read(key: string, likelyTags: readonly string[]): Promise<Slot | undefined> {
+  async read(key: string, likelyTags: readonly string[]): Promise<Lookup | undefined> {
     try {
       const texts = await this.store.get([key, ...likelyTags]);
       const text = texts[0];

@@ -1,6 +1,6 @@
 import { errorMessage, ReadBatcher, withDeadline } from '#core';
-import type { CacheReporter } from '../cache-reporter.js';
-import type { CacheStore, CacheKeyPattern } from '../cache-store.js';
+import type { CacheReporter } from '../diagnostics.js';
+import type { CacheStore, CacheKeyPattern } from '../drivers/cache-store.js';
 import { CacheUnavailableError } from '../errors.js';
 
 const REST_MS = 1000;

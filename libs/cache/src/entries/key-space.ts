@@ -1,5 +1,5 @@
 import { showValue } from '#core';
-import type { CacheKeyPattern } from '../cache-store.js';
+import type { CacheKeyPattern } from '../drivers/cache-store.js';
 import { CacheUsageError } from '../errors.js';
 
 const MAX_WILDCARDS = 8;

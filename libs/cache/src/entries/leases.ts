@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Clock } from 'nestjs-rookery/core';
 import type { Snapshot } from '../values/serializer.js';
-import type { Entries, Slot } from './entries.js';
+import type { Entries, Lookup } from './entries.js';
 import { leaseLifetime, lifetime, storeTtl, type Policy } from './policy.js';
 import { formatLease, type Entry, type Stamp } from './record.js';
 
@@ -29,22 +29,22 @@ export class Leases {
     private readonly clock: Clock,
   ) {}
 
-  /** Whether other loaders should wait for the slot's. */
-  isHeld(slot: Slot): boolean {
-    return slot.lease !== undefined && slot.lease.until > this.clock.now();
+  /** Whether other loaders should wait for the lookup's. */
+  isHeld(lookup: Lookup): boolean {
+    return lookup.lease !== undefined && lookup.lease.until > this.clock.now();
   }
 
-  /** Makes others wait for the lock timeout. Undefined if the key has changed since `slot`. */
-  take(key: string, slot: Slot, policy: Policy): Promise<Claim | undefined> {
-    return this.#claim(key, slot, policy, this.clock.now() + policy.lockTimeout);
+  /** Makes others wait for the lock timeout. Undefined if the key has changed since `lookup`. */
+  take(key: string, lookup: Lookup, policy: Policy): Promise<Claim | undefined> {
+    return this.#claim(key, lookup, policy, this.clock.now() + policy.lockTimeout);
   }
 
   /** Like `take`, but makes nobody wait and disturbs no other loader. */
-  async watch(key: string, slot: Slot, policy: Policy): Promise<Claim | undefined> {
-    if (!slot.lease) return this.#claim(key, slot, policy, 0);
+  async watch(key: string, lookup: Lookup, policy: Policy): Promise<Claim | undefined> {
+    if (!lookup.lease) return this.#claim(key, lookup, policy, 0);
     const stamps = await this.#stamp(policy);
-    const { token } = slot.lease;
-    return { key, token, stamps, text: slot.text, isOwn: false, previous: slot.entry };
+    const { token } = lookup.lease;
+    return { key, token, stamps, text: lookup.text, isOwn: false, previous: lookup.entry };
   }
 
   /** Stores the value, unless the claim has been lost. */
@@ -54,9 +54,9 @@ export class Leases {
     let expected = claim.text;
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       if (await this.entries.store.swap(claim.key, expected, text, ttl)) return true;
-      const slot = await this.entries.read(claim.key, []);
-      if (slot?.lease?.token !== claim.token) break;
-      expected = slot.text;
+      const lookup = await this.entries.read(claim.key, []);
+      if (lookup?.lease?.token !== claim.token) break;
+      expected = lookup.text;
     }
     return false;
   }
@@ -68,18 +68,28 @@ export class Leases {
     await this.entries.store.swap(key, text, previous?.text, ttl);
   }
 
-  async #claim(key: string, slot: Slot, policy: Policy, until: number): Promise<Claim | undefined> {
+  async #claim(
+    key: string,
+    lookup: Lookup,
+    policy: Policy,
+    until: number,
+  ): Promise<Claim | undefined> {
     const { store } = this.entries;
     // Damaged bytes may not survive the trip to text and back, so they could never be matched.
-    if (slot.isDamaged) await store.delete([key]);
+    if (lookup.isDamaged) await store.delete([key]);
     const stamps = await this.#stamp(policy);
     // Taking over keeps the token, so a slow loader may still store its value. Otherwise loaders
     // that all outlast the lock would cancel each other for ever.
-    const token = slot.lease?.token ?? randomUUID();
-    const text = formatLease({ token, until, stamps }, slot.entry);
-    const ms = Math.max(leaseLifetime(policy), (slot.entry?.keepUntil ?? 0) - this.clock.now());
-    const won = await store.swap(key, slot.isDamaged ? undefined : slot.text, text, storeTtl(ms));
-    return won ? { key, token, stamps, text, isOwn: true, previous: slot.entry } : undefined;
+    const token = lookup.lease?.token ?? randomUUID();
+    const text = formatLease({ token, until, stamps }, lookup.entry);
+    const ms = Math.max(leaseLifetime(policy), (lookup.entry?.keepUntil ?? 0) - this.clock.now());
+    const won = await store.swap(
+      key,
+      lookup.isDamaged ? undefined : lookup.text,
+      text,
+      storeTtl(ms),
+    );
+    return won ? { key, token, stamps, text, isOwn: true, previous: lookup.entry } : undefined;
   }
 
   #stamp(policy: Policy): Promise<Stamp[]> {

@@ -1,4 +1,4 @@
-import type { CacheStore } from '../cache-store.js';
+import type { CacheStore } from '../drivers/cache-store.js';
 import type { StoredRecord } from './record.js';
 
 /** A text in this process's memory, beside which its parsed form is kept. */

@@ -1,4 +1,4 @@
-import type { CacheKeyPattern } from '../cache-store.js';
+import type { CacheKeyPattern } from '../drivers/cache-store.js';
 
 /** What a deletion or an invalidation takes away, by the store's keys. */
 export class Removal {

@@ -7,7 +7,7 @@ import type { ByteRange } from '../drivers/disk-driver.js';
 import { StorageError } from '../errors.js';
 import { DEFAULT_DISK, Disks } from '../storage/disks.js';
 import { typeOfPath } from '../storage/file-content.js';
-import { FileStorage } from '../storage/file-storage.js';
+import { FileStorage } from '../file-storage.js';
 import type { StoredFile } from '../storage/storage.types.js';
 import { contentDisposition, isPassive, SANDBOX } from './file-headers.js';
 import type { FileResponse } from './file-response.js';

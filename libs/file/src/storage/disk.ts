@@ -1,6 +1,6 @@
-import { channel } from 'node:diagnostics_channel';
 import type { Readable } from 'node:stream';
 import { RookeryError } from 'nestjs-rookery/core';
+import { publishCall, type FileDiagnostic } from '../diagnostics.js';
 import type {
   ByteRange,
   DiskContent,
@@ -12,17 +12,6 @@ import { FileNotFoundError, StorageError } from '../errors.js';
 import { withRandomSuffix } from './file-name.js';
 
 const NAME_ATTEMPTS = 5;
-const diagnostics = channel('rookery:file');
-
-/** What the `rookery:file` diagnostics channel carries for each call of a driver. */
-export interface FileDiagnostic {
-  readonly disk: string;
-  readonly type: 'write' | 'read' | 'stat' | 'delete' | 'sign';
-  readonly path: string;
-  readonly durationMs: number;
-  readonly error?: RookeryError;
-}
-
 /** A driver under its name, with our errors. It knows nothing of the unit of work. */
 export class Disk {
   readonly #driver: DiskDriver;
@@ -101,11 +90,7 @@ export class Disk {
       error = this.failure(type, path, cause);
       throw error;
     } finally {
-      if (diagnostics.hasSubscribers) {
-        const durationMs = performance.now() - start;
-        const event: FileDiagnostic = { disk: this.name, type, path, durationMs, error };
-        diagnostics.publish(event);
-      }
+      publishCall({ disk: this.name, type, path, error }, start);
     }
   }
 }

@@ -7,7 +7,8 @@ import { LocalDriver } from '../drivers/local.driver.js';
 import { MovedLocalDriver } from '../drivers/moved-local.driver.js';
 import { openDriver } from '../drivers/open-driver.js';
 import { FileUsageError } from '../errors.js';
-import { fileOptionReader, uploadSettingsReader, type FileOptions } from '../file.options.js';
+import type { FileOptions } from '../file.options.js';
+import { fileOptionReader, uploadSettingsReader } from '../file.settings.js';
 import { Disk } from './disk.js';
 import { TemporaryFolders } from './temporary-folders.js';
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { UNKNOWN_TYPE } from '../content/formats.js';
 import { UploadError } from '../errors.js';
-import type { UploadLimits } from '../file.options.js';
+import type { UploadLimits } from '../file.settings.js';
 import { displayName } from '../storage/file-name.js';
 import { FileSpool } from './file-spool.js';
 import { buildFields, type FormFields } from './form-fields.js';

@@ -1,6 +1,6 @@
 import type { Type } from '@nestjs/common';
 import { formatSize } from '#core';
-import type { UploadLimits } from '../file.options.js';
+import type { UploadLimits } from '../file.settings.js';
 import type { UploadRules } from './form-collector.js';
 import type { UploadRule } from './upload-constraint.js';
 

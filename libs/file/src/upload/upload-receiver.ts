@@ -2,12 +2,8 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { HttpExchange } from 'nestjs-rookery/core';
 import { Messages } from '#core';
 import { UploadError } from '../errors.js';
-import {
-  FILE_OPTIONS,
-  readUploadLimits,
-  type FileOptions,
-  type UploadLimits,
-} from '../file.options.js';
+import { FILE_OPTIONS, type FileOptions } from '../file.options.js';
+import { readUploadLimits, type UploadLimits } from '../file.settings.js';
 import { Disks } from '../storage/disks.js';
 import { abandonBody } from './abandon-body.js';
 import { FormCollector, type CollectedForm, type UploadRules } from './form-collector.js';

@@ -32,7 +32,7 @@ export interface TransportRequest {
   readonly body: Buffer | Blob | Readable | undefined;
 }
 
-/** How the client steers one exchange. */
+/** How the client steers one attempt. */
 export interface TransportControl {
   /** Ends it, and closes its connection. */
   abort(reason: Error): void;
@@ -41,7 +41,7 @@ export interface TransportControl {
   resume(): void;
 }
 
-/** Told how one exchange goes. It has the shape of an undici dispatch handler. */
+/** Told how one attempt goes. It has the shape of an undici dispatch handler. */
 export interface TransportReceiver {
   /** Must be called before the first byte is written; nothing may be written if it aborts. */
   onRequestStart(control: TransportControl): void;

@@ -1,6 +1,6 @@
 import type { OptionReader } from '#core';
 import type { HttpTransport } from './http-transport.js';
-import { UndiciTransport } from './undici-transport.js';
+import { UndiciTransport } from './undici.transport.js';
 
 /** The transport of the options, else undici. */
 export function readTransport(

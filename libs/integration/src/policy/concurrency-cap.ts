@@ -1,4 +1,4 @@
-import type { Call } from '../call.js';
+import type { Call } from '../calls/call.js';
 import { IntegrationBusyError } from '../errors.js';
 
 /** Lets so many requests run at once, and a bounded number wait in their order. */

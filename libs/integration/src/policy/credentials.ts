@@ -1,6 +1,6 @@
 import { parseDuration, Secret } from 'nestjs-rookery/core';
 import { MAX_TIMER_MS, type Runtime } from '#core';
-import type { Call } from '../call.js';
+import type { Call } from '../calls/call.js';
 import { IntegrationAuthError } from '../errors.js';
 import type { HttpClient } from '../http-client.js';
 import type { IntegrationAuthFunction, IntegrationAuthToken } from '../integration.options.js';

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import type { TransportRequest } from '../drivers/http-transport.js';
-import type { RawResponse } from '../exchange.js';
+import type { RawResponse } from '../response/response-receiver.js';
 
 /** The request that a redirect asks for, or undefined when it is not safe to follow. */
 export function followRedirect(

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import type { TransportRequest } from '../drivers/http-transport.js';
 import { IntegrationConnectionError } from '../errors.js';
-import type { RawResponse } from '../exchange.js';
+import type { RawResponse } from '../response/response-receiver.js';
 
 const PASSING_STATUSES = new Set([408, 429, 500, 502, 503, 504]);
 /** A certificate that is wrong now is wrong on the next attempt too. */

@@ -2,7 +2,7 @@ import { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import { types } from 'node:util';
 import { errorMessage } from '#core';
-import type { Call } from '../call.js';
+import type { Call } from '../calls/call.js';
 import { InvalidRequestError } from '../errors.js';
 
 /**

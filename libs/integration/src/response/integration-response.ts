@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { checkSchema, showValue, summarizeIssues } from '#core';
-import type { Call } from '../call.js';
+import type { Call } from '../calls/call.js';
 import type { ResponseHeaders } from '../drivers/http-transport.js';
 import { InvalidResponseError } from '../errors.js';
 import { declaredCharset, decodeCharset } from './charset.js';

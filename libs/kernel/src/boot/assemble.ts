@@ -1,4 +1,4 @@
-import { Module, type DynamicModule, type Provider, type ValueProvider } from '@nestjs/common';
+import type { DynamicModule, Provider, ValueProvider } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import { ConfigModule, type Configuration } from 'nestjs-rookery/config';
 import { OptionsError } from 'nestjs-rookery/core';
@@ -9,8 +9,9 @@ import { discoverPackages } from '../discovery/discover-packages.js';
 import { findAppFolders, joinAppFolders } from '../discovery/find-app-folders.js';
 import { declaredIn } from '../discovery/module-graph.js';
 import { findProjectFolders } from '../discovery/project-folders.js';
-import type { KernelSettings } from '../kernel.settings.js';
+import { KernelModule, KernelRootModule } from '../kernel.module.js';
 import type { KernelOptions, RootModule } from '../kernel.options.js';
+import type { KernelSettings } from '../kernel.settings.js';
 
 interface KernelParts {
   readonly configuration: Configuration;
@@ -20,12 +21,6 @@ interface KernelParts {
   /** Called first when the app is closed, whoever closes it. */
   readonly onDestroy: () => unknown;
 }
-
-@Module({})
-class KernelModule {}
-
-@Module({})
-class KernelRootModule {}
 
 /** The module that Nest boots: the configuration, the kernel's providers, packages, the app. */
 export async function assemble(

@@ -1,10 +1,8 @@
-import { Module, type DynamicModule, type OnModuleInit } from '@nestjs/common';
+import type { DynamicModule, OnModuleInit } from '@nestjs/common';
 import { Shutdown } from '#core';
+import { KernelStartModule } from '../kernel.module.js';
 
 const EXIT_GRACE_MS = 2000;
-
-@Module({})
-class KernelStartModule {}
 
 /**
  * Closes the libraries' connections when a start-up hook fails in an app without HTTP, which Nest

@@ -3,10 +3,10 @@ import type { Runtime } from '#core';
 import { MailerError } from '../errors.js';
 import type { Destination } from '../routing/destination.js';
 import { DEFAULT_TRANSPORT } from '../routing/routes.js';
-import type { MailDriver, MailTransport, MailTransportResult } from '../transport.js';
-import { FolderDriver } from './folder-driver.js';
-import { MemoryDriver } from './memory-driver.js';
-import { NodemailerDriver } from './nodemailer/nodemailer-driver.js';
+import type { MailDriver, MailTransport, MailTransportResult } from './transport.js';
+import { FolderDriver } from './folder.driver.js';
+import { MemoryDriver } from './memory.driver.js';
+import { NodemailerDriver } from './nodemailer/nodemailer.driver.js';
 import { SmtpPool } from './smtp/smtp-pool.js';
 import { withTimeout } from './with-timeout.js';
 

@@ -10,7 +10,7 @@ import {
   type Variables,
 } from '../drivers/smtp/smtp.settings.js';
 import type { MailTransportOptions } from '../mailer.options.js';
-import type { MailTransport, NodemailerTransport } from '../transport.js';
+import type { MailTransport, NodemailerTransport } from '../drivers/transport.js';
 
 export type Destination =
   | { readonly kind: 'smtp'; readonly smtp: SmtpSettings }

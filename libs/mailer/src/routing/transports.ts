@@ -10,7 +10,7 @@ import {
 } from '../errors.js';
 import { joinMailboxes, type Mailbox } from '../mailbox/mailbox.js';
 import type { MailerSettings } from '../mailer.settings.js';
-import type { MailDriver, MailEnvelope, MailTransportResult } from '../transport.js';
+import type { MailDriver, MailEnvelope, MailTransportResult } from '../drivers/transport.js';
 import { DEFAULT_TRANSPORT } from './routes.js';
 
 type Outcome = readonly MailRefusal[] | MailerError;

@@ -1,4 +1,4 @@
-import type { QueueDefinition } from '../define-queue.js';
+import type { QueueDefinition } from '../definitions/define-queue.js';
 import { UnsupportedQueueFeatureError } from '../errors.js';
 import type { QueueDriver, QueueDriverFeature } from './queue-driver.js';
 

@@ -1,6 +1,6 @@
 import { OptionsError, type Outbox } from 'nestjs-rookery/core';
 import { loadPeer, type Inbox, type OutboxOverview, type Runtime } from '#core';
-import type { QueueSettings } from '../queue.options.js';
+import type { QueueSettings } from '../queue.settings.js';
 import { OutboxDriver } from './outbox.driver.js';
 import type { QueueDriver } from './queue-driver.js';
 import { RabbitMqDriver } from './rabbitmq/rabbitmq.driver.js';

@@ -1,6 +1,6 @@
 import { Logger } from '@nestjs/common';
 import type { Outbox, OutboxDelivery, OutboxHandlerOptions } from 'nestjs-rookery/core';
-import type { QueueDefinition } from '../define-queue.js';
+import type { QueueDefinition } from '../definitions/define-queue.js';
 import { MissingOutboxError, UnsupportedQueueFeatureError } from '../errors.js';
 import type {
   QueueDelivery,

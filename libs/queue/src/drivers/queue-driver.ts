@@ -1,6 +1,6 @@
 import type { ContextValues, RequestContext, UnitOfWork } from 'nestjs-rookery/core';
 import type { Runtime } from '#core';
-import type { QueueDefinition } from '../define-queue.js';
+import type { QueueDefinition } from '../definitions/define-queue.js';
 
 /** A message that has passed its queue's checks. */
 export interface QueueMessage {

@@ -1,6 +1,6 @@
 import { PermanentFailureError, type Outbox, type OutboxMessage } from 'nestjs-rookery/core';
 import { isPlainObject } from '#core';
-import type { QueueDefinition } from '../define-queue.js';
+import type { QueueDefinition } from '../definitions/define-queue.js';
 import { MissingOutboxError } from '../errors.js';
 import type { QueueMessage } from './queue-driver.js';
 

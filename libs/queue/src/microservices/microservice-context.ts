@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { RequestContext } from 'nestjs-rookery/core';
-import { contextHeaders, readContextHeaders } from '../context-headers.js';
+import { contextHeaders, readContextHeaders } from '../dispatch/context-headers.js';
 import { addRmqHeaders } from './nest-internals.js';
 
 // The parts of @nestjs/microservices that are used here, so that apps need not install it.

@@ -13,8 +13,8 @@ import {
 import { BrokerMonitor } from '../broker-monitor.js';
 import { BROKER_TOPIC } from '../drivers/rabbitmq/topology.js';
 import { topicOf } from '../drivers/stored-message.js';
-import { QueueRegistry } from '../queue-registry.js';
-import type { Outcome } from './page-view.js';
+import { QueueRegistry } from '../definitions/queue-registry.js';
+import type { Outcome } from './page-query.js';
 
 /** Of running jobs, and of dead letters. */
 export const MAX_LISTED = 50;

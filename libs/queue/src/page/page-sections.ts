@@ -8,7 +8,7 @@ import {
   section,
   topicLabel,
 } from './page-parts.js';
-import { linkTo, type PageView } from './page-view.js';
+import { linkTo, type PageView } from './page-query.js';
 import { rateChart, recentRate } from './rate-chart.js';
 
 /** A queue whose oldest job has waited longer stands out. */

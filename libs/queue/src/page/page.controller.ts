@@ -25,9 +25,9 @@ import {
 } from '#core';
 import { Operations } from './operations.js';
 import { STYLE_HASH } from './page-style.js';
-import { linkTo, readView } from './page-view.js';
+import { linkTo, readView } from './page-query.js';
 import { renderPage } from './page.js';
-import type { PageSettings } from './page.options.js';
+import type { PageSettings } from './page.settings.js';
 
 type Reply = ServerResponse & { raw?: ServerResponse };
 

@@ -10,7 +10,7 @@ import {
   total,
 } from './page-sections.js';
 import { STYLE } from './page-style.js';
-import { linkTo, type PageView } from './page-view.js';
+import { linkTo, type PageView } from './page-query.js';
 import { recentRate } from './rate-chart.js';
 
 const RELOAD_SECONDS = 5;

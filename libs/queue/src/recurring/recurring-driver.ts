@@ -1,4 +1,4 @@
-import type { QueueDefinition } from '../define-queue.js';
+import type { QueueDefinition } from '../definitions/define-queue.js';
 import type { QueueHandler } from '../drivers/queue-driver.js';
 import type { Timetable } from './timetable.js';
 

@@ -5,7 +5,7 @@ import type { SqlConnection } from '../connection/sql-connection.js';
 import { LockLease, POLL } from './lock-lease.js';
 import type { LockLines } from './lock-lines.js';
 import { LockRow } from './lock-table.js';
-import { LockLostError } from './lock.errors.js';
+import { LockLostError } from './errors.js';
 
 /** Long enough for a process that waits to try once. */
 const YIELD_MS = POLL.maxMs * 1.5;

@@ -1,6 +1,6 @@
 import type { SqlConnection } from '../connection/sql-connection.js';
 import { TransactionConflictError } from '../errors.js';
-import { LockTimeoutError } from './lock.errors.js';
+import { LockTimeoutError } from './errors.js';
 
 /** For a unit that has the embedded database's one connection, which the holder may need. */
 const MAX_BLOCKING_WAIT_MS = 2000;

@@ -5,7 +5,7 @@ import type { OutboxSchema } from '../outbox/outbox-schema.js';
 import { HeldLock } from './held-lock.js';
 import { LockLines } from './lock-lines.js';
 import { LockWaits, type LockRequest } from './lock-waits.js';
-import type { LockLostError } from './lock.errors.js';
+import type { LockLostError } from './errors.js';
 
 export interface LockOptions {
   /** How long to wait for another holder. With `'0s'` it tries once. Default: `'30s'`. */

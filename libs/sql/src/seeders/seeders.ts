@@ -1,26 +1,7 @@
 import { Injectable, type Type } from '@nestjs/common';
 import { Environment, OptionsError, UnitOfWork } from 'nestjs-rookery/core';
 import { Discovery, isDevelopmentOrTesting } from '#core';
-
-/** What a `@Seeder()` class has. */
-export interface Seeding {
-  seed(): unknown;
-}
-
-export interface SeederOptions {
-  /** Seeders that must run first. Default: none. */
-  after?: readonly Type<Seeding>[];
-}
-
-const SEEDER = Symbol('Seeder');
-
-/** Marks a provider whose `seed()` fills the database for development and tests. */
-export function Seeder(options: SeederOptions = {}): (target: Type<Seeding>) => void {
-  return (target) => {
-    Injectable()(target);
-    Reflect.defineMetadata(SEEDER, options, target);
-  };
-}
+import { type Seeding, type SeederOptions, SEEDER, Seeder } from './seeder.decorator.js';
 
 /** Runs the app's `@Seeder()` providers. */
 @Injectable()

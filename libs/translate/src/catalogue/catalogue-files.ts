@@ -3,7 +3,7 @@ import { readdir, readFile } from 'node:fs/promises';
 import { join, parse } from 'node:path';
 import { decodeText, errorCode, errorMessage } from '#core';
 import { CatalogueError } from '../errors.js';
-import { canonicalLocale } from '../locale-tag.js';
+import { canonicalLocale } from '../locales/locale-tag.js';
 import { parseCatalogue } from './parse-catalogue.js';
 import type { SourceText } from './resolve-references.js';
 

@@ -4,7 +4,7 @@ import { Logger } from '@nestjs/common';
 import { errorMessage } from '#core';
 import { summarize } from '../tooling/inspect-catalogues.js';
 import { writeTranslationTypes } from '../tooling/translation-types.js';
-import type { TranslateSettings } from '../translate.options.js';
+import type { TranslateSettings } from '../translate.settings.js';
 import type { Catalogues } from './catalogues.js';
 import { loadCatalogues } from './load-catalogues.js';
 

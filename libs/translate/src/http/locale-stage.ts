@@ -4,7 +4,8 @@ import { parseCookie } from 'cookie';
 import type { HttpExchange, RequestContext } from 'nestjs-rookery/core';
 import { errorMessage, errorStack, isThenable } from '#core';
 import type { Catalogues } from '../catalogue/catalogues.js';
-import type { LocaleResolver, LocaleSource, TranslateSettings } from '../translate.options.js';
+import type { LocaleResolver, LocaleSource } from '../translate.options.js';
+import type { TranslateSettings } from '../translate.settings.js';
 import { negotiateLocale } from './accept-language.js';
 import { LanguageHeaders } from './language-headers.js';
 

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { foldLocale, lineage } from '../locale-tag.js';
+import { foldLocale, lineage } from './locale-tag.js';
 import { ancestorsOf, traitsOf, type LocaleTraits } from './parent-locales.js';
 
 /** Visitors choose what is asked for, so what is remembered of it is bounded. */

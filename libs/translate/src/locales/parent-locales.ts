@@ -1,4 +1,4 @@
-import { lineage } from '../locale-tag.js';
+import { lineage } from './locale-tag.js';
 
 /** CLDR's regional parents: for each, the regions whose locales inherit from it. */
 const CHILD_REGIONS: Readonly<Record<string, string>> = {

@@ -17,7 +17,7 @@ const UNCLOSED = /\{[\p{L}_][^{}]*$/u;
 const DOUBLED = /\{\{(\s*[\p{L}\p{M}\p{N}_"-][^{}]*)\}\}/u;
 const TRANSFORMED = new RegExp(String.raw`\{(${NAME})!\w+\}`, 'u');
 
-interface Slot {
+interface Segment {
   readonly before: string;
   readonly name: string;
   readonly path: readonly string[] | undefined;
@@ -38,7 +38,7 @@ export function findPlaceholders(text: string): Map<string, PlaceholderKind> {
 
 function compilePlainMessage(text: string): Message {
   assertPlain(text);
-  const slots: Slot[] = [];
+  const segments: Segment[] = [];
   let literal = '';
   let offset = 0;
   let position = 0;
@@ -49,22 +49,22 @@ function compilePlainMessage(text: string): Message {
     if (brace) continue;
     const name = match[2] ?? String(position++);
     const path = name.includes('.') ? name.split('.') : undefined;
-    slots.push({ before: literal, name, path, placeholder });
+    segments.push({ before: literal, name, path, placeholder });
     literal = '';
   }
   const tail = literal + text.slice(offset);
 
   return (values) => {
     let result = '';
-    for (const slot of slots) {
-      const value = valueOf(values, slot.name);
-      result += slot.before + (typeof value === 'string' ? value : fill(slot, value, values));
+    for (const segment of segments) {
+      const value = valueOf(values, segment.name);
+      result += segment.before + (typeof value === 'string' ? value : fill(segment, value, values));
     }
     return result + tail;
   };
 }
 
-function fill({ path, placeholder }: Slot, value: unknown, values: MessageValues): string {
+function fill({ path, placeholder }: Segment, value: unknown, values: MessageValues): string {
   return asText(path && value === undefined ? valueAt(values, path) : value, placeholder);
 }
 

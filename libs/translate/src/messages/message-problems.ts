@@ -1,20 +1,10 @@
-import { channel } from 'node:diagnostics_channel';
 import { Logger } from '@nestjs/common';
 import { errorMessage, showValue } from '#core';
+import { publishProblem, type TranslateDiagnostic } from '../diagnostics.js';
 
 /** Keys may come from users' input, so what is remembered of them is bounded. */
 const MAX_REPORTS = 1000;
 const MAX_KEY_LENGTH = 200;
-
-/** What the `rookery:translate` diagnostics channel carries. */
-export interface TranslateDiagnostic {
-  /** `'unusable'` is a message that lacked a number or date that it needs. */
-  readonly type: 'missing' | 'unusable';
-  readonly key: string;
-  readonly locale: string;
-}
-
-const diagnostics = channel('rookery:translate');
 
 /** Logs each missing or unusable message once. */
 export class MessageProblems {
@@ -33,7 +23,7 @@ export class MessageProblems {
 
   /** Publishes the problem, and tells whether it is yet to be logged. */
   #note(problem: TranslateDiagnostic): boolean {
-    if (diagnostics.hasSubscribers) diagnostics.publish(problem);
+    publishProblem(problem);
     const { type, key, locale } = problem;
     const name = `${type === 'missing' ? '' : locale}:${key.slice(0, MAX_KEY_LENGTH)}`;
     if (this.#reported.size >= MAX_REPORTS || this.#reported.has(name)) return false;

@@ -2,7 +2,8 @@ import type { Catalogue } from '../catalogue/catalogue.js';
 import { loadCatalogues } from '../catalogue/load-catalogues.js';
 import { LocaleMatcher } from '../locales/locale-matcher.js';
 import type { PlaceholderKind } from '../messages/message.js';
-import { readTranslateOptions, type TranslateOptions } from '../translate.options.js';
+import type { TranslateOptions } from '../translate.options.js';
+import { readTranslateOptions } from '../translate.settings.js';
 
 export interface MessageSummary {
   readonly placeholders: ReadonlyMap<string, PlaceholderKind>;

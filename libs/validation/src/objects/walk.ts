@@ -9,7 +9,7 @@ import type { Plans } from './registry.js';
 import { Report, type Place } from './report.js';
 import type { Selection } from './selection.js';
 import { passStops, stopsOf, type Stop } from './stops.js';
-import { Visits } from './visits.js';
+import { Visits } from './seen-objects.js';
 
 /** Levels walked in one go. Deeper ones wait until the stack has unwound. */
 const STACK_LEVELS = 100;

@@ -1,4 +1,4 @@
-import { Global, Injectable, Logger, Module } from '@nestjs/common';
+import { Injectable, Logger } from '@nestjs/common';
 import type { HttpExchange, Problem } from 'nestjs-rookery/core';
 import { ErrorPages, errorMessage, errorStack } from '#core';
 import type { Viewing } from '../create-views.js';
@@ -31,11 +31,3 @@ export class HtmlErrorPages implements ErrorPages {
     return (await Promise.all(parts)).join('');
   }
 }
-
-/** Global even under `isGlobal: false`, since core's filter must see the port. */
-@Global()
-@Module({
-  providers: [HtmlErrorPages, { provide: ErrorPages, useExisting: HtmlErrorPages }],
-  exports: [HtmlErrorPages, ErrorPages],
-})
-export class ErrorPagesModule {}

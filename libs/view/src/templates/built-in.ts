@@ -1,4 +1,4 @@
-import type { ViewTemplate } from '../engine.js';
+import type { ViewTemplate } from '../drivers/view-engine.js';
 
 // In the order in which they make up the error page of last resort.
 const SOURCES = {

@@ -1,7 +1,7 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { decodeText, errorCode } from '#core';
-import type { ViewTemplate } from '../engine.js';
+import type { ViewTemplate } from '../drivers/view-engine.js';
 import { TemplateError } from '../errors.js';
 
 const HIDDEN = /(^|\/)\./;

@@ -1,10 +1,15 @@
 import { createHash } from 'node:crypto';
 import { posix } from 'node:path';
 import type { TemplateHelper } from 'nestjs-rookery/core';
-import { etaEngine } from '../drivers/eta-engine.js';
-import type { CompiledTemplate, ViewTemplate, TemplateScope, ViewData } from '../engine.js';
+import { etaEngine } from '../drivers/eta.engine.js';
+import type {
+  CompiledTemplate,
+  ViewTemplate,
+  TemplateScope,
+  ViewData,
+} from '../drivers/view-engine.js';
 import { blame, TemplateNotFoundError } from '../errors.js';
-import type { ViewSettings } from '../view.options.js';
+import type { ViewSettings } from '../view.settings.js';
 import { BUILT_IN } from './built-in.js';
 import { readTemplates } from './read-templates.js';
 

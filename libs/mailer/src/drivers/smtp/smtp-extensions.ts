@@ -1,6 +1,6 @@
 import { isAscii } from 'node:buffer';
 import { MailMessageError, type MailRefusal } from '../../errors.js';
-import type { MailEnvelope } from '../../transport.js';
+import type { MailEnvelope } from '../transport.js';
 
 /** How a mail goes to one server, by the extensions that the server offers. */
 export interface TransactionPlan {

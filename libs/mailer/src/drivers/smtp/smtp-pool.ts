@@ -6,7 +6,7 @@ import {
   type MailerError,
   type MailRefusal,
 } from '../../errors.js';
-import type { MailDriver, MailEnvelope, MailTransportResult } from '../../transport.js';
+import type { MailDriver, MailEnvelope, MailTransportResult } from '../transport.js';
 import { sendInTransactions } from '../send-in-transactions.js';
 import { isConcurrencyLimit, isSessionLimit } from '../server-limits.js';
 import { assertNodemailerInternals } from './nodemailer-internals.js';

@@ -1,5 +1,5 @@
 import type { MailerError, MailRefusal } from '../../errors.js';
-import type { MailEnvelope } from '../../transport.js';
+import type { MailEnvelope } from '../transport.js';
 import { isSessionLimit } from '../server-limits.js';
 import { MailContent } from './mail-content.js';
 import { withSmtpUtf8 } from './nodemailer-internals.js';

@@ -1,5 +1,5 @@
 import type { ConfirmChannel, GetMessage } from 'amqplib';
-import type { QueueDefinition } from '../../define-queue.js';
+import type { QueueDefinition } from '../../definitions/define-queue.js';
 import type { BrokerLink } from './broker-link.js';
 import { BrokerMessage } from './broker-message.js';
 import type { BrokerSession } from './broker-session.js';

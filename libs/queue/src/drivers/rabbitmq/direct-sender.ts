@@ -1,6 +1,6 @@
 import { CommitUncertainError, OptionsError } from 'nestjs-rookery/core';
 import { errorMessage, withDeadline, type Runtime, type Unit } from '#core';
-import type { QueueDefinition } from '../../define-queue.js';
+import type { QueueDefinition } from '../../definitions/define-queue.js';
 import { NotDispatchedError } from '../../errors.js';
 import type { QueueMessage } from '../queue-driver.js';
 import type { BrokerLink } from './broker-link.js';

@@ -1,6 +1,6 @@
 import type { UnitOfWork, UnitOfWorkOptions } from 'nestjs-rookery/core';
 import type { Inbox } from '#core';
-import type { QueueDefinition } from '../../define-queue.js';
+import type { QueueDefinition } from '../../definitions/define-queue.js';
 import { topicOf } from '../stored-message.js';
 
 class Undo extends Error {}

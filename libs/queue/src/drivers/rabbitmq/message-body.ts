@@ -1,6 +1,6 @@
 import { PermanentFailureError } from 'nestjs-rookery/core';
 import { decodeText, formatSize, isPlainObject, showValue } from '#core';
-import type { QueueDefinition } from '../../define-queue.js';
+import type { QueueDefinition } from '../../definitions/define-queue.js';
 
 const ENVELOPE_KEYS = ['pattern', 'data', 'id'];
 

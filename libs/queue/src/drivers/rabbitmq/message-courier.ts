@@ -10,7 +10,7 @@ import {
   type Runtime,
   type Unit,
 } from '#core';
-import type { QueueDefinition } from '../../define-queue.js';
+import type { QueueDefinition } from '../../definitions/define-queue.js';
 import { BrokerRefusedError } from '../../errors.js';
 import type { QueueHandler } from '../queue-driver.js';
 import { MAX_INTERRUPTIONS, type BrokerMessage } from './broker-message.js';

@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { Logger } from '@nestjs/common';
 import { errorMessage, type Shutdown } from '#core';
-import type { QueueDefinition } from '../../define-queue.js';
+import type { QueueDefinition } from '../../definitions/define-queue.js';
 import type { BrokerLink } from './broker-link.js';
 import type { BrokerMessage } from './broker-message.js';
 import type { CrashGuard, GuardedConsumer } from './crash-guard.js';

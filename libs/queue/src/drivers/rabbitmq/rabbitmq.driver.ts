@@ -8,7 +8,7 @@ import {
   type OutboxOverview,
   type Runtime,
 } from '#core';
-import type { QueueDefinition } from '../../define-queue.js';
+import type { QueueDefinition } from '../../definitions/define-queue.js';
 import { BrokerRefusedError } from '../../errors.js';
 import type { QueueDriver, QueueHandler, QueueHost, QueueMessage } from '../queue-driver.js';
 import { storedPayload, storeMessage, storeMessages, topicOf } from '../stored-message.js';

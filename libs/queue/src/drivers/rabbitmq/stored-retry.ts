@@ -1,6 +1,6 @@
 import { PermanentFailureError, type Outbox } from 'nestjs-rookery/core';
 import { isPlainObject } from '#core';
-import type { QueueDefinition } from '../../define-queue.js';
+import type { QueueDefinition } from '../../definitions/define-queue.js';
 import type { Publication } from './queue-publisher.js';
 
 const VERSION = 1;

@@ -1,4 +1,4 @@
-import type { QueueDefinition } from '../../define-queue.js';
+import type { QueueDefinition } from '../../definitions/define-queue.js';
 
 /** A durable queue on the broker. */
 export interface BrokerQueue {

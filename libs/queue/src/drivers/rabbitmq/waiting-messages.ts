@@ -1,5 +1,5 @@
 import { Clock, type Outbox } from 'nestjs-rookery/core';
-import type { QueueDefinition } from '../../define-queue.js';
+import type { QueueDefinition } from '../../definitions/define-queue.js';
 import type { BrokerSession } from './broker-session.js';
 import { countMessages } from './declare.js';
 import type { Publication, QueuePublisher } from './queue-publisher.js';
