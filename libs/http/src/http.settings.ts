@@ -3,7 +3,7 @@ import { Environment } from 'nestjs-rookery/core';
 import { isDebug, OptionReader, TrustedProxies, type ProxyTrust } from '#core';
 import { HTTP_OPTIONS, type HttpOptions } from './http.options.js';
 import { checkMiddleware } from './middleware/middleware.js';
-import { readStaticOptions, type StaticSettings } from './static/static.options.js';
+import { readStaticSettings, type StaticSettings } from './static/static.settings.js';
 
 @Injectable()
 export class HttpSettings {
@@ -45,7 +45,7 @@ export class HttpSettings {
     this.url = read.url('url', ['http:', 'https:']);
     this.proxies = proxies.register('HttpModule', options.trustProxy);
     this.rawBodyLimit = read.size('rawBodyLimit') ?? 1024 ** 2;
-    this.static = readStaticOptions(read, environment);
+    this.static = readStaticSettings(read, environment);
     this.profile = (read.boolean('profile') ?? true) && isDebug(environment);
     this.sharePrototypes = read.boolean('sharePrototypes') ?? true;
   }

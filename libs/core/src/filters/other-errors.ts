@@ -1,7 +1,7 @@
 import type { ArgumentsHost } from '@nestjs/common';
 import { throwError, type Observable } from 'rxjs';
-import { RookeryError } from '../errors/rookery-error.js';
 import { STATUS_OF_KIND } from '../errors/problem.js';
+import { RookeryError } from '../errors/rookery-error.js';
 import type { ClientErrors } from '../problems/client-errors.js';
 import { answerMessage } from '../transports/websockets/gateway.filter.js';
 

@@ -11,18 +11,18 @@ import {
 import { HttpAdapterHost } from '@nestjs/core';
 import { errorMessage, errorStack } from '../errors/describe-error.js';
 import { unwrapQueryError, WrappedQueryError } from '../errors/drizzle-errors.js';
-import { RookeryError } from '../errors/rookery-error.js';
-import { ErrorPages } from '../ports/error-pages.js';
-import { ClientErrors } from '../problems/client-errors.js';
-import { handleOutsideHttp } from './other-errors.js';
-import { ensureChallenge } from '../http/response/challenge.js';
-import { ErrorHooks } from './error-hooks.js';
-import { restoreCause } from '../http/adapter/platform-errors.js';
 import { PROBLEM_TYPE, problemJson, type Problem } from '../errors/problem.js';
-import { Problems } from '../problems/problems.js';
+import { RookeryError } from '../errors/rookery-error.js';
+import { restoreCause } from '../http/adapter/platform-errors.js';
 import { namesHtml } from '../http/request/accept.js';
 import { httpExchange } from '../http/request/http-exchange.js';
 import { pathOf, targetOf } from '../http/request/request-target.js';
+import { ensureChallenge } from '../http/response/challenge.js';
+import { ErrorPages } from '../ports/error-pages.js';
+import { ClientErrors } from '../problems/client-errors.js';
+import { Problems } from '../problems/problems.js';
+import { ErrorHooks } from './error-hooks.js';
+import { handleOutsideHttp } from './other-errors.js';
 
 /** Headers that describe the body which the handler meant to send. */
 const BODY_HEADERS = ['content-disposition', 'content-encoding', 'content-length', 'etag'];

@@ -3,10 +3,10 @@ import { Injectable } from '@nestjs/common';
 import { RequestContext } from '../context/request-context.js';
 import { Environment } from '../environment/environment.js';
 import { errorMessage, errorStack } from '../errors/describe-error.js';
+import { STATUS_OF_KIND, type Problem } from '../errors/problem.js';
 import { RookeryError } from '../errors/rookery-error.js';
 import { Messages } from '../messages/messages.js';
 import { readFrameworkError, SERVER_FAILURE } from './framework-errors.js';
-import { STATUS_OF_KIND, type Problem } from '../errors/problem.js';
 
 type Description = Pick<Problem, 'status' | 'code' | 'detail' | 'errors'>;
 

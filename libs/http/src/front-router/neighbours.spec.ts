@@ -11,8 +11,8 @@ import serverless from 'serverless-http';
 import { io } from 'socket.io-client';
 import { FastRoute } from 'nestjs-rookery/http';
 import { eventually } from 'nestjs-rookery/testing';
-import { isOlder } from '../../../../test/support/versions.js';
 import { temporaryFolder } from '../../../../test/support/folders.js';
+import { isOlder } from '../../../../test/support/versions.js';
 import { expressOf, notesSite } from '../../test/notes.js';
 import { boot, fastRequests } from '../../test/site.js';
 

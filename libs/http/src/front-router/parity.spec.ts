@@ -52,9 +52,9 @@ import { actingAs, createTestApp } from 'nestjs-rookery/testing';
 import { TranslateModule, Translator } from 'nestjs-rookery/translate';
 import { ValidationModule } from 'nestjs-rookery/validation';
 import { z } from 'zod';
-import { isNest11, secure } from '../../../../test/support/versions.js';
 import { bySchema } from '../../../../test/support/by-schema.js';
 import { temporaryFolder } from '../../../../test/support/folders.js';
+import { isNest11, secure } from '../../../../test/support/versions.js';
 import { fastRequests, mark, userProvider } from '../../test/site.js';
 
 @UseCase()

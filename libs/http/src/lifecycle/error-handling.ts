@@ -2,11 +2,11 @@ import { Injectable, type ArgumentsHost, type OnModuleInit } from '@nestjs/commo
 import { ApplicationConfig, HttpAdapterHost, ModuleRef } from '@nestjs/core';
 import { ProblemFilter } from 'nestjs-rookery/core';
 import { ErrorHooks, findOrCreate, httpExchange, type DefaultHandling } from '#core';
-import { HttpSettings } from '../http.settings.js';
+import { RequestErrored } from '../events.js';
 import type { ExceptionHandler } from '../http.options.js';
+import { HttpSettings } from '../http.settings.js';
 import { Profiler } from '../profile/profiler.js';
 import { Requests } from '../request/requests.js';
-import { RequestErrored } from '../events.js';
 import { RequestEvents } from './request-events.js';
 
 /** Takes every error that none of the app's own filters catches. */

@@ -1,4 +1,4 @@
-import { needsModule } from '../needs-module.js';
+import { needsModule } from '../needs-module.decorator.js';
 import { checkMiddleware, type MiddlewareEntry } from './middleware.js';
 
 const MIDDLEWARE = Symbol('UseMiddleware');

@@ -17,7 +17,7 @@ import { profilePage } from './profile-page.js';
 import { RequestProfile, type Phase } from './request-profile.js';
 
 const PAGE = '/dev/requests';
-const KEPT = 100;
+const MAX_PROFILES = 100;
 const PROFILE = new ContextKey<RequestProfile>('request profile');
 
 /** Profiles requests in debug. Outside debug it installs nothing. */
@@ -92,7 +92,7 @@ export class Profiler implements OnModuleInit {
     afterClose(response, () => {
       profile.enter('sending');
       profile.status = response.headersSent ? response.statusCode : undefined;
-      this.#recent = [profile, ...this.#recent.slice(0, KEPT - 1)];
+      this.#recent = [profile, ...this.#recent.slice(0, MAX_PROFILES - 1)];
     });
   }
 

@@ -1,7 +1,7 @@
 import { Body, Controller, Post } from '@nestjs/common';
 import { CurrentRequest } from 'nestjs-rookery/http';
-import { isNest11 } from '../../../../test/support/versions.js';
 import { platforms } from '../../../../test/support/platforms.js';
+import { isNest11 } from '../../../../test/support/versions.js';
 import { boot } from '../../test/site.js';
 
 @Controller()

@@ -1,7 +1,7 @@
 import { StreamableFile } from '@nestjs/common';
 import { parseDuration, type Duration } from 'nestjs-rookery/core';
 import { RESULT, StandIn, type ResultParts } from '#core';
-import { notData } from '../needs-module.js';
+import { notData } from '../needs-module.decorator.js';
 import type { Values } from '../routing/build-path.js';
 import type { LinkArguments, LinkOptions } from '../routing/link.options.js';
 import type { RouteDefinition } from '../routing/route-definition.js';

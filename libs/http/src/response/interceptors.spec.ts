@@ -18,9 +18,9 @@ import { DomainKernel, DomainKernelModule, UseCase } from 'nestjs-rookery/domain
 import { FileModule, FileResponse, FileStorage } from 'nestjs-rookery/file';
 import { FastRoute, HttpResponse } from 'nestjs-rookery/http';
 import { Page, ViewModule } from 'nestjs-rookery/view';
-import { isOlder } from '../../../../test/support/versions.js';
 import { temporaryFolder } from '../../../../test/support/folders.js';
 import { platforms } from '../../../../test/support/platforms.js';
+import { isOlder } from '../../../../test/support/versions.js';
 import { boot, fastRequests } from '../../test/site.js';
 
 class User {

@@ -1,6 +1,6 @@
 import { RookeryError, type Issue } from 'nestjs-rookery/core';
 import { RESULT, type ResultParts } from '#core';
-import { notData } from '../needs-module.js';
+import { notData } from '../needs-module.decorator.js';
 import type { Values } from '../routing/build-path.js';
 import type { LinkOptions } from '../routing/link.options.js';
 import type { FlashMessage } from './flash-messages.js';

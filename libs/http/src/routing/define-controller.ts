@@ -1,7 +1,7 @@
 import { Controller, Inject, type Abstract, type Type } from '@nestjs/common';
 import { OptionsError } from 'nestjs-rookery/core';
 import { OptionReader, showValue } from '#core';
-import { needsModule } from '../needs-module.js';
+import { needsModule } from '../needs-module.decorator.js';
 import { CurrentRequest } from '../request/current-request.decorator.js';
 import type { HttpRequest } from '../request/http-request.js';
 import { Methods, type RouteMethod } from './methods.decorator.js';

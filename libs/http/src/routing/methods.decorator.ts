@@ -1,7 +1,7 @@
 import { RequestMapping, RequestMethod } from '@nestjs/common';
 import { OptionsError } from 'nestjs-rookery/core';
 import { HTTP_CODE_METADATA, showValue } from '#core';
-import { needsModule } from '../needs-module.js';
+import { needsModule } from '../needs-module.decorator.js';
 
 const NAMES = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
 const FURTHER_METHODS = Symbol('Methods');

@@ -1,5 +1,5 @@
 import { updateSwaggerMetadata } from '#core';
-import { needsModule } from '../needs-module.js';
+import { needsModule } from '../needs-module.decorator.js';
 import {
   defineRoute,
   type ParamRule,

@@ -2,7 +2,7 @@ import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { OptionsError } from 'nestjs-rookery/core';
 import { isFolder } from '#core';
-import type { StaticSettings } from './static.options.js';
+import type { StaticSettings } from './static.settings.js';
 
 const MAX_FILES = 100_000;
 /** How far down the listing looks, since a link may lead in a circle. */

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { HttpSettings } from '../http.settings.js';
 import { PublicFolder } from './public-folder.js';
-import type { StaticSettings } from './static.options.js';
+import type { StaticSettings } from './static.settings.js';
 import { ViteManifest } from './vite-manifest.js';
 
 export interface StaticContent {

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { OptionsError } from 'nestjs-rookery/core';
 import { decodeText, errorMessage, isPlainObject } from '#core';
-import type { StaticSettings } from './static.options.js';
+import type { StaticSettings } from './static.settings.js';
 
 const USUAL_PLACE = '.vite/manifest.json';
 /** The key of the one style sheet of a build with `cssCodeSplit: false`. No entry names it. */

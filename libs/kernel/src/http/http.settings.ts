@@ -1,7 +1,7 @@
 import type { Duration } from 'nestjs-rookery/core';
 import { isPlainObject, type OptionReader } from '#core';
-import { ENVIRONMENTS } from '../kernel.settings.js';
 import type { EnvironmentName, KernelOptions } from '../kernel.options.js';
+import { ENVIRONMENTS } from '../kernel.settings.js';
 import type { HttpKernelOptions, SwaggerGuard, SwaggerOptions } from './http.options.js';
 
 export interface HealthSettings {

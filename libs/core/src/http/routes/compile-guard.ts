@@ -9,8 +9,8 @@ import type { ModuleRef } from '@nestjs/core';
 import { isObservable, lastValueFrom } from 'rxjs';
 import { OptionsError } from '../../errors.js';
 import { missingModule } from '../../errors/missing-module.js';
-import { findOrCreate, findProvider } from '../../providers/find-provider.js';
 import { AuthPolicy } from '../../ports/auth-policy.js';
+import { findOrCreate, findProvider } from '../../providers/find-provider.js';
 import { httpExchange } from '../request/http-exchange.js';
 
 /** Rejects with the error to answer, unless the request may pass. */

@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { beforeRecovery, type Recoverable } from './socket-io-internals.js';
 import type { Admission } from './socket-driver.js';
+import { beforeRecovery, type Recoverable } from './socket-io-internals.js';
 
 export interface RecoverableSocket extends Recoverable {
   once(event: 'disconnecting', listener: () => void): unknown;

@@ -12,9 +12,9 @@ import {
 import { ApiProblems, RequestContext } from 'nestjs-rookery/core';
 import { HttpKernel } from 'nestjs-rookery/kernel';
 import { actingAs } from 'nestjs-rookery/testing';
-import { isNest11 } from '../../../../../test/support/versions.js';
 import { expectValidOpenApi } from '../../../../../test/support/openapi.js';
 import { platforms } from '../../../../../test/support/platforms.js';
+import { isNest11 } from '../../../../../test/support/versions.js';
 import { kernelOf, listening, SECRET, serve } from '../../../test/kernels.js';
 
 const user = (id) => ({ id, identifier: id, roles: [id], passwordHash: null });

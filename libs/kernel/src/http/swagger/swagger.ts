@@ -2,12 +2,12 @@ import { Logger, type INestApplication } from '@nestjs/common';
 import type { OpenAPIObject } from '@nestjs/swagger';
 import { MissingPackageError, type Environment } from 'nestjs-rookery/core';
 import { loadPeer, UnsupportedVersionError, warnOfUndeclaredSchemes } from '#core';
+import type { SwaggerSettings } from '../http.settings.js';
 import { findAuthPolicy } from './auth-policy.js';
 import { keepDocumented } from './documented-routes.js';
-import type { SwaggerSettings } from '../http.settings.js';
 import { declareMissingSchemes } from './missing-schemes.js';
-import { declarePathParameters } from './path-parameters.js';
 import { guardRoutes } from './nestjs-swagger-internals.js';
+import { declarePathParameters } from './path-parameters.js';
 
 interface ServedSwagger {
   readonly page: string | undefined;
