@@ -1,17 +1,17 @@
 import { parseDuration, type Duration } from 'nestjs-rookery/core';
 import { OptionReader, type Runtime, type Unit } from '#core';
-import type { CacheReporter } from './diagnostics.js';
-import type { CacheSettings } from './cache.settings.js';
+import type { CacheParts, CacheAccess } from './access/cache-access.js';
+import { SharedAccess } from './access/shared-access.js';
+import { UnitAccess } from './access/unit-access.js';
 import type { RememberOptions } from './cache.options.js';
+import type { CacheSettings } from './cache.settings.js';
+import type { CacheReporter } from './diagnostics.js';
+import type { CachePolicy } from './entries/cache-policy.js';
 import { Entries } from './entries/entries.js';
 import type { KeySpace } from './entries/key-space.js';
 import { Leases } from './entries/leases.js';
 import type { LocalStore } from './entries/local-store.js';
-import type { Policy } from './entries/policy.js';
 import { Serializer } from './values/serializer.js';
-import type { CacheParts, CacheAccess } from './access/cache-access.js';
-import { SharedAccess } from './access/shared-access.js';
-import { UnitAccess } from './access/unit-access.js';
 
 export const REMEMBER_OPTIONS = [
   'tags',
@@ -57,7 +57,11 @@ export class CacheEngine {
     return this.store.keys ? [] : space.markers;
   }
 
-  policy(space: KeySpace, ttl: Duration | null | undefined, options?: RememberOptions): Policy {
+  policy(
+    space: KeySpace,
+    ttl: Duration | null | undefined,
+    options?: RememberOptions,
+  ): CachePolicy {
     const read = options && new OptionReader('Cache', options, REMEMBER_OPTIONS);
     const markers = this.markers(space);
     return {

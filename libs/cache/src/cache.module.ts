@@ -2,9 +2,9 @@ import { Module } from '@nestjs/common';
 import { TaggedCache } from 'nestjs-rookery/core';
 import { defineModule, Runtime } from '#core';
 import { CACHE_MANAGER, createCacheManager } from './cache-manager-bridge.js';
-import { readCacheOptions } from './cache.settings.js';
 import { Cache } from './cache.js';
 import { CACHE_OPTIONS, type CacheOptions } from './cache.options.js';
+import { readCacheSettings } from './cache.settings.js';
 import { buildCache } from './create-cache.js';
 import { SharedRedis } from './drivers/open-store.js';
 import { PageStore } from './pages/page-store.js';
@@ -33,7 +33,7 @@ const cacheManager = { provide: CACHE_MANAGER, inject: [Cache], useFactory: crea
         new PageStore(
           cache,
           runtime,
-          readCacheOptions(options, runtime.environment).harmlessCookies,
+          readCacheSettings(options, runtime.environment).harmlessCookies,
         ),
     },
   ],

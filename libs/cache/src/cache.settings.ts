@@ -38,7 +38,7 @@ const SINGLE = [
   'codecs',
 ] as const;
 
-export function readCacheOptions(options: CacheOptions, environment: Environment) {
+export function readCacheSettings(options: CacheOptions, environment: Environment) {
   const read = new OptionReader('CacheModule', options, [...SINGLE, 'caches', 'pages']);
   const prefix = `${environment.appName}:${environment.name}:`;
   const main = readSingle(read, undefined, { prefix, codecs: [] }, environment);

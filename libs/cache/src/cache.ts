@@ -1,12 +1,12 @@
 import type { Duration, TaggedCache } from 'nestjs-rookery/core';
 import { isPlainObject, showValue } from '#core';
+import type { CachedValue } from './access/cache-access.js';
 import type { CacheEngine } from './cache-engine.js';
 import type { RememberOptions, CacheSetOptions } from './cache.options.js';
 import { listOf, type KeySpace } from './entries/key-space.js';
 import { Removal } from './entries/removal.js';
-import { CacheUsageError, PatternUnsupportedError } from './errors.js';
 import { identifyStatement, type SqlStatement } from './entries/sql-statement.js';
-import type { Found } from './access/cache-access.js';
+import { CacheUsageError, PatternUnsupportedError } from './errors.js';
 
 /** How long an entry is fresh. `null` is for good; `undefined` is the cache's `ttl`. */
 export type Ttl = Duration | null | undefined;
@@ -190,7 +190,7 @@ export class Cache implements TaggedCache {
     return new Cache(this.#engine, space, this.#family);
   }
 
-  #fetch(id: string): Promise<Found | undefined> {
+  #fetch(id: string): Promise<CachedValue | undefined> {
     return this.#engine.access.get(id, this.#engine.markers(this.#space));
   }
 

@@ -1,9 +1,9 @@
 import { Runtime } from '#core';
 import { CacheEngine } from './cache-engine.js';
-import { CacheReporter } from './diagnostics.js';
 import { Cache } from './cache.js';
-import { readCacheOptions, type CacheSettings } from './cache.settings.js';
 import type { CacheOptions } from './cache.options.js';
+import { readCacheSettings, type CacheSettings } from './cache.settings.js';
+import { CacheReporter } from './diagnostics.js';
 import { openStore, type SharedRedis } from './drivers/open-store.js';
 import { KeySpace } from './entries/key-space.js';
 import type { LocalStore } from './entries/local-store.js';
@@ -19,7 +19,7 @@ export async function buildCache(
   runtime: Runtime,
   host: { redis?: SharedRedis | undefined; close?: () => Promise<void> },
 ): Promise<Cache> {
-  const { main, named } = readCacheOptions(options, runtime.environment);
+  const { main, named } = readCacheSettings(options, runtime.environment);
   const stores: LocalStore[] = [];
   const closeStores = async (): Promise<void> => {
     await Promise.all(stores.splice(0).map(async (store) => store.close?.()));

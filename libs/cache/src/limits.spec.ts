@@ -7,7 +7,7 @@ import { createTestApp, eventually, FakeClock } from 'nestjs-rookery/testing';
 import { temporaryFolder } from '../../../test/support/folders.js';
 import { afterExactly, nest, outcomeOf } from '../../../test/support/limits.js';
 import { heldLoader } from '../test/loaders.js';
-import { readCacheOptions } from './cache.settings.js';
+import { readCacheSettings } from './cache.settings.js';
 import { FilePruner } from './drivers/file-pruner.js';
 
 const MB = 1024 ** 2;
@@ -162,7 +162,7 @@ describe("the file store's default limits", () => {
 
   // Pruning reads every file, so the edge is tried on a small folder.
   it('allow a folder 1 GB', () => {
-    const { main } = readCacheOptions({ url: 'file:/cache' }, { appName: 'app', name: 'testing' });
+    const { main } = readCacheSettings({ url: 'file:/cache' }, { appName: 'app', name: 'testing' });
     expect(main.maxSize).toBe(1024 * MB);
   });
 

@@ -53,7 +53,7 @@ export { PostponedError, shuttingDown } from './errors.js';
 export { Attempt } from './jobs/attempt.js';
 export { sharedContext, splitByContext } from './jobs/batch-context.js';
 export {
-  MAX_BATCH,
+  MAX_BATCH_SIZE,
   readPlacement,
   readRateLimit,
   type Placement,
@@ -72,7 +72,7 @@ export {
   OutboxOverview,
   RATE_MINUTES,
   type MessageFilter,
-  type MessageSummary,
+  type OutboxMessageSummary,
   type TopicRate,
   type TopicState,
 } from './ports/outbox-overview.js';

@@ -1,7 +1,7 @@
 import { Runtime } from '#core';
+import { FileStorage } from './file-storage.js';
 import type { FileOptions } from './file.options.js';
 import { Disks } from './storage/disks.js';
-import { FileStorage } from './file-storage.js';
 import { SignedLinks } from './storage/signed-links.js';
 
 /** A `FileStorage` for scripts, which needs no Nest app. Close it when done. */

@@ -1,11 +1,11 @@
 import { Module } from '@nestjs/common';
 import { AppFolders, defineModule, Runtime } from '#core';
 import type { DiskDriver } from './drivers/disk-driver.js';
+import { FileStorage } from './file-storage.js';
 import { FILE_OPTIONS, type FileOptions } from './file.options.js';
 import { PlatformBinding } from './platform-binding.js';
 import { FileSender } from './serving/file-sender.js';
 import { DISK_REPLACEMENTS, Disks } from './storage/disks.js';
-import { FileStorage } from './file-storage.js';
 import { SignedLinks } from './storage/signed-links.js';
 import { UploadDocumentation } from './upload/upload-documentation.js';
 import { UploadExtractor } from './upload/upload-extractor.js';

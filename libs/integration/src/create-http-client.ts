@@ -1,10 +1,10 @@
 import { OptionsError } from 'nestjs-rookery/core';
 import { isPlainObject, OptionReader, Runtime } from '#core';
+import { Pipeline } from './calls/pipeline.js';
 import { readTransport } from './drivers/read-transport.js';
 import type { HttpClient } from './http-client.js';
 import type { HttpClientOptions } from './integration.options.js';
-import { Pipeline } from './calls/pipeline.js';
-import { CONNECTION_KEYS, readSettings } from './integration.settings.js';
+import { CONNECTION_KEYS, readIntegrationSettings } from './integration.settings.js';
 
 const OWNER = 'createHttpClient';
 
@@ -17,7 +17,7 @@ export function createHttpClient(options: HttpClientOptions): Promise<HttpClient
     const known = [...CONNECTION_KEYS, 'name', 'transport'] as const;
     const read = new OptionReader<HttpClientOptions>(OWNER, options, known);
     const runtime = Runtime.standalone();
-    const settings = readSettings(read.string('name'), read, runtime.environment);
+    const settings = readIntegrationSettings(read.string('name'), read, runtime.environment);
     resolve(new Pipeline(settings, readTransport(read), runtime).client);
   });
 }

@@ -1,5 +1,5 @@
 import { channel } from 'node:diagnostics_channel';
-import type { Call } from './calls/call.js';
+import type { OutboundCall } from './calls/outbound-call.js';
 
 /** What the `rookery:integration` diagnostics channel carries, once for each call. */
 export interface IntegrationDiagnostic {
@@ -19,11 +19,11 @@ export interface IntegrationDiagnostic {
 
 const diagnostics = channel('rookery:integration');
 
-export function publishResponse(call: Call, statusCode: number): void {
+export function publishResponse(call: OutboundCall, statusCode: number): void {
   if (diagnostics.hasSubscribers) publish({ type: 'response', ...describe(call), statusCode });
 }
 
-export function publishFailure(call: Call, error: unknown): void {
+export function publishFailure(call: OutboundCall, error: unknown): void {
   if (diagnostics.hasSubscribers) publish({ type: 'failure', ...describe(call), error });
 }
 
@@ -31,6 +31,6 @@ function publish(message: IntegrationDiagnostic): void {
   diagnostics.publish(message);
 }
 
-function describe({ integration, method, path, attempts, startedAt }: Call) {
+function describe({ integration, method, path, attempts, startedAt }: OutboundCall) {
   return { integration, method, path, attempts, durationMs: performance.now() - startedAt };
 }

@@ -1,11 +1,11 @@
 import type { Environment } from 'nestjs-rookery/core';
 import type { OptionReader } from '#core';
 import type { TransportTarget } from './drivers/http-transport.js';
+import { chooseProxy } from './drivers/proxy.js';
 import type {
   IntegrationAuthFunction,
   IntegrationConnectionOptions,
 } from './integration.options.js';
-import { chooseProxy } from './drivers/proxy.js';
 import { flattenFields } from './request/fields.js';
 import { addHeaders, headerName, headerValue } from './request/headers.js';
 import type { Refuse } from './request/request.options.js';
@@ -34,9 +34,13 @@ export const CONNECTION_KEYS = [
 ] as const satisfies (keyof IntegrationConnectionOptions)[];
 
 /** One integration's options, checked and with their defaults. */
-export type Settings = ReturnType<typeof readSettings>;
+export type IntegrationSettings = ReturnType<typeof readIntegrationSettings>;
 
-export function readSettings(name: string | undefined, read: Reader, environment: Environment) {
+export function readIntegrationSettings(
+  name: string | undefined,
+  read: Reader,
+  environment: Environment,
+) {
   const baseUrl = readBaseUrl(read);
   const target: TransportTarget = {
     integration: name ?? baseUrl.host,

@@ -1,10 +1,14 @@
 import { OptionsError } from 'nestjs-rookery/core';
 import { OptionReader, type Runtime } from '#core';
+import { Pipeline } from './calls/pipeline.js';
 import type { HttpTransport } from './drivers/http-transport.js';
 import type { HttpClient } from './http-client.js';
 import type { IntegrationConnectionOptions } from './integration.options.js';
-import { Pipeline } from './calls/pipeline.js';
-import { CONNECTION_KEYS, readSettings, type Settings } from './integration.settings.js';
+import {
+  CONNECTION_KEYS,
+  readIntegrationSettings,
+  type IntegrationSettings,
+} from './integration.settings.js';
 
 const OWNER = 'IntegrationModule';
 
@@ -26,7 +30,7 @@ export class Integrations {
     const pipelines = all.keys().map((name) => {
       const read = all.child(name);
       refuseMisspeltKeys(read);
-      const settings = readSettings(name, read, runtime.environment);
+      const settings = readIntegrationSettings(name, read, runtime.environment);
       const pipeline = new Pipeline(settings, transport, runtime);
       addHealthCheck(runtime, settings, pipeline);
       this.#clients.set(name, pipeline.client);
@@ -77,7 +81,11 @@ function refuseMisspeltKeys(read: OptionReader<IntegrationConnectionOptions>): v
 }
 
 // It sends nothing: providers count and bill requests, and the app's own calls already tell.
-function addHealthCheck(runtime: Runtime, { target }: Settings, { breaker }: Pipeline): void {
+function addHealthCheck(
+  runtime: Runtime,
+  { target }: IntegrationSettings,
+  { breaker }: Pipeline,
+): void {
   runtime.health.add({
     name: `integration:${target.integration}`,
     driver: target.origin + (target.proxy ? ` through the proxy ${target.proxy.origin}` : ''),

@@ -28,7 +28,7 @@ export interface KernelSettings {
   readonly gracefulShutdown: boolean;
 }
 
-export function readKernelOptions(owner: string, options: KernelOptions): KernelSettings {
+export function readKernelSettings(owner: string, options: KernelOptions): KernelSettings {
   const read = new OptionReader(owner, options, [
     'module',
     'config',

@@ -13,8 +13,8 @@ import { reportFailure } from './boot/report-failure.js';
 import { onStopSignal } from './boot/signals.js';
 import { KernelStateError } from './errors.js';
 import { KernelBooted, KernelTerminating } from './events.js';
-import { readEnvironmentName, readKernelOptions, type KernelSettings } from './kernel.settings.js';
 import type { EnvironmentName, KernelOptions } from './kernel.options.js';
+import { readEnvironmentName, readKernelSettings, type KernelSettings } from './kernel.settings.js';
 
 type Variables = Record<string, string | undefined>;
 
@@ -41,7 +41,7 @@ export abstract class Kernel<App extends INestApplicationContext = INestApplicat
   #onTerminating: (() => void) | undefined;
 
   constructor(options: KernelOptions) {
-    this.kernelSettings = readKernelOptions(new.target.name, options);
+    this.kernelSettings = readKernelSettings(new.target.name, options);
     this.#options = options;
   }
 

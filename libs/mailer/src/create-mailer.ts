@@ -1,6 +1,5 @@
 import type { Outbox, TemplateRenderer } from 'nestjs-rookery/core';
 import { Runtime } from '#core';
-import type { MailDiversion } from './routing/diversion.js';
 import { Mailer } from './mailer.js';
 import type { MailerOptions } from './mailer.options.js';
 import { readMailerSettings } from './mailer.settings.js';
@@ -9,6 +8,7 @@ import { MailPipeline } from './pipeline/mail-pipeline.js';
 import { MailTemplates } from './pipeline/mail-templates.js';
 import { LoginHolds } from './queue/login-holds.js';
 import { MailQueue } from './queue/mail-queue.js';
+import type { MailDiversion } from './routing/diversion.js';
 import { Transports } from './routing/transports.js';
 
 export interface Mailing {

@@ -1,6 +1,6 @@
 import { channel } from 'node:diagnostics_channel';
-import { MailerError, type MailRefusal } from './errors.js';
 import type { MailEnvelope } from './drivers/transport.js';
+import { MailerError, type MailRefusal } from './errors.js';
 
 /** What the `rookery:mailer` diagnostics channel carries after each attempt. */
 export interface MailerDiagnostic {

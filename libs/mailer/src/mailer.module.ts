@@ -3,12 +3,12 @@ import { ModuleRef } from '@nestjs/core';
 import { Outbox, TemplateRenderer } from 'nestjs-rookery/core';
 import { defineModule, Runtime } from '#core';
 import { buildMailing, type Mailing } from './create-mailer.js';
-import { MAIL_DIVERSION, type MailDiversion } from './routing/diversion.js';
-import { Mailbox } from './mailbox/mailbox.js';
 import { mailboxController } from './mailbox/mailbox.controller.js';
+import { Mailbox } from './mailbox/mailbox.js';
 import { Mailer } from './mailer.js';
 import type { MailerExtras, MailerOptions } from './mailer.options.js';
 import { MailQueue } from './queue/mail-queue.js';
+import { MAIL_DIVERSION, type MailDiversion } from './routing/diversion.js';
 
 const OPTIONS = Symbol('the options of MailerModule.forRoot()');
 const MAILING = Symbol('Mailing');

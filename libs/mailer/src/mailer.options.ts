@@ -1,7 +1,7 @@
 import type { Duration, Secret, Size } from 'nestjs-rookery/core';
+import type { MailTransport, NodemailerTransport } from './drivers/transport.js';
 import type { MailAddressInput } from './message/address.js';
 import type { MailMessage } from './message/mail-message.js';
-import type { MailTransport, NodemailerTransport } from './drivers/transport.js';
 
 /** `'tls'` requires STARTTLS, `'ssl'` is TLS from the first byte, and `'none'` is plain text. */
 export type SmtpEncryption = 'tls' | 'ssl' | 'none';

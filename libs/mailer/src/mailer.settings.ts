@@ -8,10 +8,10 @@ import {
   type MailAddressInput,
 } from './message/address.js';
 import { readDkimKeys, type DkimKey } from './pipeline/dkim.js';
-import { readRoutes, TRANSPORT_OPTIONS, type Route } from './routing/routes.js';
+import { readRoutes, TRANSPORT_OPTIONS, type MailRoute } from './routing/routes.js';
 
 export interface MailerSettings {
-  readonly routes: ReadonlyMap<string, Route>;
+  readonly routes: ReadonlyMap<string, MailRoute>;
   readonly dkim: readonly DkimKey[];
   readonly from: MailAddress | undefined;
   readonly timeoutMs: number;

@@ -1,17 +1,16 @@
 import type { UnitOfWork } from 'nestjs-rookery/core';
 import { OptionReader } from '#core';
-import type { MailDiversion } from './routing/diversion.js';
-import { MailerError } from './errors.js';
+import { MailerError, type MailBatchResult } from './errors.js';
 import { toStoredMail, type Mailbox } from './mailbox/mailbox.js';
 import type { MailSendOptions } from './mailer.options.js';
 import type { MailFields, MailMessage } from './message/mail-message.js';
 import { recipientsOf, type Mail } from './message/mail.js';
 import type { Courier, MailSendResult } from './pipeline/courier.js';
 import type { MailPipeline } from './pipeline/mail-pipeline.js';
-import type { MailQueue } from './queue/mail-queue.js';
-import type { Transports } from './routing/transports.js';
 import { sendBatch, type MailBatchOptions } from './pipeline/send-batch.js';
-import type { MailBatchResult } from './errors.js';
+import type { MailQueue } from './queue/mail-queue.js';
+import type { MailDiversion } from './routing/diversion.js';
+import type { Transports } from './routing/transports.js';
 
 /** The ids that a queued mail has on every attempt. */
 export type QueuedMail = Pick<MailSendResult, 'id' | 'messageId'>;

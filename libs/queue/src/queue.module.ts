@@ -2,18 +2,18 @@ import { Module, type DynamicModule } from '@nestjs/common';
 import { Environment, Outbox } from 'nestjs-rookery/core';
 import { defineModule, Discovery, Inbox, OutboxOverview, Runtime, Schedules } from '#core';
 import { BrokerMonitor } from './broker-monitor.js';
+import { QueueStarter } from './consumers/queue-starter.js';
 import type { QueueDefinition } from './definitions/define-queue.js';
+import { featureModule } from './definitions/queue-feature.module.js';
+import { QueueRegistry } from './definitions/queue-registry.js';
 import { openDriver } from './drivers/open-driver.js';
 import { QUEUE_DRIVER, type QueueDriver } from './drivers/queue-driver.js';
 import { MicroserviceContext } from './microservices/microservice-context.js';
 import { pageMetadata } from './page/page.controller.js';
 import type { QueueExtras } from './page/page.options.js';
-import { readPageOptions } from './page/page.settings.js';
-import { featureModule } from './definitions/queue-feature.module.js';
-import { QueueRegistry } from './definitions/queue-registry.js';
-import { QueueStarter } from './consumers/queue-starter.js';
+import { readPageSettings } from './page/page.settings.js';
 import type { QueueOptions } from './queue.options.js';
-import { readQueueOptions, type QueueSettings } from './queue.settings.js';
+import { readQueueSettings, type QueueSettings } from './queue.settings.js';
 import { Queues } from './queues.js';
 import { OutboxRecurringDriver } from './recurring/outbox-recurring.driver.js';
 import { RECURRING_DRIVER, type RecurringDriver } from './recurring/recurring-driver.js';
@@ -25,7 +25,7 @@ const SETTINGS = Symbol('QueueModule settings');
 /** Provides `Queues`, and runs the app's `@Consume` and `@Recurring` methods. */
 @Module({
   providers: [
-    { provide: SETTINGS, inject: [OPTIONS, Environment], useFactory: readQueueOptions },
+    { provide: SETTINGS, inject: [OPTIONS, Environment], useFactory: readQueueSettings },
     {
       provide: QUEUE_DRIVER,
       inject: [
@@ -77,7 +77,7 @@ export class QueueModule extends defineModule<QueueOptions, QueueExtras>({
   section: 'queue',
   extras: {
     keys: ['page'],
-    wire: ({ page }) => (page === undefined ? {} : pageMetadata(readPageOptions(page))),
+    wire: ({ page }) => (page === undefined ? {} : pageMetadata(readPageSettings(page))),
   },
 }) {
   /** Declares a feature module's queues. */

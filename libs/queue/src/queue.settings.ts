@@ -3,9 +3,9 @@ import { OptionReader } from '#core';
 import { isQueueDefinition, type QueueDefinition } from './definitions/define-queue.js';
 import type { QueueOptions } from './queue.options.js';
 
-export type QueueSettings = ReturnType<typeof readQueueOptions>;
+export type QueueSettings = ReturnType<typeof readQueueSettings>;
 
-export function readQueueOptions(options: QueueOptions, environment: Environment) {
+export function readQueueSettings(options: QueueOptions, environment: Environment) {
   const url = options.url ?? (options.driver ? undefined : environment.variable('AMQP_URL'));
   const read = new OptionReader('QueueModule', { ...options, url }, [
     'queues',

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { OptionsError } from 'nestjs-rookery/core';
 import { showValue, type Runtime } from '#core';
 import { isQueueDefinition, type QueueDefinition } from './definitions/define-queue.js';
+import type { QueueRegistry } from './definitions/queue-registry.js';
 import { report } from './diagnostics.js';
 import {
   optionsFor,
@@ -9,11 +10,10 @@ import {
   type QueueDispatchManyOptions,
   type QueueDispatchOptions,
 } from './dispatch/dispatch.options.js';
+import { encodePayload } from './dispatch/encode-payload.js';
 import { assertKept } from './drivers/driver-features.js';
 import type { QueueDriver, QueueMessage } from './drivers/queue-driver.js';
-import { encodePayload } from './dispatch/encode-payload.js';
 import { UnsupportedQueueFeatureError } from './errors.js';
-import type { QueueRegistry } from './definitions/queue-registry.js';
 
 const MAX_PAYLOADS = 100_000;
 

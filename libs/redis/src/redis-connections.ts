@@ -1,9 +1,9 @@
 import { loadPeer, Runtime } from '#core';
 import { ClientFactory, type IoRedis } from './connection/client-factory.js';
-import { UnknownRedisConnectionError } from './errors.js';
 import { CLOSE, OPEN, RedisConnection } from './connection/redis-connection.js';
+import { UnknownRedisConnectionError } from './errors.js';
 import type { RedisOptions } from './redis.options.js';
-import { readRedisOptions } from './redis.settings.js';
+import { readRedisSettings } from './redis.settings.js';
 
 /** The app's Redis connections by name, shared by its own code and the other libraries. */
 export class RedisConnections {
@@ -41,7 +41,7 @@ export async function openConnections(
   options: RedisOptions,
   runtime: Runtime,
 ): Promise<RedisConnections> {
-  const all = readRedisOptions(options, runtime.environment);
+  const all = readRedisSettings(options, runtime.environment);
   if (all.length === 0) return new RedisConnections([]);
   const loaded = await loadPeer('A Redis connection', ['ioredis'], () => import('ioredis'));
   // The first releases of ioredis 5 have the class only as their default export.

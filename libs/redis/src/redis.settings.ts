@@ -3,7 +3,7 @@ import { isPlainObject, OptionReader, TIMER_RANGE } from '#core';
 import { readRedisUrl, type RedisAddress } from './connection/redis-url.js';
 import type { RedisConnectionOptions, RedisOptions } from './redis.options.js';
 
-export interface ConnectionSettings {
+export interface RedisSettings {
   readonly name: string;
   readonly address: RedisAddress;
   readonly timeout: number;
@@ -14,10 +14,10 @@ export interface ConnectionSettings {
 
 const KEYS = ['url', 'timeout', 'connectTimeout', 'required', 'ioredis'] as const;
 
-export function readRedisOptions(
+export function readRedisSettings(
   options: RedisOptions,
   environment: Environment,
-): ConnectionSettings[] {
+): RedisSettings[] {
   const url = options.url ?? environment.variable('REDIS_URL');
   const owner = options.url === undefined && url ? 'RedisModule (REDIS_URL)' : 'RedisModule';
   const read = new OptionReader<RedisOptions>(owner, { ...options, url }, [...KEYS, 'connections']);
@@ -34,7 +34,7 @@ export function readRedisOptions(
 function readConnection(
   name: string,
   read: OptionReader<RedisConnectionOptions>,
-): ConnectionSettings | undefined {
+): RedisSettings | undefined {
   const ioredis =
     read.parse('ioredis', 'an object', (value) => (isPlainObject(value) ? value : undefined)) ?? {};
   for (const key of ['keyPrefix', 'lazyConnect', 'replyMapping']) {

@@ -6,7 +6,7 @@ import { LocaleStage } from './http/locale-stage.js';
 import { LocaleManager } from './locale-manager.js';
 import { MessageFinder } from './messages/message-finder.js';
 import type { TranslateOptions } from './translate.options.js';
-import { readTranslateOptions, type TranslateSettings } from './translate.settings.js';
+import { readTranslateSettings, type TranslateSettings } from './translate.settings.js';
 import { Translator } from './translator.js';
 
 export interface Translation {
@@ -17,7 +17,7 @@ export interface Translation {
 
 /** A translator without a Nest app. */
 export async function createTranslator(options: TranslateOptions = {}): Promise<Translator> {
-  const settings = readTranslateOptions('createTranslator', options);
+  const settings = readTranslateSettings('createTranslator', options);
   return (await buildTranslation(settings, Runtime.standalone())).translator;
 }
 

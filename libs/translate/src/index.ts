@@ -2,7 +2,7 @@ export { createTranslator } from './create-translator.js';
 export { CatalogueError } from './errors.js';
 export { LocaleManager, type TextDirection } from './locale-manager.js';
 export type { TranslateDiagnostic } from './diagnostics.js';
-export type { MessageValues, PlaceholderKind } from './messages/message.js';
+export type { MessageValues, PlaceholderKind } from './messages/compiled-message.js';
 export { checkCatalogues, type CatalogueFinding } from './tooling/check-catalogues.js';
 export {
   inspectCatalogues,

@@ -2,8 +2,8 @@ import { stringifySetCookie } from 'cookie';
 import { LRUCache } from 'lru-cache';
 import type { RequestContext } from 'nestjs-rookery/core';
 import type { Catalogues } from './catalogue/catalogues.js';
-import { foldLocale, lineage } from './locales/locale-tag.js';
 import { hasRightToLeftScript } from './locales/direction.js';
+import { foldLocale, lineage } from './locales/locale-tag.js';
 import type { TranslateSettings } from './translate.settings.js';
 
 /** As HTML's `dir` attribute takes it. */

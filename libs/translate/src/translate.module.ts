@@ -4,7 +4,7 @@ import { AppFolders, defineModule, RequestStages, Runtime } from '#core';
 import { buildTranslation } from './create-translator.js';
 import { LocaleManager } from './locale-manager.js';
 import type { TranslateOptions } from './translate.options.js';
-import { readTranslateOptions } from './translate.settings.js';
+import { readTranslateSettings } from './translate.settings.js';
 import { TranslatorPort } from './translator-port.js';
 import { TranslatorPortModule } from './translator-port.module.js';
 import { Translator } from './translator.js';
@@ -33,7 +33,7 @@ const OPTIONS = Symbol('the options of TranslateModule.forRoot()');
         helpers: TemplateHelpers,
         folders?: AppFolders,
       ) => {
-        const settings = readTranslateOptions('TranslateModule', options, folders);
+        const settings = readTranslateSettings('TranslateModule', options, folders);
         const { translator, finder, stage } = await buildTranslation(settings, runtime);
         port.finder = finder;
         stages.add('locale', (exchange) => stage.run(exchange));

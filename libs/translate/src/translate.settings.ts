@@ -11,7 +11,7 @@ export type TranslateSettings = Readonly<
 
 const NAMED_SOURCES = ['query', 'cookie', 'header'] as const;
 
-export function readTranslateOptions(
+export function readTranslateSettings(
   owner: string,
   options: TranslateOptions,
   folders?: AppFolders,

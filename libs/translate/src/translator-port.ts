@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { MessageTranslator, RequestContext, type MessageTexts } from 'nestjs-rookery/core';
+import type { MessageValues } from './messages/compiled-message.js';
 import type { MessageFinder } from './messages/message-finder.js';
-import type { MessageValues } from './messages/message.js';
 
 /**
  * Connected once the catalogues have loaded. If it depended on the options, an options factory

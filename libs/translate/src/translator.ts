@@ -1,8 +1,8 @@
 import type { RequestContext } from 'nestjs-rookery/core';
 import type { CatalogueReloader } from './catalogue/catalogue-reloader.js';
 import type { TextDirection, LocaleManager } from './locale-manager.js';
+import type { MessageValues } from './messages/compiled-message.js';
 import type { MessageFinder } from './messages/message-finder.js';
-import type { MessageValues } from './messages/message.js';
 import type { CheckedKey, TranslationKey, ValuesAndOptions } from './messages/translation-key.js';
 
 /** The last argument of `Translator.get` and `has`. */

@@ -4,13 +4,13 @@ import { MessageTranslator, OptionsError } from 'nestjs-rookery/core';
 import { errorMessage } from '#core';
 import { ObjectValidator } from './objects/object-validator.js';
 import type { Rule, RuleClass } from './rules/rule.js';
-import { Settings } from './validation.settings.js';
 import { VALIDATION_OPTIONS, type ValidationOptions } from './validation.options.js';
+import { ValidationSettings } from './validation.settings.js';
 
 /** The app's validator, joined to its translator and its providers. */
 @Injectable()
 export class AppRules implements OnApplicationBootstrap {
-  readonly settings: Settings;
+  readonly settings: ValidationSettings;
   readonly validator: ObjectValidator;
 
   constructor(
@@ -23,7 +23,7 @@ export class AppRules implements OnApplicationBootstrap {
       resolveRule: (type: RuleClass) => this.#provided(type),
       ...options,
     };
-    this.settings = new Settings('ValidationModule', joined);
+    this.settings = new ValidationSettings('ValidationModule', joined);
     this.validator = new ObjectValidator(joined);
   }
 

@@ -5,7 +5,7 @@ export type { Violation } from './issues/violation.js';
 export type { ClassRules, FieldRules } from './objects/class-rules.js';
 export type { ObjectSchema, ParseObjectOptions } from './objects/class-schema.js';
 export { ObjectValidator } from './objects/object-validator.js';
-export type { ValidateObjectOptions } from './objects/selection.js';
+export type { ValidateObjectOptions } from './objects/field-selection.js';
 export type { ValidationResult } from './objects/validation-result.js';
 export { SchemaPipe } from './pipe/schema.pipe.js';
 export type { DnsResolver } from './rules/mail-domains.js';

@@ -16,7 +16,7 @@ const KNOWN = [
 ] as const;
 
 /** What one app brings to a check. Registered rules hold none of it, so apps can share them. */
-export class Settings {
+export class ValidationSettings {
   readonly maxDepth: number;
   readonly maxErrors: number;
   readonly wording: Wording;

@@ -3,7 +3,7 @@ import { Runtime } from '#core';
 import { fragmentCache } from './templates/fragment-cache.js';
 import { TemplateStore } from './templates/template-store.js';
 import type { PageLayout, ViewOptions } from './view.options.js';
-import { readViewOptions, type ViewSettings } from './view.settings.js';
+import { readViewSettings, type ViewSettings } from './view.settings.js';
 import { Views } from './views.js';
 
 export interface Viewing {
@@ -15,7 +15,7 @@ export interface Viewing {
 /** Views without a Nest app, and so without other modules' helpers. */
 export async function createViews(options: ViewOptions = {}): Promise<Views> {
   const runtime = Runtime.standalone();
-  const settings = readViewOptions('createViews', options, runtime.environment);
+  const settings = readViewSettings('createViews', options, runtime.environment);
   const { views, store } = await buildViews(settings, runtime, new TemplateHelpers());
   store.check();
   return views;

@@ -2,11 +2,11 @@ import { Module, type OnApplicationBootstrap } from '@nestjs/common';
 import { TaggedCache, TemplateHelpers, TemplateRenderer } from 'nestjs-rookery/core';
 import { AppFolders, defineModule, Replies, Runtime } from '#core';
 import { buildViews, type Viewing } from './create-views.js';
-import { HtmlErrorPages } from './http/html-error-pages.js';
 import { ErrorPagesModule } from './http/error-pages.module.js';
+import { HtmlErrorPages } from './http/html-error-pages.js';
 import { answerWithPage, Page } from './http/page.js';
 import type { ViewOptions } from './view.options.js';
-import { readViewOptions } from './view.settings.js';
+import { readViewSettings } from './view.settings.js';
 import { Views } from './views.js';
 
 const OPTIONS = Symbol('the options of ViewModule.forRoot()');
@@ -32,7 +32,7 @@ const VIEWING = Symbol('Viewing');
         cache?: TaggedCache,
         folders?: AppFolders,
       ): Promise<Viewing & OnApplicationBootstrap> => {
-        const settings = readViewOptions('ViewModule', options, runtime.environment, folders);
+        const settings = readViewSettings('ViewModule', options, runtime.environment, folders);
         const viewing = await buildViews(settings, runtime, helpers, cache);
         // By then every module has added its helpers.
         return { ...viewing, onApplicationBootstrap: () => viewing.store.check() };

@@ -9,7 +9,7 @@ export type ViewSettings = Readonly<Required<ViewOptions>>;
 const LAYOUT = "a template's name, { header, footer } or false";
 const ENGINE = "an object with an extension such as '.hbs' and a compile function";
 
-export function readViewOptions(
+export function readViewSettings(
   owner: string,
   options: ViewOptions,
   environment: Environment,

@@ -1,22 +1,22 @@
 import type { Runtime } from '#core';
 import type { CacheReporter } from '../diagnostics.js';
+import type { CachePolicy } from '../entries/cache-policy.js';
 import type { Entries } from '../entries/entries.js';
 import type { Leases } from '../entries/leases.js';
-import type { Policy } from '../entries/policy.js';
 import type { Entry } from '../entries/record.js';
 import type { Removal } from '../entries/removal.js';
 import type { Serializer, Snapshot } from '../values/serializer.js';
 
-export type Found = Pick<Entry, 'value' | 'expiresAt'>;
+export type CachedValue = Pick<Entry, 'value' | 'expiresAt'>;
 
 /** The cache as one caller sees it: as everybody does, or with a unit of work's changes on top. */
 export interface CacheAccess {
   /** A fresh value that is at hand without waiting. */
-  peek(key: string): Found | undefined;
-  get(key: string, likelyTags: readonly string[]): Promise<Found | undefined>;
-  set(key: string, value: Snapshot, policy: Policy): Promise<void>;
+  peek(key: string): CachedValue | undefined;
+  get(key: string, likelyTags: readonly string[]): Promise<CachedValue | undefined>;
+  set(key: string, value: Snapshot, policy: CachePolicy): Promise<void>;
   /** Undefined when the loader gave that. */
-  remember(key: string, policy: Policy, load: () => unknown): Promise<Snapshot | undefined>;
+  remember(key: string, policy: CachePolicy, load: () => unknown): Promise<Snapshot | undefined>;
   remove(removal: Removal): Promise<void>;
 }
 

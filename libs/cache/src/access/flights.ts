@@ -1,8 +1,8 @@
 import { setTimeout } from 'node:timers/promises';
 import { backoff } from '#core';
+import type { CachePolicy } from '../entries/cache-policy.js';
 import type { Lookup } from '../entries/entries.js';
-import type { Claim } from '../entries/leases.js';
-import type { Policy } from '../entries/policy.js';
+import type { LoaderClaim } from '../entries/leases.js';
 import type { Removal } from '../entries/removal.js';
 import type { Snapshot } from '../values/serializer.js';
 import type { CacheParts } from './cache-access.js';
@@ -17,7 +17,7 @@ interface Progress {
 }
 
 interface Flight {
-  readonly policy: Policy;
+  readonly policy: CachePolicy;
   readonly progress: Progress;
   readonly result: Promise<Snapshot | undefined>;
 }
@@ -32,7 +32,7 @@ export class Flights {
   load(
     key: string,
     lookup: Lookup | undefined,
-    policy: Policy,
+    policy: CachePolicy,
     load: () => unknown,
   ): Promise<Snapshot | undefined> {
     const running = this.#flights.get(key);
@@ -60,7 +60,7 @@ export class Flights {
   async #fly(
     key: string,
     lookup: Lookup | undefined,
-    policy: Policy,
+    policy: CachePolicy,
     load: () => unknown,
     progress: Progress,
   ): Promise<Snapshot | undefined> {
@@ -86,8 +86,8 @@ export class Flights {
   async #takeTurn(
     key: string,
     first: Lookup | undefined,
-    policy: Policy,
-  ): Promise<{ claim?: Claim; found?: Snapshot }> {
+    policy: CachePolicy,
+  ): Promise<{ claim?: LoaderClaim; found?: Snapshot }> {
     const { entries, leases, runtime } = this.parts;
     // In real time, so that neither a fake clock nor the holder's wrong one makes it endless.
     let giveUpAt = performance.now() + policy.lockTimeout;

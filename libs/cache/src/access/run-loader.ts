@@ -1,16 +1,16 @@
-import type { Policy } from '../entries/policy.js';
+import type { CachePolicy } from '../entries/cache-policy.js';
 import type { Entry } from '../entries/record.js';
 import type { Snapshot } from '../values/serializer.js';
 import type { CacheParts } from './cache-access.js';
 
-export interface Loaded {
+export interface LoaderResult {
   readonly value: Snapshot | undefined;
   /** The value again, if it may be stored. */
   readonly storable?: Snapshot;
 }
 
 /** Runs a loader. A value that is too large is still served, since the caller has done no wrong. */
-export async function runLoader(parts: CacheParts, load: () => unknown): Promise<Loaded> {
+export async function runLoader(parts: CacheParts, load: () => unknown): Promise<LoaderResult> {
   const loaded = await load();
   if (loaded === undefined) return { value: undefined };
   const value = parts.serializer.capture(loaded);
@@ -25,7 +25,7 @@ export function fallBack(
   { runtime, reporter }: CacheParts,
   key: string,
   old: Entry | undefined,
-  policy: Policy,
+  policy: CachePolicy,
   error: unknown,
 ): Snapshot {
   if (!old || runtime.clock.now() >= old.expiresAt + policy.staleIfError) throw error;

@@ -1,4 +1,4 @@
-import type { Policy } from '../entries/policy.js';
+import type { CachePolicy } from '../entries/cache-policy.js';
 import type { Entry } from '../entries/record.js';
 import { Removal } from '../entries/removal.js';
 import type { Snapshot } from '../values/serializer.js';
@@ -23,12 +23,16 @@ export class SharedAccess implements CacheAccess {
     return entry && entry.expiresAt > this.parts.runtime.clock.now() ? entry : undefined;
   }
 
-  set(key: string, value: Snapshot, policy: Policy): Promise<void> {
+  set(key: string, value: Snapshot, policy: CachePolicy): Promise<void> {
     this.#flights.forget(new Removal({ keys: [key] }));
     return this.parts.entries.write(key, value, policy);
   }
 
-  async remember(key: string, policy: Policy, load: () => unknown): Promise<Snapshot | undefined> {
+  async remember(
+    key: string,
+    policy: CachePolicy,
+    load: () => unknown,
+  ): Promise<Snapshot | undefined> {
     const { entries, leases, reporter, runtime } = this.parts;
     const lookup = await entries.read(key, policy.tags);
     const entry = lookup?.entry;

@@ -3,8 +3,8 @@ import { CommitUncertainError, TaggedCache, UnitOfWork } from 'nestjs-rookery/co
 import { RedisModule } from 'nestjs-rookery/redis';
 import { createTestApp } from 'nestjs-rookery/testing';
 import { Runtime } from '#core';
-import { describeWithServer } from '../../../../test/support/servers.js';
 import { temporaryFolder } from '../../../../test/support/folders.js';
+import { describeWithServer } from '../../../../test/support/servers.js';
 import { heldLoader, randomPrefix } from '../../test/loaders.js';
 
 describe('on memory', () => unitRules(() => ({})));

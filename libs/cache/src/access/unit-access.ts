@@ -1,16 +1,16 @@
 import type { Unit } from '#core';
+import type { CachePolicy } from '../entries/cache-policy.js';
 import type { Lookup } from '../entries/entries.js';
-import type { Claim } from '../entries/leases.js';
-import type { Policy } from '../entries/policy.js';
+import type { LoaderClaim } from '../entries/leases.js';
 import type { Removal } from '../entries/removal.js';
 import type { Snapshot } from '../values/serializer.js';
-import type { CacheParts, CacheAccess, Found } from './cache-access.js';
+import type { CacheParts, CacheAccess, CachedValue } from './cache-access.js';
 import { fallBack, runLoader } from './run-loader.js';
 import type { SharedAccess } from './shared-access.js';
 import { UnitChanges } from './unit-changes.js';
 
 interface Load {
-  readonly policy: Policy;
+  readonly policy: CachePolicy;
   readonly result: Promise<Snapshot | undefined>;
 }
 
@@ -38,16 +38,16 @@ export class UnitAccess implements CacheAccess {
     });
   }
 
-  peek(key: string): Found | undefined {
+  peek(key: string): CachedValue | undefined {
     return this.#fresh(this.#changes.find(key, this.shared.peek(key)));
   }
 
-  async get(key: string, likelyTags: readonly string[]): Promise<Found | undefined> {
+  async get(key: string, likelyTags: readonly string[]): Promise<CachedValue | undefined> {
     const entry = await this.shared.get(key, likelyTags);
     return this.#fresh(this.#changes.find(key, entry));
   }
 
-  set(key: string, value: Snapshot, policy: Policy): Promise<void> {
+  set(key: string, value: Snapshot, policy: CachePolicy): Promise<void> {
     this.unit.assertOpen();
     this.#loads.delete(key);
     this.#changes.write(key, { source: 'set', value, policy, expiresAt: this.#expiry(policy) });
@@ -61,7 +61,7 @@ export class UnitAccess implements CacheAccess {
     return Promise.resolve();
   }
 
-  remember(key: string, policy: Policy, load: () => unknown): Promise<Snapshot | undefined> {
+  remember(key: string, policy: CachePolicy, load: () => unknown): Promise<Snapshot | undefined> {
     const running = this.#loads.get(key);
     if (running) return running.result;
     const isCurrent = (): boolean => this.#loads.get(key)?.result === result;
@@ -74,7 +74,7 @@ export class UnitAccess implements CacheAccess {
 
   async #load(
     key: string,
-    policy: Policy,
+    policy: CachePolicy,
     load: () => unknown,
     isCurrent: () => boolean,
   ): Promise<Snapshot | undefined> {
@@ -97,7 +97,7 @@ export class UnitAccess implements CacheAccess {
     }
   }
 
-  async #watch(key: string, lookup: Lookup, policy: Policy): Promise<Claim | undefined> {
+  async #watch(key: string, lookup: Lookup, policy: CachePolicy): Promise<LoaderClaim | undefined> {
     // A stricter transaction reads rows as they were when it began, before any claim could be made.
     const { isolation = 'ReadCommitted' } = this.unit.terms;
     if (isolation !== 'ReadCommitted' || !this.unit.isOpen) return undefined;
@@ -106,11 +106,11 @@ export class UnitAccess implements CacheAccess {
     return claim;
   }
 
-  #fresh(found: Found | undefined): Found | undefined {
+  #fresh(found: CachedValue | undefined): CachedValue | undefined {
     return found && found.expiresAt > this.parts.runtime.clock.now() ? found : undefined;
   }
 
-  #expiry(policy: Policy): number {
+  #expiry(policy: CachePolicy): number {
     return this.parts.runtime.clock.now() + policy.ttl;
   }
 }

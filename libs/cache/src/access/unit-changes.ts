@@ -1,24 +1,24 @@
 import type { Outcome } from '#core';
-import type { Claim } from '../entries/leases.js';
-import type { Policy } from '../entries/policy.js';
+import type { CachePolicy } from '../entries/cache-policy.js';
+import type { LoaderClaim } from '../entries/leases.js';
 import type { Entry, Stamp } from '../entries/record.js';
 import { Removal } from '../entries/removal.js';
-import type { CacheParts, Found } from './cache-access.js';
+import type { CacheParts, CachedValue } from './cache-access.js';
 import type { SharedAccess } from './shared-access.js';
 
-export interface Write extends Found {
-  readonly policy: Policy;
+export interface UnitWrite extends CachedValue {
+  readonly policy: CachePolicy;
   /** A loader's value is stored only under its claim; that of `set` always is. */
   readonly source: 'set' | 'loader';
-  readonly claim?: Claim | undefined;
+  readonly claim?: LoaderClaim | undefined;
 }
 
 /** What a unit of work has done to one cache, held back until its outcome is known. */
 export class UnitChanges {
   /** Applied first. Every write is newer than the removals that cover it. */
   readonly removal = new Removal();
-  readonly writes = new Map<string, Write>();
-  readonly claims = new Set<Claim>();
+  readonly writes = new Map<string, UnitWrite>();
+  readonly claims = new Set<LoaderClaim>();
   /** Counts sets and removals, so that a savepoint can tell whether what it loaded is outdated. */
   #revision = 0;
   readonly #parentRevision: number;
@@ -33,7 +33,7 @@ export class UnitChanges {
   }
 
   /** What the unit finds under `key`, where the store has `entry`. */
-  find(key: string, entry: Entry | undefined): Write | Entry | undefined {
+  find(key: string, entry: Entry | undefined): UnitWrite | Entry | undefined {
     const own = this.writes.get(key);
     if (own) return own;
     const found = this.parent ? this.parent.find(key, entry) : entry;
@@ -48,7 +48,7 @@ export class UnitChanges {
     return this.removal.covers(key, tags) || (this.parent?.hides(key, entry) ?? false);
   }
 
-  write(key: string, write: Write): void {
+  write(key: string, write: UnitWrite): void {
     // If this write is dropped or invalidated later, the value from before must not come back.
     if (write.source === 'set') {
       this.removal.keys.add(key);
@@ -116,7 +116,7 @@ export class UnitChanges {
   /** A value loaded after the unit's own invalidation moves on to the tag's next version. */
   async #store(
     key: string,
-    { value, policy, claim }: Write,
+    { value, policy, claim }: UnitWrite,
     successors: ReadonlyMap<string, Stamp | undefined>,
   ): Promise<void> {
     if (!claim) return this.shared.set(key, value, policy);

@@ -8,7 +8,7 @@ const VERSION = 'f1';
 const SHARD = /^[\da-f]{2}$/;
 const OURS = /^[\da-f]{64}(\.lock|\.[\da-f-]{36}\.tmp)?$/;
 
-export interface FileContent {
+export interface EntryFile {
   readonly key: string;
   /** Null is never. */
   readonly expiresAt: number | null;
@@ -29,7 +29,7 @@ export class EntryFiles {
   }
 
   /** Undefined when the file is missing or damaged. */
-  async read(file: string): Promise<FileContent | undefined> {
+  async read(file: string): Promise<EntryFile | undefined> {
     const content = await readFile(file, 'utf8').catch(ignoreMissing);
     const [, checksum, header = '', text = ''] =
       /^f1 (\w+)\n([^\n]*)\n(.*)$/s.exec(content ?? '') ?? [];
@@ -39,7 +39,7 @@ export class EntryFiles {
   }
 
   /** Readers see the old file or the new one, never a part. Call it inside `locked`. */
-  async write(file: string, content: FileContent | undefined): Promise<void> {
+  async write(file: string, content: EntryFile | undefined): Promise<void> {
     if (!content) return unlink(file).catch(ignoreMissing);
     const body = `${JSON.stringify([content.key, content.expiresAt])}\n${content.text}`;
     const draft = `${file}.${randomUUID()}.tmp`;

@@ -1,7 +1,7 @@
 import { loadPeer, type Runtime } from '#core';
 import type { CacheStore } from './cache-store.js';
 import { hashedKey } from './hashed-key.js';
-import { MemcachedLink } from './memcached-link.js';
+import { MemcachedConnection } from './memcached-connection.js';
 
 const MAX_RELATIVE_EXPIRY_S = 30 * 86_400;
 
@@ -9,7 +9,7 @@ const MAX_RELATIVE_EXPIRY_S = 30 * 86_400;
 export class MemcachedStore implements CacheStore {
   private constructor(
     readonly description: string,
-    private readonly link: MemcachedLink,
+    private readonly connection: MemcachedConnection,
     private readonly runtime: Runtime,
   ) {}
 
@@ -24,8 +24,8 @@ export class MemcachedStore implements CacheStore {
       () => import('memcache'),
     );
     const createNode = () => new MemcacheNode(host.replace(/^\[|\]$/g, ''), port, { timeout });
-    const link = new MemcachedLink(createNode, timeout);
-    return new MemcachedStore(`Memcached at ${host}:${port}`, link, runtime);
+    const connection = new MemcachedConnection(createNode, timeout);
+    return new MemcachedStore(`Memcached at ${host}:${port}`, connection, runtime);
   }
 
   async get(keys: readonly string[]): Promise<(string | undefined)[]> {
@@ -65,7 +65,7 @@ export class MemcachedStore implements CacheStore {
   }
 
   close(): Promise<void> {
-    this.link.close();
+    this.connection.close();
     return Promise.resolve();
   }
 
@@ -74,8 +74,8 @@ export class MemcachedStore implements CacheStore {
     return isDone(await this.#send(`${head}\r\n${text}`));
   }
 
-  #send(...command: Parameters<MemcachedLink['send']>): Promise<unknown> {
-    return this.runtime.detached(() => this.link.send(...command));
+  #send(...command: Parameters<MemcachedConnection['send']>): Promise<unknown> {
+    return this.runtime.detached(() => this.connection.send(...command));
   }
 }
 

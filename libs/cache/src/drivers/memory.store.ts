@@ -1,6 +1,6 @@
 import type { Clock } from 'nestjs-rookery/core';
-import type { CacheKeyPattern } from './cache-store.js';
 import type { Cell, LocalStore } from '../entries/local-store.js';
+import type { CacheKeyPattern } from './cache-store.js';
 import type { MemoryCells } from './memory-cells.js';
 
 /** The store of one process, gone when that ends. */

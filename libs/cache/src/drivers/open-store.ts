@@ -1,11 +1,11 @@
 import { createRedis, RedisConnections, type RedisConnection } from 'nestjs-rookery/redis';
 import type { Runtime } from '#core';
-import type { CacheReporter } from '../diagnostics.js';
-import type { CacheStore } from './cache-store.js';
 import type { CacheSettings } from '../cache.settings.js';
+import type { CacheReporter } from '../diagnostics.js';
 import { GuardedStore } from '../entries/guarded-store.js';
 import type { KeySpace } from '../entries/key-space.js';
 import type { LocalStore } from '../entries/local-store.js';
+import type { CacheStore } from './cache-store.js';
 import { FileStore } from './file.store.js';
 import { ForeignStore } from './foreign.store.js';
 import { MemcachedStore } from './memcached.store.js';

@@ -2,8 +2,8 @@ import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Secret, type Environment } from 'nestjs-rookery/core';
 import { OptionReader } from '#core';
-import type { CacheStore } from './cache-store.js';
 import type { SingleCacheOptions } from '../cache.options.js';
+import type { CacheStore } from './cache-store.js';
 import { isForeignCache, type ForeignCache } from './foreign.store.js';
 
 /** Which store the options ask for. */

@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import type { Clock } from 'nestjs-rookery/core';
 import type { RedisConnection, RedisSubscription } from 'nestjs-rookery/redis';
 import { errorMessage, withDeadline } from '#core';
-import type { CacheStore, CacheKeyPattern } from './cache-store.js';
 import type { Cell, LocalStore } from '../entries/local-store.js';
 import { CacheUnavailableError } from '../errors.js';
+import type { CacheStore, CacheKeyPattern } from './cache-store.js';
 import type { MemoryCells } from './memory-cells.js';
 
 const MESSAGE_VERSION = 1;

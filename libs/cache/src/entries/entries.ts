@@ -1,9 +1,9 @@
 import type { Clock } from 'nestjs-rookery/core';
 import type { Serializer, Snapshot } from '../values/serializer.js';
+import { lifetime, storeTtl, type CachePolicy } from './cache-policy.js';
 import type { LocalStore } from './local-store.js';
-import { lifetime, storeTtl, type Policy } from './policy.js';
-import { formatEntry, parseRecord, type Entry, type Stamp, type StoredRecord } from './record.js';
 import { RecordParser } from './record-parser.js';
+import { formatEntry, parseRecord, type Entry, type Stamp, type StoredRecord } from './record.js';
 import type { Removal } from './removal.js';
 import { TagVersions } from './tag-versions.js';
 
@@ -63,13 +63,13 @@ export class Entries {
     }
   }
 
-  async write(key: string, value: Snapshot, policy: Policy): Promise<void> {
+  async write(key: string, value: Snapshot, policy: CachePolicy): Promise<void> {
     const ms = lifetime(policy);
     const stamps = policy.tags.length > 0 ? await this.tags.stamp(policy.tags, ms) : [];
     await this.store.set(key, this.format(value, policy, stamps), storeTtl(ms));
   }
 
-  format(value: Snapshot, policy: Policy, stamps: readonly Stamp[]): string {
+  format(value: Snapshot, policy: CachePolicy, stamps: readonly Stamp[]): string {
     const now = this.clock.now();
     const [expiresAt, keepUntil] = [now + policy.ttl, now + lifetime(policy)];
     return formatEntry({ value, expiresAt, keepUntil, stamps });

@@ -4,14 +4,14 @@ import type { CacheStore, CacheKeyPattern } from '../drivers/cache-store.js';
 import { CacheUnavailableError } from '../errors.js';
 
 const REST_MS = 1000;
-const MAX_BATCH_SIZE = 500;
-const MAX_DELETED_KEYS = 500;
+const MAX_KEYS_PER_READ = 500;
+const MAX_KEYS_PER_DELETE = 500;
 
 /** Gives each call to a store a deadline and one kind of error, and rests a silent store. */
 export class GuardedStore implements CacheStore {
   readonly description: string;
   readonly keys: CacheStore['keys'];
-  readonly #reads = new ReadBatcher(MAX_BATCH_SIZE, (keys) => this.#read(keys));
+  readonly #reads = new ReadBatcher(MAX_KEYS_PER_READ, (keys) => this.#read(keys));
   #restUntil: number | undefined;
 
   constructor(
@@ -33,8 +33,8 @@ export class GuardedStore implements CacheStore {
   }
 
   async delete(keys: readonly string[]): Promise<void> {
-    for (let from = 0; from < keys.length; from += MAX_DELETED_KEYS) {
-      await this.#call(() => this.store.delete(keys.slice(from, from + MAX_DELETED_KEYS)));
+    for (let from = 0; from < keys.length; from += MAX_KEYS_PER_DELETE) {
+      await this.#call(() => this.store.delete(keys.slice(from, from + MAX_KEYS_PER_DELETE)));
     }
   }
 

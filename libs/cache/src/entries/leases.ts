@@ -1,14 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import type { Clock } from 'nestjs-rookery/core';
 import type { Snapshot } from '../values/serializer.js';
+import { leaseLifetime, lifetime, storeTtl, type CachePolicy } from './cache-policy.js';
 import type { Entries, Lookup } from './entries.js';
-import { leaseLifetime, lifetime, storeTtl, type Policy } from './policy.js';
 import { formatLease, type Entry, type Stamp } from './record.js';
 
 const ATTEMPTS = 3;
 
 /** A loader's right to fill a key, which any change to the key or its tags takes away. */
-export interface Claim {
+export interface LoaderClaim {
   readonly key: string;
   readonly token: string;
   readonly stamps: readonly Stamp[];
@@ -35,12 +35,12 @@ export class Leases {
   }
 
   /** Makes others wait for the lock timeout. Undefined if the key has changed since `lookup`. */
-  take(key: string, lookup: Lookup, policy: Policy): Promise<Claim | undefined> {
+  take(key: string, lookup: Lookup, policy: CachePolicy): Promise<LoaderClaim | undefined> {
     return this.#claim(key, lookup, policy, this.clock.now() + policy.lockTimeout);
   }
 
   /** Like `take`, but makes nobody wait and disturbs no other loader. */
-  async watch(key: string, lookup: Lookup, policy: Policy): Promise<Claim | undefined> {
+  async watch(key: string, lookup: Lookup, policy: CachePolicy): Promise<LoaderClaim | undefined> {
     if (!lookup.lease) return this.#claim(key, lookup, policy, 0);
     const stamps = await this.#stamp(policy);
     const { token } = lookup.lease;
@@ -48,7 +48,7 @@ export class Leases {
   }
 
   /** Stores the value, unless the claim has been lost. */
-  async fulfil(claim: Claim, value: Snapshot, policy: Policy): Promise<boolean> {
+  async fulfil(claim: LoaderClaim, value: Snapshot, policy: CachePolicy): Promise<boolean> {
     const text = this.entries.format(value, policy, claim.stamps);
     const ttl = storeTtl(lifetime(policy));
     let expected = claim.text;
@@ -62,7 +62,7 @@ export class Leases {
   }
 
   /** Frees the key, and leaves what it held before. */
-  async release({ key, text, isOwn, previous }: Claim): Promise<void> {
+  async release({ key, text, isOwn, previous }: LoaderClaim): Promise<void> {
     if (!isOwn) return;
     const ttl = storeTtl((previous?.keepUntil ?? 0) - this.clock.now());
     await this.entries.store.swap(key, text, previous?.text, ttl);
@@ -71,9 +71,9 @@ export class Leases {
   async #claim(
     key: string,
     lookup: Lookup,
-    policy: Policy,
+    policy: CachePolicy,
     until: number,
-  ): Promise<Claim | undefined> {
+  ): Promise<LoaderClaim | undefined> {
     const { store } = this.entries;
     // Damaged bytes may not survive the trip to text and back, so they could never be matched.
     if (lookup.isDamaged) await store.delete([key]);
@@ -92,7 +92,7 @@ export class Leases {
     return won ? { key, token, stamps, text, isOwn: true, previous: lookup.entry } : undefined;
   }
 
-  #stamp(policy: Policy): Promise<Stamp[]> {
+  #stamp(policy: CachePolicy): Promise<Stamp[]> {
     return this.entries.tags.stamp(policy.tags, lifetime(policy) + leaseLifetime(policy));
   }
 }

@@ -3,7 +3,7 @@ import type { Serializer } from '../values/serializer.js';
 import { parseRecord, type StoredRecord } from './record.js';
 
 const MAX_RECORDS = 10_000;
-const MAX_CHARACTERS = 4 * 1024 ** 2;
+const MAX_TOTAL_LENGTH = 4 * 1024 ** 2;
 
 /**
  * Parses what a store returns, unless the key held the very same text last time. The store is
@@ -12,7 +12,7 @@ const MAX_CHARACTERS = 4 * 1024 ** 2;
 export class RecordParser {
   readonly #recent = new LRUCache<string, { text: string; record: StoredRecord }>({
     max: MAX_RECORDS,
-    maxSize: MAX_CHARACTERS,
+    maxSize: MAX_TOTAL_LENGTH,
   });
 
   constructor(private readonly serializer: Serializer) {}

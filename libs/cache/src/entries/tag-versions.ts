@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import type { Clock } from 'nestjs-rookery/core';
 import { CacheUnavailableError } from '../errors.js';
+import { storeTtl } from './cache-policy.js';
 import type { LocalStore } from './local-store.js';
-import { storeTtl } from './policy.js';
 import type { Stamp } from './record.js';
 
 const ATTEMPTS = 8;

@@ -1,6 +1,6 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { addGate, setGivenHeaders, type GivenHeaders, type Send } from '#core';
-import { entityTag, markIfUnchanged } from './page.js';
+import { entityTag, markIfUnchanged } from './cached-page.js';
 
 export interface Captured {
   readonly headers: OutgoingHttpHeaders;

@@ -3,8 +3,8 @@ import type { IncomingMessage } from 'node:http';
 import { targetOf } from '#core';
 
 const FORMAT = 'p1';
-const MAX_REMEMBERED = 1000;
-const MAX_REMEMBERED_LENGTH = 1024;
+const MAX_RECENT_KEYS = 1000;
+const MAX_FACTS_LENGTH = 1024;
 
 /** Names pages. It remembers recent names, since hashing is the dearest part of a hit. */
 export class PageKeys {
@@ -24,8 +24,8 @@ export class PageKeys {
     const varied = vary.map((header) => [header, headers[header]]);
     const parts = [FORMAT, routeId, hosts, path, sortedPairs(query.join('?')), locale, varied];
     const key = createHash('sha256').update(JSON.stringify(parts)).digest('base64url');
-    if (this.#recent.size >= MAX_REMEMBERED) this.#recent.clear();
-    if (facts.length <= MAX_REMEMBERED_LENGTH) this.#recent.set(facts, key);
+    if (this.#recent.size >= MAX_RECENT_KEYS) this.#recent.clear();
+    if (facts.length <= MAX_FACTS_LENGTH) this.#recent.set(facts, key);
     return key;
   }
 }

@@ -2,10 +2,10 @@ import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import type { Clock, HttpExchange, RequestContext } from 'nestjs-rookery/core';
 import { addVary, type EndResponse, type Runtime } from '#core';
 import { INTERNALS, type Cache, type Ttl } from '../cache.js';
+import { createPage, sendPage, type CachedPage } from './cached-page.js';
 import { captureResponse } from './capture-response.js';
 import { isIdentified, type Caller } from './identified.js';
 import { PageKeys } from './page-keys.js';
-import { createPage, sendPage, type Page } from './page.js';
 
 /** How the pages of one route are cached. */
 export interface PageRoute {
@@ -65,7 +65,8 @@ export class PageStore {
     const announced = this.#announcedBy(response.getHeader('vary'));
     const vary = announced.length > 0 ? [...new Set([...route.vary, ...announced])] : route.vary;
     const key = this.#keys.of(request, route.id, this.#context.locale, vary);
-    if (sendPage(peek(key) as Page | undefined, response, route.end, this.#clock)) return true;
+    if (sendPage(peek(key) as CachedPage | undefined, response, route.end, this.#clock))
+      return true;
     response.setHeader('X-Cache', 'MISS');
     const finding = this.#find(exchange, caller, route, { pages, key, vary });
     return finding.then((page) => sendPage(page, response, route.end, this.#clock));
@@ -77,11 +78,11 @@ export class PageStore {
     caller: Caller,
     route: PageRoute,
     { pages, key, vary }: { pages: Cache; key: string; vary: readonly string[] },
-  ): Promise<Page | undefined> {
-    if (request.method === 'HEAD') return pages.get<Page>(key);
+  ): Promise<CachedPage | undefined> {
+    if (request.method === 'HEAD') return pages.get<CachedPage>(key);
 
     return new Promise((resolve, reject) => {
-      const render = async (): Promise<Page | undefined> => {
+      const render = async (): Promise<CachedPage | undefined> => {
         const before = response.getHeaders();
         const capturing = captureResponse(response);
         resolve(undefined);

@@ -62,7 +62,7 @@ export class Exchange implements HttpExchange {
 /** What one request or job shares among all its parts. */
 export class Scope {
   findUser: (() => Promise<string | undefined>) | undefined;
-  slots: Map<object, unknown> | undefined;
+  byKey: Map<object, unknown> | undefined;
 
   constructor(
     readonly requestId: string,

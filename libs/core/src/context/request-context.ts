@@ -98,7 +98,7 @@ export class RequestContext {
   /** What `set` stored under this key in the running request or job. */
   get<T>(key: ContextKey<T>): T | undefined {
     if (key.follows) return followingValue(this.get(VALUES), key.name) as T | undefined;
-    return this.#scope?.slots?.get(key) as T | undefined;
+    return this.#scope?.byKey?.get(key) as T | undefined;
   }
 
   /** Stores a value for the rest of this request or job. Throws outside one. */
@@ -106,7 +106,7 @@ export class RequestContext {
     const scope = this.#scope;
     if (!scope) throw outsideContext(`'${key.name}'`);
     if (key.follows) this.set(VALUES, withFollowingValue(this.get(VALUES), key.name, value));
-    else (scope.slots ??= new Map()).set(key, value);
+    else (scope.byKey ??= new Map()).set(key, value);
   }
 
   /** The values to store beside deferred work, so that `run` can restore them. */
@@ -131,8 +131,8 @@ export class RequestContext {
     const suspended = suspendedUnits(outer);
     const isJob = outer?.isJob;
     const { values: following, trace } = values;
-    if (following) (first.scope.slots ??= new Map()).set(VALUES, following);
-    if (trace) (first.scope.slots ??= new Map()).set(TRACE, trace);
+    if (following) (first.scope.byKey ??= new Map()).set(VALUES, following);
+    if (trace) (first.scope.byKey ??= new Map()).set(TRACE, trace);
     return this.frames.run(
       suspended || isJob ? Object.assign(first, { suspended, isJob }) : first,
       trace ? () => inTrace(trace, work) : work,
@@ -149,8 +149,8 @@ export class RequestContext {
     const frame = this.frames.getStore();
     if (!frame?.scope) throw outsideContext('The user');
     const { requestId, userId, findUser } = frame.scope;
-    const slots = (frame.scope.slots ??= new Map());
-    const scope = Object.assign(new Scope(requestId, http, userId), { findUser, slots });
+    const byKey = (frame.scope.byKey ??= new Map());
+    const scope = Object.assign(new Scope(requestId, http, userId), { findUser, byKey });
     return this.frames.run({ ...frame, scope }, work);
   }
 

@@ -1,7 +1,7 @@
 import type { OptionReader } from '../options/option-reader.js';
 import type { RateLimit } from '../ports/outbox.js';
 
-export const MAX_BATCH = 1000;
+export const MAX_BATCH_SIZE = 1000;
 const MAX_PRIORITY = 1_000_000;
 
 /** What decides a message's turn. */

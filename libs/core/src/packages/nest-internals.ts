@@ -28,17 +28,20 @@ export {
 } from '@nestjs/common/constants.js';
 export { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
 
-type Change = (interceptors: readonly object[]) => object[];
+type InterceptorChange = (interceptors: readonly object[]) => object[];
 
 /** Rewrites what `@UseInterceptors()` has put on a class or a method, which can only append. */
-export function changeInterceptors(holder: object, change: Change): void {
+export function changeInterceptors(holder: object, change: InterceptorChange): void {
   const given = (Reflect.getMetadata(INTERCEPTORS_METADATA, holder) ?? []) as object[];
   const changed = change(given);
   if (changed.length > 0) Reflect.defineMetadata(INTERCEPTORS_METADATA, changed, holder);
 }
 
 /** Rewrites the app's global interceptors, to which Nest only lets one append. */
-export function changeGlobalInterceptors(application: ApplicationConfig, change: Change): void {
+export function changeGlobalInterceptors(
+  application: ApplicationConfig,
+  change: InterceptorChange,
+): void {
   const list = application.getGlobalInterceptors();
   if (application.getGlobalInterceptors() !== list) {
     throw new ChangedPackageError('@nestjs/core', 'its list of global interceptors');

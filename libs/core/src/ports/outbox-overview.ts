@@ -9,7 +9,7 @@ export interface TopicState {
   readonly waitingSince: number | undefined;
 }
 
-export interface MessageSummary {
+export interface OutboxMessageSummary {
   readonly id: string;
   readonly topic: string;
   readonly attempts: number;
@@ -41,9 +41,9 @@ export const RATE_MINUTES = 60;
 /** The port through which the operations page sees the outbox. */
 export abstract class OutboxOverview {
   abstract topics(): Promise<TopicState[]>;
-  abstract running(filter: MessageFilter): Promise<MessageSummary[]>;
+  abstract running(filter: MessageFilter): Promise<OutboxMessageSummary[]>;
   /** The latest first. */
-  abstract deadLetters(filter: MessageFilter): Promise<MessageSummary[]>;
+  abstract deadLetters(filter: MessageFilter): Promise<OutboxMessageSummary[]>;
   /** `isShared` is false on version 1 of the tables, where a process knows only its own rates. */
   abstract rates(): Promise<{ rates: TopicRate[]; isShared: boolean }>;
   /** Counts an attempt that the relay did not make, such as one from a broker. */

@@ -1,6 +1,6 @@
 import { inSpan, type TraceHeaders } from './tracing.js';
 
-interface Attempt {
+interface MessageAttempt {
   readonly system: 'rookery' | 'rabbitmq';
   /** The outbox topic, or the broker's queue. */
   readonly destination: string;
@@ -11,7 +11,7 @@ interface Attempt {
 }
 
 /** Runs one attempt at a message in a span, named by OpenTelemetry's conventions for messaging. */
-export function inMessageSpan<T>(attempt: Attempt, work: () => Promise<T>): Promise<T> {
+export function inMessageSpan<T>(attempt: MessageAttempt, work: () => Promise<T>): Promise<T> {
   return inSpan(
     () => ({
       name: `process ${attempt.destination}`,

@@ -4,8 +4,8 @@ import type { UnitTerms } from './unit-terms.js';
 /** `'uncertain'`: a commit was sent but not confirmed, so the rows may or may not exist. */
 export type Outcome = 'committed' | 'rolled-back' | 'uncertain';
 
-type Hook = (outcome: Outcome) => unknown;
-type Report = (step: string, error: unknown) => void;
+type UnitHook = (outcome: Outcome) => unknown;
+type FailureReporter = (step: string, error: unknown) => void;
 
 /** A transaction, or a savepoint in one, that decides the unit's outcome. */
 export interface Participant {
@@ -33,9 +33,9 @@ export class Unit {
   readonly #state = new Map<object, unknown>();
   readonly #participants: Participant[] = [];
   readonly #merges: (() => unknown)[] = [];
-  readonly #undoHooks: Hook[] = [];
-  readonly #hooks: Hook[] = [];
-  readonly #lateHooks: Hook[] = [];
+  readonly #undoHooks: UnitHook[] = [];
+  readonly #hooks: UnitHook[] = [];
+  readonly #lateHooks: UnitHook[] = [];
   #joined = 0;
   #change: { next: Promise<void>; wake: () => void } | undefined;
   /**
@@ -150,25 +150,25 @@ export class Unit {
   }
 
   /** Runs first after any outcome but a commit, and the latest first. */
-  onUndo(hook: Hook): void {
+  onUndo(hook: UnitHook): void {
     this.assertOpen();
     this.#undoHooks.push(hook);
   }
 
   /** Runs after the outcome is known, outside the unit, before `run` returns. */
-  onEnd(hook: Hook): void {
+  onEnd(hook: UnitHook): void {
     this.assertOpen();
     this.#hooks.push(hook);
   }
 
   /** Runs after every `onEnd` hook, so it finds the cache and the files as the outcome left them. */
-  afterEnd(hook: Hook): void {
+  afterEnd(hook: UnitHook): void {
     this.assertOpen();
     this.#lateHooks.push(hook);
   }
 
   /** Commits unless it has failed, then runs the hooks. Throws what made it fail. */
-  async end(report: Report): Promise<void> {
+  async end(report: FailureReporter): Promise<void> {
     this.#isOpen = false;
     this.#failure = this.failure;
     await this.#endParticipants(report);
@@ -191,7 +191,7 @@ export class Unit {
     this.#change = undefined;
   }
 
-  async #endParticipants(report: Report): Promise<void> {
+  async #endParticipants(report: FailureReporter): Promise<void> {
     let committed = 0;
     for (const participant of this.#participants) {
       if (this.#failure) {

@@ -13,14 +13,14 @@ export interface S3Target extends S3Object {
   readonly Metadata: Record<string, string>;
 }
 
-export interface Stored {
+export interface S3WriteResult {
   readonly VersionId?: string;
 }
 
 /** Makes the one request with which an object comes to exist, under the condition it chooses. */
 export type Commit = (
-  request: (IfNoneMatch: '*' | undefined) => Promise<Stored>,
-) => Promise<Stored>;
+  request: (IfNoneMatch: '*' | undefined) => Promise<S3WriteResult>,
+) => Promise<S3WriteResult>;
 
 /** Sends content in one request, or in parts when it is larger than one part. */
 export async function uploadToS3(
@@ -29,7 +29,7 @@ export async function uploadToS3(
   content: DiskContent,
   { partSize, contentMd5 }: Pick<S3Settings, 'partSize' | 'contentMd5'>,
   commit: Commit,
-): Promise<Stored> {
+): Promise<S3WriteResult> {
   // Bytes, not a stream: the SDK can sign them, and send them again after a failure.
   const bodyOf = (Body: Buffer) => ({
     Body,

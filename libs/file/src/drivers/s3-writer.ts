@@ -4,13 +4,13 @@ import type { S3Bucket } from './s3-bucket.js';
 import { copyInS3 } from './s3-copy.js';
 import { DoubtfulWrites } from './s3-doubtful-writes.js';
 import { rethrow, S3Failure } from './s3-failure.js';
-import { uploadToS3, type Commit, type Stored } from './s3-upload.js';
+import { uploadToS3, type Commit, type S3WriteResult } from './s3-upload.js';
 import { S3Write } from './s3-write.js';
 
 const MAX_COPY_BYTES = 5 * 1024 ** 3;
-const MAX_REMEMBERED = 10_000;
+const MAX_CREATED_KEYS = 10_000;
 
-type Operation = 'uploads' | 'copies';
+type S3WriteKind = 'uploads' | 'copies';
 
 /** Writes objects, and finds out what became of a write whose answer was lost. */
 export class S3Writer {
@@ -18,7 +18,7 @@ export class S3Writer {
   /** The latest new files of a versioned bucket, which a rollback removes by their version. */
   readonly #created = new Map<string, S3Write>();
   /** Those for which the server has refused If-None-Match, as Backblaze B2 does. */
-  readonly #unconditional = new Set<Operation>();
+  readonly #unconditional = new Set<S3WriteKind>();
 
   constructor(
     private readonly bucket: S3Bucket,
@@ -49,13 +49,13 @@ export class S3Writer {
     return this.#doubtful.close();
   }
 
-  #send(write: S3Write, content: DiskContent, isNew: boolean): Promise<Stored> {
+  #send(write: S3Write, content: DiskContent, isNew: boolean): Promise<S3WriteResult> {
     const { client, settings } = this.bucket;
     const object = this.bucket.object(write.path);
     const target = { ...object, ContentType: content.mimeType, Metadata: write.metadata };
     const ifFree = isNew && settings.conditionalWrites;
     const commitOf =
-      (operation: Operation): Commit =>
+      (operation: S3WriteKind): Commit =>
       (request) =>
         (ifFree ? this.#conditionally(operation, request) : request(undefined)).catch(
           (error: unknown) => this.#recover(write, S3Failure.from(error), isNew),
@@ -73,7 +73,10 @@ export class S3Writer {
     );
   }
 
-  async #conditionally(operation: Operation, request: Parameters<Commit>[0]): Promise<Stored> {
+  async #conditionally(
+    operation: S3WriteKind,
+    request: Parameters<Commit>[0],
+  ): Promise<S3WriteResult> {
     if (this.#unconditional.has(operation)) return request(undefined);
     try {
       return await request('*');
@@ -94,7 +97,7 @@ export class S3Writer {
 
   // After a lost answer the SDK asks again, and meets its own object (412) or its own completed
   // upload (NoSuchUpload). A proxy may have done the same, so the object is always looked at.
-  async #recover(write: S3Write, failure: S3Failure, isNew: boolean): Promise<Stored> {
+  async #recover(write: S3Write, failure: S3Failure, isNew: boolean): Promise<S3WriteResult> {
     const deadline = AbortSignal.timeout(this.bucket.settings.timeoutMs);
     const found = await write.find(deadline).catch(() => undefined);
     if (found) return found;
@@ -107,6 +110,6 @@ export class S3Writer {
     if (!write.versionId) return;
     this.#created.set(write.path, write);
     const [oldest = ''] = this.#created.keys();
-    if (this.#created.size > MAX_REMEMBERED) this.#created.delete(oldest);
+    if (this.#created.size > MAX_CREATED_KEYS) this.#created.delete(oldest);
   }
 }

@@ -14,7 +14,7 @@ export const S3_PARAMETERS = [
   'contentMd5',
 ];
 
-interface Credentials {
+interface S3Credentials {
   accessKeyId: string;
   secretAccessKey: string;
   sessionToken?: string;
@@ -28,7 +28,7 @@ export interface S3Settings {
   readonly endpoint: string | undefined;
   readonly forcePathStyle: boolean;
   /** Undefined leaves the search to the SDK. */
-  readonly credentials: Secret<Credentials> | undefined;
+  readonly credentials: Secret<S3Credentials> | undefined;
   readonly timeoutMs: number;
   readonly partSize: number;
   readonly conditionalWrites: boolean;
@@ -81,7 +81,7 @@ export function readS3Settings(
 }
 
 // The SDK reads these too, but only from process.env, which lacks those of .env files.
-function credentialsFrom(environment: Environment): Credentials | undefined {
+function credentialsFrom(environment: Environment): S3Credentials | undefined {
   const accessKeyId = environment.variable('AWS_ACCESS_KEY_ID');
   const secretAccessKey = environment.variable('AWS_SECRET_ACCESS_KEY');
   const sessionToken = environment.variable('AWS_SESSION_TOKEN');

@@ -5,18 +5,18 @@ import { errorCode, errorStack } from '#core';
 import { UNKNOWN_TYPE } from '../content/formats.js';
 import type { ByteRange } from '../drivers/disk-driver.js';
 import { StorageError } from '../errors.js';
+import { FileStorage } from '../file-storage.js';
 import { DEFAULT_DISK, Disks } from '../storage/disks.js';
 import { typeOfPath } from '../storage/file-content.js';
-import { FileStorage } from '../file-storage.js';
 import type { StoredFile } from '../storage/storage.types.js';
 import { contentDisposition, isPassive, SANDBOX } from './file-headers.js';
 import type { FileResponse } from './file-response.js';
 import { withdrawRangesIfEncoded, withNoTransform } from './keep-ranges.js';
 import { openBody } from './open-body.js';
-import { selectAnswer, type Answer } from './select-answer.js';
+import { selectAnswer, type FileAnswer } from './select-answer.js';
 
 /** The platform's view of a response's headers, which on Fastify has more than the raw one. */
-export interface ResponseHeaders {
+export interface PlatformHeaders {
   get(name: string): unknown;
   set(name: string, value: string): void;
 }
@@ -35,13 +35,13 @@ export class FileSender {
   async prepare(
     wanted: FileResponse,
     response: ServerResponse,
-    headers: ResponseHeaders,
+    headers: PlatformHeaders,
     status: number,
   ): Promise<{ status: number; body?: StreamableFile }> {
     const { disk = DEFAULT_DISK, cacheControl } = wanted.settings;
     const file = await this.storage.disk(disk).stat(wanted.path);
     const { method, headers: asked } = response.req;
-    const answer: Answer =
+    const answer: FileAnswer =
       status === 200 && (method === 'GET' || method === 'HEAD')
         ? selectAnswer(method, asked, file)
         : { status: 200 };
@@ -86,7 +86,7 @@ export class FileSender {
   }
 
   /** Settles the type, and keeps a file of that type from running anything. */
-  #protect(wanted: FileResponse, file: StoredFile, headers: ResponseHeaders): string {
+  #protect(wanted: FileResponse, file: StoredFile, headers: PlatformHeaders): string {
     const preset = headers.get('Content-Type');
     if (typeof preset === 'string' && wanted.settings.type) {
       headers.set('Content-Type', wanted.settings.type);

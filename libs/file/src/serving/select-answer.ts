@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { ByteRange, DiskEntry } from '../drivers/disk-driver.js';
 
-export type Answer =
+export type FileAnswer =
   | { readonly status: 200 | 304 | 412 | 416; readonly range?: undefined }
   | { readonly status: 206; readonly range: ByteRange };
 
@@ -10,7 +10,7 @@ export function selectAnswer(
   method: 'GET' | 'HEAD',
   headers: IncomingHttpHeaders,
   file: DiskEntry,
-): Answer {
+): FileAnswer {
   const etag = `"${file.etag}"`;
   const modified = Math.floor(file.modifiedAt.getTime() / 1000) * 1000;
   const { 'if-match': match, 'if-none-match': noneMatch, 'if-range': ifRange, range } = headers;
@@ -33,7 +33,7 @@ function listsTag(header: string, tags: readonly string[]): boolean {
 }
 
 // Several ranges, or a header that makes no sense, get the whole file, as the RFC allows.
-function selectRange(header: string, size: number): Answer {
+function selectRange(header: string, size: number): FileAnswer {
   const [, first, last] = /^bytes=(\d*)-(\d*)$/i.exec(header) ?? [];
   if (size === 0 || (!first && !last) || (first && last && Number(first) > Number(last))) {
     return { status: 200 };

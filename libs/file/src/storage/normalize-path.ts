@@ -3,7 +3,7 @@ import { InvalidPathError } from '../errors.js';
 
 /** S3 allows 1,024 bytes; the rest is room for a disk's prefix. */
 export const MAX_PATH_BYTES = 900;
-const MAX_PART_BYTES = 255;
+const MAX_SEGMENT_BYTES = 255;
 
 /** A folder as drivers take it: relative, with single `/` between its parts; `''` is the root. */
 export function normalizeDirectory(path: string): string {
@@ -18,8 +18,8 @@ export function normalizeDirectory(path: string): string {
   const parts = path.split(/[/\\]/).filter((part) => part !== '' && part !== '.');
   for (const part of parts) {
     if (/^[. ]+$/.test(part)) refuse('a part of it is only dots, which could lead out of the disk');
-    if (Buffer.byteLength(part) > MAX_PART_BYTES) {
-      refuse(`a part of it is longer than ${MAX_PART_BYTES} bytes`);
+    if (Buffer.byteLength(part) > MAX_SEGMENT_BYTES) {
+      refuse(`a part of it is longer than ${MAX_SEGMENT_BYTES} bytes`);
     }
   }
   const first = parts[0]?.toLowerCase() ?? '';

@@ -6,7 +6,7 @@ import type { Disk } from './disk.js';
 
 const logger = new Logger('FileStorage');
 
-interface Change {
+interface PendingChange {
   /** The unit wrote the file. With an entry, others may be overwriting this very path. */
   created?: true | DiskEntry;
   /** The file as it was when the unit deleted it. */
@@ -20,7 +20,7 @@ interface Change {
  * touched only after the commit, so a crash at any point leaves no row without its file.
  */
 export class PendingChanges {
-  readonly #changes = new Map<string, Change>();
+  readonly #changes = new Map<string, PendingChange>();
   readonly #superseded: string[] = [];
   readonly #running = new Set<Promise<unknown>>();
 
@@ -83,7 +83,7 @@ export class PendingChanges {
     this.#change(path, { deleted });
   }
 
-  #change(path: string, change: Change): void {
+  #change(path: string, change: PendingChange): void {
     this.#changes.set(path, { ...this.#changes.get(path), ...change });
   }
 
@@ -117,7 +117,7 @@ export class PendingChanges {
     for (const path of this.#superseded) await this.#attempt(() => this.disk.discard(path));
   }
 
-  async #commit(path: string, { deleted, replacement }: Change): Promise<void> {
+  async #commit(path: string, { deleted, replacement }: PendingChange): Promise<void> {
     if (deleted && (await this.#isUnchanged(deleted))) await this.disk.delete(path);
     if (!replacement) return;
     const content = this.disk.contentOf(replacement, replacement.mimeType, true);
@@ -127,14 +127,14 @@ export class PendingChanges {
     await this.disk.discard(replacement.path);
   }
 
-  async #rollBack(path: string, { created, replacement }: Change): Promise<void> {
+  async #rollBack(path: string, { created, replacement }: PendingChange): Promise<void> {
     const isOwn = created === true || (created && (await this.#isUnchanged(created)));
     if (isOwn) await this.disk.discard(path);
     if (replacement) await this.disk.discard(replacement.path);
   }
 
   // The rows may or may not exist, so every file that either answer needs must stay.
-  #keep(path: string, { replacement }: Change): void {
+  #keep(path: string, { replacement }: PendingChange): void {
     const other = replacement ? `, and its new content at '${replacement.path}'` : '';
     logger.warn(`A commit was not confirmed, so disk '${this.disk.name}' keeps '${path}'${other}.`);
   }

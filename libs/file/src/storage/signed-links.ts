@@ -12,10 +12,10 @@ import type { SignedUrlOptions } from './storage.types.js';
 
 const VERSION = 'v1';
 /** The longest that S3 allows. Other disks keep to it, so that moving to S3 breaks nothing. */
-const MAX_LIFE_MS = 7 * 86_400_000;
+const MAX_LIFETIME_MS = 7 * 86_400_000;
 
 /** What a link lets its holder fetch. */
-export interface Grant {
+export interface LinkGrant {
   readonly disk: string;
   readonly path: string;
   readonly expiresAt: number;
@@ -49,7 +49,7 @@ export class SignedLinks {
   async create(disk: Disk, path: string, options: SignedUrlOptions): Promise<string> {
     const { expiresIn = '15m', download = false } = options;
     const lifeMs = parseDuration(expiresIn);
-    if (lifeMs < 1000 || lifeMs > MAX_LIFE_MS) {
+    if (lifeMs < 1000 || lifeMs > MAX_LIFETIME_MS) {
       throw new FileUsageError(`expiresIn must be from '1s' to '7d', but is '${expiresIn}'.`);
     }
     const now = this.#runtime.clock.now();
@@ -66,16 +66,16 @@ export class SignedLinks {
     if (own !== undefined) return own;
 
     const saveAs = download === false ? undefined : name;
-    const grant: Grant = { disk: disk.name, path, expiresAt: now + lifeMs, saveAs };
+    const grant: LinkGrant = { disk: disk.name, path, expiresAt: now + lifeMs, saveAs };
     const signed = `${VERSION}.${Buffer.from(JSON.stringify(grant)).toString('base64url')}`;
     return `${this.#baseUrl}${this.route}?token=${signed}.${this.#sign(signed)}`;
   }
 
   /** Throws `InvalidLinkError` unless the token is ours and still good. */
-  verify(token: string): Grant {
+  verify(token: string): LinkGrant {
     const [version, payload = '', signature = '', ...rest] = token.split('.');
     if (version === VERSION && rest.length === 0 && this.#isOurs(payload, signature)) {
-      const grant = JSON.parse(Buffer.from(payload, 'base64url').toString()) as Grant;
+      const grant = JSON.parse(Buffer.from(payload, 'base64url').toString()) as LinkGrant;
       if (this.#runtime.clock.now() < grant.expiresAt) return grant;
     }
     throw new InvalidLinkError();

@@ -26,13 +26,13 @@ export function buildFields(entries: readonly (readonly [string, string])[]): Fo
 }
 
 /** False when the name asks for another shape than an earlier one did. */
-function insert(container: Container, keys: string[], text: string, longest: number): boolean {
+function insert(container: Container, keys: string[], text: string, maxItems: number): boolean {
   const [given = '', ...rest] = keys;
   let key: string | number = given;
   if (Array.isArray(container)) {
     key = given === '' ? container.length : Number(given);
     // No list can have more items than the form has fields; a huge index would stall a validator.
-    if (key >= longest) return false;
+    if (key >= maxItems) return false;
   }
   const held = (Object.hasOwn(container, key) ? Reflect.get(container, key) : undefined) as
     FormValue | undefined;
@@ -44,5 +44,5 @@ function insert(container: Container, keys: string[], text: string, longest: num
   const wantsList = /^\d*$/.test(next);
   const child = held ?? (wantsList ? [] : {});
   if (typeof child === 'string' || Array.isArray(child) !== wantsList) return false;
-  return Reflect.set(container, key, child) && insert(child, rest, text, longest);
+  return Reflect.set(container, key, child) && insert(child, rest, text, maxItems);
 }

@@ -1,6 +1,6 @@
-import type { Call } from './call.js';
 import { IntegrationAbortedError } from '../errors.js';
 import type { CallLimits } from '../request/limits.js';
+import type { OutboundCall } from './outbound-call.js';
 import { SignalWatcher } from './signal-watcher.js';
 
 /** Below the 30 seconds that a step of the shutdown is given. */
@@ -8,17 +8,17 @@ const MAX_DRAIN_MS = 25_000;
 
 /** The calls under way, so that closing can wait for them. */
 export class OpenCalls {
-  readonly #calls = new Set<Call>();
+  readonly #calls = new Set<OutboundCall>();
   readonly #signals = new SignalWatcher();
   #onEmpty: (() => void) | undefined;
 
-  start(call: Call, { timeoutMs, signal }: CallLimits): void {
+  start(call: OutboundCall, { timeoutMs, signal }: CallLimits): void {
     this.#calls.add(call);
     call.start(timeoutMs, signal);
     if (signal) this.#signals.watch(signal, call);
   }
 
-  end(call: Call): void {
+  end(call: OutboundCall): void {
     call.end();
     if (call.signal) this.#signals.forget(call.signal, call);
     this.#calls.delete(call);

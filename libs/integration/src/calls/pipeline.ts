@@ -1,7 +1,6 @@
 import { Readable } from 'node:stream';
 import { isThenable, type Runtime } from '#core';
 import { publishFailure, publishResponse } from '../diagnostics.js';
-import { Call } from './call.js';
 import type { HttpTransport, TransportChannel } from '../drivers/http-transport.js';
 import {
   IntegrationAbortedError,
@@ -10,9 +9,9 @@ import {
   IntegrationTimeoutError,
 } from '../errors.js';
 import { HttpClient, type CallRequest } from '../http-client.js';
-import { OpenCalls } from './open-calls.js';
-import { CircuitBreaker, type Verdict } from '../policy/circuit-breaker.js';
-import { Credentials } from '../policy/credentials.js';
+import type { IntegrationSettings } from '../integration.settings.js';
+import { CircuitBreaker, type BreakerVerdict } from '../policy/circuit-breaker.js';
+import { CredentialCache } from '../policy/credential-cache.js';
 import { encodeBody } from '../request/body.js';
 import { buildRequest } from '../request/build-request.js';
 import { readLimits } from '../request/limits.js';
@@ -21,21 +20,22 @@ import { isStream, Upload } from '../request/upload.js';
 import { decodeWhole, decodingStream, takeCodings } from '../response/decode-body.js';
 import { IntegrationResponse } from '../response/integration-response.js';
 import { StreamedResponse } from '../response/streamed-response.js';
-import { Sender } from './sender.js';
-import type { Settings } from '../integration.settings.js';
+import { OpenCalls } from './open-calls.js';
+import { OutboundCall } from './outbound-call.js';
+import { RequestSender } from './request-sender.js';
 
 /** Takes each call of one integration from its options to its response. */
 export class Pipeline {
   readonly client: HttpClient;
   readonly breaker: CircuitBreaker | undefined;
   readonly #channel: TransportChannel;
-  readonly #sender: Sender;
-  readonly #credentials: Credentials | undefined;
+  readonly #sender: RequestSender;
+  readonly #credentials: CredentialCache | undefined;
   readonly #open = new OpenCalls();
   #closing: Promise<void> | undefined;
 
   constructor(
-    private readonly settings: Settings,
+    private readonly settings: IntegrationSettings,
     transport: HttpTransport,
     private readonly runtime: Runtime,
   ) {
@@ -45,8 +45,9 @@ export class Pipeline {
     this.client = client(false);
     this.breaker = breaker && new CircuitBreaker(breaker, runtime.clock);
     this.#channel = transport.open(target);
-    this.#sender = new Sender(settings, this.#channel, runtime);
-    if (auth) this.#credentials = new Credentials({ auth, timeoutMs, http: client(true) }, runtime);
+    this.#sender = new RequestSender(settings, this.#channel, runtime);
+    if (auth)
+      this.#credentials = new CredentialCache({ auth, timeoutMs, http: client(true) }, runtime);
   }
 
   close(): Promise<void> {
@@ -61,7 +62,7 @@ export class Pipeline {
   ): Promise<IntegrationResponse | StreamedResponse> {
     const { settings } = this;
     const { method, path, options, streamed } = given;
-    const call = new Call(settings.target.integration, method, describePath(path));
+    const call = new OutboundCall(settings.target.integration, method, describePath(path));
     // A token is fetched on behalf of a call that has been let in already.
     const breaker = forToken ? undefined : this.breaker;
     let period: number | undefined;
@@ -131,7 +132,7 @@ export class Pipeline {
   }
 }
 
-function verdictOn(error: unknown, call: Call): Verdict {
+function verdictOn(error: unknown, call: OutboundCall): BreakerVerdict {
   if (error instanceof IntegrationConnectionError) return 'fails';
   return error instanceof IntegrationTimeoutError && call.attempts > 0 ? 'fails' : 'unknown';
 }

@@ -1,11 +1,11 @@
-import type { Call } from './call.js';
 import { IntegrationAbortedError } from '../errors.js';
+import type { OutboundCall } from './outbound-call.js';
 
 /** Aborts calls by their signals, with one listener a signal: Node warns of more than ten. */
 export class SignalWatcher {
-  readonly #calls = new Map<AbortSignal, Set<Call>>();
+  readonly #calls = new Map<AbortSignal, Set<OutboundCall>>();
 
-  watch(signal: AbortSignal, call: Call): void {
+  watch(signal: AbortSignal, call: OutboundCall): void {
     const calls = this.#calls.get(signal);
     if (signal.aborted) abort(call, signal);
     else if (calls) calls.add(call);
@@ -15,7 +15,7 @@ export class SignalWatcher {
     }
   }
 
-  forget(signal: AbortSignal, call: Call): void {
+  forget(signal: AbortSignal, call: OutboundCall): void {
     const calls = this.#calls.get(signal);
     if (!calls?.delete(call) || calls.size > 0) return;
     this.#calls.delete(signal);
@@ -28,6 +28,6 @@ export class SignalWatcher {
   };
 }
 
-function abort(call: Call, signal: AbortSignal): void {
+function abort(call: OutboundCall, signal: AbortSignal): void {
   call.cancel(new IntegrationAbortedError(call, 'its signal fired', signal.reason));
 }

@@ -2,7 +2,7 @@ import type { Clock } from 'nestjs-rookery/core';
 import { CircuitOpenError, type CallFacts } from '../errors.js';
 
 /** What a call shows of the provider. One that never got as far as asking shows nothing. */
-export type Verdict = 'works' | 'fails' | 'unknown';
+export type BreakerVerdict = 'works' | 'fails' | 'unknown';
 
 const WAIT_FOR_TRIAL_MS = 1000;
 
@@ -33,7 +33,7 @@ export class CircuitBreaker {
     return this.#period;
   }
 
-  record(period: number, verdict: Verdict): void {
+  record(period: number, verdict: BreakerVerdict): void {
     if (period !== this.#period) return;
     const wasTrial = this.#onTrial;
     this.#onTrial = false;

@@ -1,4 +1,4 @@
-import type { Call } from '../calls/call.js';
+import type { OutboundCall } from '../calls/outbound-call.js';
 import { IntegrationBusyError } from '../errors.js';
 
 /** Lets so many requests run at once, and a bounded number wait in their order. */
@@ -12,7 +12,7 @@ export class ConcurrencyCap {
   ) {}
 
   /** Takes a place, which must be released. Returns a promise only when the call has to wait. */
-  acquire(call: Call): Promise<void> | undefined {
+  acquire(call: OutboundCall): Promise<void> | undefined {
     if (this.#running < this.maxRunning) {
       this.#running++;
       return undefined;

@@ -1,5 +1,5 @@
 import type { TransportRequest } from '../drivers/http-transport.js';
-import type { Settings } from '../integration.settings.js';
+import type { IntegrationSettings } from '../integration.settings.js';
 import type { EncodedBody } from './body.js';
 import { addHeaders, headerValue } from './headers.js';
 import type { Refuse, IntegrationRequestOptions } from './request.options.js';
@@ -17,7 +17,7 @@ export interface RequestParts {
 
 /** The request as it is sent, except for the integration's credentials. */
 export function buildRequest(
-  settings: Settings,
+  settings: IntegrationSettings,
   { method, path, options, body, requestId }: RequestParts,
   refuse: Refuse,
 ): TransportRequest {

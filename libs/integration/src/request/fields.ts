@@ -4,11 +4,11 @@ import type { Refuse } from './request.options.js';
 
 const MAX_DEPTH = 16;
 
-export type Field = [name: string, value: string | Blob];
+export type FormField = [name: string, value: string | Blob];
 
 /** Lists fields by name: a list repeats its name, an object gives `name[key]`, null is skipped. */
-export function flattenFields(fields: unknown, refuse: Refuse, withFiles = false): Field[] {
-  const flat: Field[] = [];
+export function flattenFields(fields: unknown, refuse: Refuse, withFiles = false): FormField[] {
+  const flat: FormField[] = [];
   const add = (name: string, value: unknown, depth: number): void => {
     if (value === undefined || value === null) return;
     const single = singleValue(value);
@@ -38,7 +38,7 @@ export function encodeComponent(text: string): string {
 }
 
 /** `a=1&b=2`, from fields without files. */
-export function encodeFields(fields: readonly Field[]): string {
+export function encodeFields(fields: readonly FormField[]): string {
   return fields
     .map(([name, value]) => `${encodeComponent(name)}=${encodeComponent(value as string)}`)
     .join('&');

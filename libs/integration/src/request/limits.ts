@@ -1,5 +1,5 @@
 import { DURATION_HINT, showValue, SIZE_HINT, tryParseDuration, tryParseSize } from '#core';
-import type { Settings } from '../integration.settings.js';
+import type { IntegrationSettings } from '../integration.settings.js';
 import type { Refuse, IntegrationRequestOptions } from './request.options.js';
 
 const KNOWN = new Set<string>([
@@ -26,7 +26,7 @@ export interface CallLimits {
 
 /** One call's limits over the integration's. A misspelt option is refused, not ignored. */
 export function readLimits(
-  settings: Settings,
+  settings: IntegrationSettings,
   options: IntegrationRequestOptions,
   streamed: boolean,
   refuse: Refuse,

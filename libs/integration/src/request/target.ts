@@ -1,5 +1,5 @@
 import { Secret } from 'nestjs-rookery/core';
-import type { Settings } from '../integration.settings.js';
+import type { IntegrationSettings } from '../integration.settings.js';
 import { encodeComponent, encodeFields, flattenFields } from './fields.js';
 import type { Refuse, IntegrationRequestOptions } from './request.options.js';
 
@@ -14,7 +14,7 @@ const DISGUISED_DOT_SEGMENT = /(?:^|\/|%2f|%5c)(?:\.|%2e){1,2}(?:$|[/;]|%2f|%5c)
 
 /** The path and query to send, which always lie below the base URL. */
 export function buildTarget(
-  settings: Settings,
+  settings: IntegrationSettings,
   given: string,
   { params, query }: IntegrationRequestOptions,
   refuse: Refuse,
@@ -41,7 +41,12 @@ export function describePath(given: unknown): string {
   return path.replace(/\p{Cc}/gu, encodeComponent) || '/';
 }
 
-function resolve(settings: Settings, given: string, params: object, refuse: Refuse): string {
+function resolve(
+  settings: IntegrationSettings,
+  given: string,
+  params: object,
+  refuse: Refuse,
+): string {
   if (ABSOLUTE.test(given)) {
     refuse("the path must be relative to baseUrl, such as '/charges'. Use one integration a host.");
   }

@@ -2,7 +2,7 @@ import { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import { types } from 'node:util';
 import { errorMessage } from '#core';
-import type { Call } from '../calls/call.js';
+import type { OutboundCall } from '../calls/outbound-call.js';
 import { InvalidRequestError } from '../errors.js';
 
 /**
@@ -12,9 +12,9 @@ import { InvalidRequestError } from '../errors.js';
 export class Upload extends Readable {
   readonly #source: Readable;
   readonly #chunks: AsyncIterator<unknown>;
-  readonly #call: Call;
+  readonly #call: OutboundCall;
 
-  constructor(body: AsyncIterable<unknown>, call: Call) {
+  constructor(body: AsyncIterable<unknown>, call: OutboundCall) {
     super();
     this.#call = call;
     this.#source = body instanceof Readable ? body : Readable.from(body);

@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { checkSchema, showValue, summarizeIssues } from '#core';
-import type { Call } from '../calls/call.js';
+import type { OutboundCall } from '../calls/outbound-call.js';
 import type { ResponseHeaders } from '../drivers/http-transport.js';
 import { InvalidResponseError } from '../errors.js';
 import { declaredCharset, decodeCharset } from './charset.js';
@@ -8,11 +8,11 @@ import { IntegrationResponseHead } from './response-head.js';
 
 /** A response that has arrived whole. Its body can be read any number of times. */
 export class IntegrationResponse extends IntegrationResponseHead {
-  readonly #call: Call;
+  readonly #call: OutboundCall;
   readonly #bytes: Buffer;
 
   /** @internal */
-  constructor(call: Call, statusCode: number, headers: ResponseHeaders, bytes: Buffer) {
+  constructor(call: OutboundCall, statusCode: number, headers: ResponseHeaders, bytes: Buffer) {
     super(call, statusCode, headers);
     this.#call = call;
     this.#bytes = bytes;

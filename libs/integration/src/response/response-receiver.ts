@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { errorCode } from '#core';
-import type { Call } from '../calls/call.js';
+import type { OutboundCall } from '../calls/outbound-call.js';
 import type {
   ResponseHeaders,
   TransportControl,
@@ -18,7 +18,7 @@ export interface RawResponse {
 }
 
 export interface ReceiverPlan {
-  readonly call: Call;
+  readonly call: OutboundCall;
   readonly streamed: boolean;
   readonly maxResponseSize: number;
   readonly expectsBody: boolean;

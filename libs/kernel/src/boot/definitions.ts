@@ -18,7 +18,7 @@ export interface DefinitionOptions {
   inject?: FactoryProvider['inject'];
 }
 
-type Definition = FactoryProvider | ExistingProvider;
+type ProviderDefinition = FactoryProvider | ExistingProvider;
 
 interface KernelFacts {
   readonly environment: string;
@@ -30,7 +30,7 @@ const RESERVED: readonly unknown[] = ['kernel', 'kernel.environment', 'kernel.de
 
 /** The providers that are added to a kernel in code. The last word on an id stands. */
 export class Definitions {
-  readonly #definitions = new Map<InjectionToken, Definition>();
+  readonly #definitions = new Map<InjectionToken, ProviderDefinition>();
   /** The kernel's class and those that it extends, which are reserved like its three names. */
   readonly #classes: InjectionToken[];
 
@@ -57,7 +57,7 @@ export class Definitions {
     this.#definitions.set(id, { provide: id, useFactory: factory, inject, scope });
   }
 
-  providers(): (Definition | ValueProvider)[] {
+  providers(): (ProviderDefinition | ValueProvider)[] {
     const { kernel } = this;
     const defined = [...this.#definitions.values()].map((definition) => {
       const target = this.#target(definition);
@@ -75,10 +75,10 @@ export class Definitions {
   }
 
   // An alias always points at what was defined after it, so the chain ends.
-  #target(definition: Definition): FactoryProvider {
+  #target(definition: ProviderDefinition): FactoryProvider {
     if ('useFactory' in definition) return definition;
     const id = definition.useExisting as InjectionToken;
-    return this.#target(this.#definitions.get(id) as Definition);
+    return this.#target(this.#definitions.get(id) as ProviderDefinition);
   }
 
   #check(id: InjectionToken): void {

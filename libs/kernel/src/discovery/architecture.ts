@@ -18,7 +18,7 @@ export interface KernelArchitecture {
 /** The kinds of folder in which classes are discovered. */
 export const KINDS = ['controllers', 'useCases', 'commands'] as const;
 
-export type Kind = (typeof KINDS)[number];
+export type ClassFolderKind = (typeof KINDS)[number];
 
 const ALL_KINDS = [...KINDS, 'storage', 'translations', 'templates'] as const;
 

@@ -2,11 +2,11 @@ import { join } from 'node:path';
 import type { Type } from '@nestjs/common';
 import { CONTROLLER_WATERMARK } from '#core';
 import type { DiscoverySettings } from '../kernel.settings.js';
-import { KINDS, type Kind } from './architecture.js';
+import { KINDS, type ClassFolderKind } from './architecture.js';
 import { importFile } from './import-file.js';
 import { sourceFiles } from './source-files.js';
 
-const IS_MARK_OF: Record<Kind, (key: unknown) => boolean> = {
+const IS_MARK_OF: Record<ClassFolderKind, (key: unknown) => boolean> = {
   controllers: (key) => key === CONTROLLER_WATERMARK,
   // From the global registry, since importing them would load their libraries into every app.
   useCases: (key) => key === Symbol.for('rookery.use-case'),

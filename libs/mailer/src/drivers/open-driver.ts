@@ -1,19 +1,19 @@
 import { Logger } from '@nestjs/common';
 import type { Runtime } from '#core';
 import { MailerError } from '../errors.js';
-import type { Destination } from '../routing/destination.js';
+import type { MailDestination } from '../routing/destination.js';
 import { DEFAULT_TRANSPORT } from '../routing/routes.js';
-import type { MailDriver, MailTransport, MailTransportResult } from './transport.js';
 import { FolderDriver } from './folder.driver.js';
 import { MemoryDriver } from './memory.driver.js';
 import { NodemailerDriver } from './nodemailer/nodemailer.driver.js';
 import { SmtpPool } from './smtp/smtp-pool.js';
+import type { MailDriver, MailTransport, MailTransportResult } from './transport.js';
 import { withTimeout } from './with-timeout.js';
 
 /** Nothing connects until the first mail or health check. */
 export function openDriver(
   name: string,
-  destination: Destination,
+  destination: MailDestination,
   timeoutMs: number,
   runtime: Runtime,
 ): MailDriver {

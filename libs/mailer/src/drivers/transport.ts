@@ -1,5 +1,5 @@
-import type { Mailbox } from '../mailbox/mailbox.js';
 import type { MailRefusal } from '../errors.js';
+import type { Mailbox } from '../mailbox/mailbox.js';
 import type { Mail } from '../message/mail.js';
 
 /** One attempt to deliver one mail. */

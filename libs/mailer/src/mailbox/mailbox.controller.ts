@@ -15,7 +15,7 @@ import { Mailbox, type StoredMail } from './mailbox.js';
 const HTML = 'text/html; charset=utf-8';
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'self'";
 
-interface Answer {
+interface MailboxAnswer {
   readonly headers: Readonly<Record<string, string>>;
   readonly body: string | Buffer;
 }
@@ -54,7 +54,7 @@ export function mailboxController(path: unknown): Type {
   return MailboxPageController;
 }
 
-async function answer(mailbox: Mailbox, query: URLSearchParams): Promise<Answer> {
+async function answer(mailbox: Mailbox, query: URLSearchParams): Promise<MailboxAnswer> {
   const [id, part] = [query.get('id'), query.get('part')];
   const mail = id === null ? undefined : await mailbox.get(id);
   if (id !== null && !mail) throw new NotFoundException('There is no such mail.');
@@ -66,7 +66,7 @@ async function answer(mailbox: Mailbox, query: URLSearchParams): Promise<Answer>
   };
 }
 
-function partOf(mail: StoredMail, part: string): Answer {
+function partOf(mail: StoredMail, part: string): MailboxAnswer {
   if (part === 'html') {
     // As a header too, for the part that is opened outside its frame.
     const policy = `${POLICY}; img-src data: http: https:; sandbox ${SANDBOX}`;

@@ -21,7 +21,7 @@ export interface MailSendResult {
   readonly refusals: MailRefusal[];
 }
 
-interface Delivery {
+interface SendTerms {
   readonly transport?: string;
   /** Default: all of the mail's. */
   readonly recipients?: readonly string[];
@@ -41,14 +41,14 @@ export class Courier {
   ) {}
 
   /** Rejects only when nobody got the mail, so that a caller who tries again sends no duplicate. */
-  deliver(mail: Mail, delivery: Delivery): Promise<MailSendResult> {
+  deliver(mail: Mail, delivery: SendTerms): Promise<MailSendResult> {
     return inSpan(
       () => ({ name: 'send mail', kind: 'CLIENT', attributes: { 'rookery.mail.id': mail.id } }),
       () => this.#deliver(mail, delivery),
     );
   }
 
-  async #deliver(mail: Mail, delivery: Delivery): Promise<MailSendResult> {
+  async #deliver(mail: Mail, delivery: SendTerms): Promise<MailSendResult> {
     const { recipients = recipientsOf(mail), maxRetries = this.settings.maxRetries } = delivery;
     const raw = await signMail(await encodeMail(mail), this.settings.dkim);
     const failed = new Map<string, MailRefusal>();

@@ -9,17 +9,17 @@ import {
   type SmtpSettings,
   type Variables,
 } from '../drivers/smtp/smtp.settings.js';
-import type { MailTransportOptions } from '../mailer.options.js';
 import type { MailTransport, NodemailerTransport } from '../drivers/transport.js';
+import type { MailTransportOptions } from '../mailer.options.js';
 
-export type Destination =
+export type MailDestination =
   | { readonly kind: 'smtp'; readonly smtp: SmtpSettings }
   | { readonly kind: 'folder'; readonly directory: string }
   | { readonly kind: 'custom'; readonly transport: MailTransport }
   | { readonly kind: 'nodemailer'; readonly transport: NodemailerTransport }
   | { readonly kind: 'memory' | 'unset' };
 
-type Options = OptionReader<MailTransportOptions>;
+type TransportReader = OptionReader<MailTransportOptions>;
 
 // In nodemailer, an option of this name holds the server's settings or its URL.
 const TRANSPORT_HINT =
@@ -27,10 +27,10 @@ const TRANSPORT_HINT =
 
 /** Where mail goes: by the options, else by the variables, else by the environment's name. */
 export function readDestination(
-  read: Options,
+  read: TransportReader,
   variables: Variables,
   environment: Environment,
-): Destination {
+): MailDestination {
   const transport = read.parse('transport', TRANSPORT_HINT, asTransport);
   const url = read.secret('url');
   const host = read.string('host');
@@ -53,7 +53,7 @@ export function readDestination(
   return { kind: environment.isTesting ? 'memory' : 'unset' };
 }
 
-function asTransport(value: unknown): Destination | undefined {
+function asTransport(value: unknown): MailDestination | undefined {
   if (typeof value === 'function') return { kind: 'custom', transport: value as MailTransport };
   const { sendMail, send } = (value ?? {}) as Record<string, unknown>;
   if (typeof (sendMail ?? send) !== 'function') return undefined;
@@ -61,10 +61,10 @@ function asTransport(value: unknown): Destination | undefined {
 }
 
 function fromUrl<Holder extends object>(
-  read: Options,
+  read: TransportReader,
   holder: OptionReader<Holder>,
   key: keyof Holder & string,
-): Destination {
+): MailDestination {
   const url = holder.url(key, ['smtp:', 'smtps:', 'file:', 'memory:']) as URL;
   if (url.protocol === 'memory:') return { kind: 'memory' };
   if (url.protocol !== 'file:') {

@@ -2,7 +2,7 @@ import type { Environment } from 'nestjs-rookery/core';
 import { OptionReader, showValue } from '#core';
 import type { Variables } from '../drivers/smtp/smtp.settings.js';
 import type { MailerOptions, MailTransportOptions } from '../mailer.options.js';
-import { readDestination, type Destination } from './destination.js';
+import { readDestination, type MailDestination } from './destination.js';
 
 export const DEFAULT_TRANSPORT = 'default';
 
@@ -22,8 +22,8 @@ export const TRANSPORT_OPTIONS = [
   'failover',
 ] as const;
 
-export interface Route {
-  readonly destination: Destination;
+export interface MailRoute {
+  readonly destination: MailDestination;
   readonly failover: readonly string[];
 }
 
@@ -32,14 +32,14 @@ export function readRoutes(
   read: OptionReader<MailerOptions>,
   variables: Variables,
   environment: Environment,
-): Map<string, Route> {
+): Map<string, MailRoute> {
   const named = read.child('transports');
   const names = [DEFAULT_TRANSPORT, ...named.keys()];
   const readRoute = (
     own: string,
     options: OptionReader<MailTransportOptions>,
     from: Variables,
-  ): Route => {
+  ): MailRoute => {
     const failover = options.strings('failover') ?? [];
     const wrong = failover.find((name) => name === own || !names.includes(name));
     if (wrong !== undefined) {

@@ -1,6 +1,7 @@
 import { Logger } from '@nestjs/common';
 import { errorMessage, showValue, type Runtime } from '#core';
 import { openDriver } from '../drivers/open-driver.js';
+import type { MailDriver, MailEnvelope, MailTransportResult } from '../drivers/transport.js';
 import {
   MailAuthenticationError,
   MailerError,
@@ -10,12 +11,11 @@ import {
 } from '../errors.js';
 import { joinMailboxes, type Mailbox } from '../mailbox/mailbox.js';
 import type { MailerSettings } from '../mailer.settings.js';
-import type { MailDriver, MailEnvelope, MailTransportResult } from '../drivers/transport.js';
 import { DEFAULT_TRANSPORT } from './routes.js';
 
-type Outcome = readonly MailRefusal[] | MailerError;
+type SendResult = readonly MailRefusal[] | MailerError;
 
-interface Link {
+interface TransportState {
   readonly name: string;
   readonly driver: MailDriver;
   restsUntil: number;
@@ -30,8 +30,8 @@ const REST_MS = 30_000;
 export class Transports {
   readonly mailbox: Mailbox;
   readonly #logger = new Logger('Mailer');
-  readonly #links = new Map<string, Link>();
-  readonly #chains = new Map<string, readonly Link[]>();
+  readonly #states = new Map<string, TransportState>();
+  readonly #chains = new Map<string, readonly TransportState[]>();
 
   constructor(
     { routes, timeoutMs }: MailerSettings,
@@ -39,23 +39,23 @@ export class Transports {
   ) {
     for (const [name, { destination }] of routes) {
       const driver = openDriver(name, destination, timeoutMs, runtime);
-      const link = { name, driver, restsUntil: 0 };
-      this.#links.set(name, link);
+      const state = { name, driver, restsUntil: 0 };
+      this.#states.set(name, state);
       runtime.health.add({
         name: name === DEFAULT_TRANSPORT ? 'mail' : `mail:${name}`,
         driver: driver.label,
         required: false,
-        check: () => checkLink(link),
+        check: () => checkTransport(state),
       });
     }
     for (const [name, { failover }] of routes) {
       this.#chains.set(
         name,
-        [name, ...failover].flatMap((next) => this.#links.get(next) ?? []),
+        [name, ...failover].flatMap((next) => this.#states.get(next) ?? []),
       );
     }
     this.mailbox = joinMailboxes(
-      [...this.#links.values()].flatMap(({ driver }) => driver.mailbox ?? []),
+      [...this.#states.values()].flatMap(({ driver }) => driver.mailbox ?? []),
     );
   }
 
@@ -68,24 +68,24 @@ export class Transports {
   }
 
   /** One attempt, through the first transport that works: who was refused, or why all were. */
-  async attempt(envelope: MailEnvelope, name = DEFAULT_TRANSPORT): Promise<Outcome> {
+  async attempt(envelope: MailEnvelope, name = DEFAULT_TRANSPORT): Promise<SendResult> {
     this.assertKnown(name);
     const { clock } = this.runtime;
-    const rests = (link: Link): number => Number(link.restsUntil > clock.now());
+    const rests = (state: TransportState): number => Number(state.restsUntil > clock.now());
     const chain = this.#chains.get(name)?.toSorted((a, b) => rests(a) - rests(b)) ?? [];
     const errors: MailerError[] = [];
-    for (const link of chain) {
-      const outcome = await sendThrough(link.driver, envelope);
-      if (outcome instanceof MailAuthenticationError) link.refusedLogin = outcome;
+    for (const state of chain) {
+      const outcome = await sendThrough(state.driver, envelope);
+      if (outcome instanceof MailAuthenticationError) state.refusedLogin = outcome;
       if (!(outcome instanceof MailerError) || !isOutage(outcome)) {
-        link.refusedLogin = undefined;
-        link.restsUntil = 0;
+        state.refusedLogin = undefined;
+        state.restsUntil = 0;
         return outcome;
       }
-      if (chain.length > 1 && !rests(link)) {
-        this.#logger.warn(`The mail transport '${link.name}' is passed over: ${outcome.message}`);
+      if (chain.length > 1 && !rests(state)) {
+        this.#logger.warn(`The mail transport '${state.name}' is passed over: ${outcome.message}`);
       }
-      link.restsUntil = clock.now() + REST_MS;
+      state.restsUntil = clock.now() + REST_MS;
       errors.push(outcome);
     }
     // A wrong password on the spare must not end a mail that the main one may yet take.
@@ -93,16 +93,16 @@ export class Transports {
   }
 
   close(): void {
-    for (const { driver } of this.#links.values()) driver.close?.();
+    for (const { driver } of this.#states.values()) driver.close?.();
   }
 }
 
-async function checkLink(link: Link): Promise<void> {
-  if ((await link.driver.check?.()) === true) link.refusedLogin = undefined;
-  if (link.refusedLogin) throw link.refusedLogin;
+async function checkTransport(state: TransportState): Promise<void> {
+  if ((await state.driver.check?.()) === true) state.refusedLogin = undefined;
+  if (state.refusedLogin) throw state.refusedLogin;
 }
 
-async function sendThrough(driver: MailDriver, envelope: MailEnvelope): Promise<Outcome> {
+async function sendThrough(driver: MailDriver, envelope: MailEnvelope): Promise<SendResult> {
   try {
     const result = (await driver.send(envelope)) as MailTransportResult | undefined;
     return (result?.refusals ?? []).filter(({ address }) => envelope.to.includes(address));

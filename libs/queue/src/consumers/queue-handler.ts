@@ -1,24 +1,24 @@
 import { PermanentFailureError } from 'nestjs-rookery/core';
 import { checkSchema, summarizeIssues } from '#core';
-import type { QueueBatch, RunningJob } from './consume.decorator.js';
 import type { QueueDefinition } from '../definitions/define-queue.js';
 import { report } from '../diagnostics.js';
 import type { QueueBinding, QueueDelivery, QueueHandler } from '../drivers/queue-driver.js';
+import type { QueueBatch, RunningJob } from './consume.decorator.js';
 
 type Method = (payload: unknown, job: RunningJob | QueueBatch) => unknown;
-type Control = { readonly signal?: AbortSignal } | undefined;
+type AttemptControl = { readonly signal?: AbortSignal } | undefined;
 
 class Job implements RunningJob {
   readonly queue: string;
   readonly isLastAttempt: boolean;
-  readonly #control: Control;
+  readonly #control: AttemptControl;
   #signal: AbortSignal | undefined;
 
   constructor(
     queue: QueueDefinition,
     readonly id: string,
     readonly attempt: number,
-    control: Control,
+    control: AttemptControl,
   ) {
     this.queue = queue.name;
     this.isLastAttempt = attempt >= queue.attempts;

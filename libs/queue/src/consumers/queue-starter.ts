@@ -1,8 +1,8 @@
 import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleInit } from '@nestjs/common';
 import { Runtime } from '#core';
+import { QueueRegistry } from '../definitions/queue-registry.js';
 import { assertKept } from '../drivers/driver-features.js';
 import { QUEUE_DRIVER, type QueueBinding, type QueueDriver } from '../drivers/queue-driver.js';
-import { QueueRegistry } from '../definitions/queue-registry.js';
 
 /** Checks the queues and consumers early in the boot, and starts the driver at its end. */
 @Injectable()

@@ -8,7 +8,7 @@ import {
 } from 'nestjs-rookery/core';
 import {
   isPlainObject,
-  MAX_BATCH,
+  MAX_BATCH_SIZE,
   OptionReader,
   readRateLimit,
   readUnitOptions,
@@ -137,7 +137,7 @@ export function defineQueue<Input = unknown, Output = Input>(
     transactional,
     unitOfWork: options.unitOfWork === undefined ? undefined : readUnitOptions(read),
     timeoutMs: read.period('timeout'),
-    batch: read.integer('batch', { min: 1, max: MAX_BATCH }),
+    batch: read.integer('batch', { min: 1, max: MAX_BATCH_SIZE }),
     rateLimit: readRateLimit(read),
     maxSize,
     pattern:

@@ -2,9 +2,9 @@ import { Module, SetMetadata, type DynamicModule, type OnModuleInit } from '@nes
 import { ModuleRef } from '@nestjs/core';
 import { OptionsError } from 'nestjs-rookery/core';
 import { missingModule } from '#core';
-import type { QueueDefinition } from './define-queue.js';
 import { QUEUE_DRIVER } from '../drivers/queue-driver.js';
 import { asQueueList, QUEUE_LIST } from '../queue.settings.js';
+import type { QueueDefinition } from './define-queue.js';
 
 const OWNER = 'QueueModule.forFeature()';
 

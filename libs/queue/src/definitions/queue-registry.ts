@@ -1,12 +1,12 @@
 import { OptionsError } from 'nestjs-rookery/core';
 import type { Discovery } from '#core';
 import { CONSUME } from '../consumers/consume.decorator.js';
-import type { QueueDefinition } from './define-queue.js';
+import { queueHandlers } from '../consumers/queue-handler.js';
 import type { QueueBinding } from '../drivers/queue-driver.js';
 import { UndeclaredQueueError } from '../errors.js';
-import { QUEUE_FEATURE, type QueueFeature } from './queue-feature.module.js';
-import { queueHandlers } from '../consumers/queue-handler.js';
 import type { QueueSettings } from '../queue.settings.js';
+import type { QueueDefinition } from './define-queue.js';
+import { QUEUE_FEATURE, type QueueFeature } from './queue-feature.module.js';
 
 /** The queues that the app's modules declare, and the method that consumes each. */
 export class QueueRegistry {

@@ -5,16 +5,16 @@ import {
   Runtime,
   Schedules,
   type MessageFilter,
-  type MessageSummary,
+  type OutboxMessageSummary,
   type StoredSchedule,
   type TopicRate,
   type TopicState,
 } from '#core';
 import { BrokerMonitor } from '../broker-monitor.js';
+import { QueueRegistry } from '../definitions/queue-registry.js';
 import { BROKER_TOPIC } from '../drivers/rabbitmq/topology.js';
 import { topicOf } from '../drivers/stored-message.js';
-import { QueueRegistry } from '../definitions/queue-registry.js';
-import type { Outcome } from './page-query.js';
+import type { FormOutcome } from './page-query.js';
 
 /** Of running jobs, and of dead letters. */
 export const MAX_LISTED = 50;
@@ -24,15 +24,15 @@ const MAX_UNASKED_BROKER_LETTERS = 200;
 /** A broker does not say how old its messages are, nor how many are being handled. */
 export type QueueRow = Pick<TopicState, 'topic' | 'waiting' | 'dead'> & Partial<TopicState>;
 
-export interface Report {
+export interface OperationsReport {
   readonly app: string;
   readonly now: number;
   readonly queues: readonly QueueRow[];
   readonly rates: readonly TopicRate[];
   readonly areRatesShared: boolean;
-  readonly running: readonly MessageSummary[];
+  readonly running: readonly OutboxMessageSummary[];
   readonly schedules: readonly StoredSchedule[];
-  readonly deadLetters: readonly MessageSummary[];
+  readonly deadLetters: readonly OutboxMessageSummary[];
   /** Why a part is missing. */
   readonly problems: readonly string[];
 }
@@ -49,7 +49,7 @@ export class Operations {
   ) {}
 
   /** A store that is down is named, and does not hide the other. */
-  async report(topic: string | undefined, withPayloads: boolean): Promise<Report> {
+  async report(topic: string | undefined, withPayloads: boolean): Promise<OperationsReport> {
     const problems = new Set<string>();
     const part = <T>(reading: Promise<T> | undefined): Promise<T | undefined> | undefined =>
       reading?.catch((error: unknown) => void problems.add(errorMessage(error)));
@@ -81,7 +81,7 @@ export class Operations {
     };
   }
 
-  async act(action: string | null, topic: string | null, id: string | null): Promise<Outcome> {
+  async act(action: string | null, topic: string | null, id: string | null): Promise<FormOutcome> {
     if ((action !== 'retry' && action !== 'discard') || !topic || !id || id.includes('\0')) {
       throw new BadRequestException('The form must name a dead letter, to retry or to discard.');
     }
@@ -103,7 +103,7 @@ export class Operations {
       topic: BROKER_TOPIC + queue,
       ...counts,
     }));
-    const letters: MessageSummary[] = [];
+    const letters: OutboxMessageSummary[] = [];
     for (const { queue, dead } of depths) {
       const own = BROKER_TOPIC + queue;
       if (dead === 0 || (topic ? topic !== own : dead > MAX_UNASKED_BROKER_LETTERS)) continue;

@@ -1,5 +1,5 @@
-import { markup, type Markup, type MessageSummary, type StoredSchedule } from '#core';
-import { MAX_LISTED, type QueueRow, type Report } from './operations.js';
+import { markup, type Markup, type OutboxMessageSummary, type StoredSchedule } from '#core';
+import { MAX_LISTED, type QueueRow, type OperationsReport } from './operations.js';
 import {
   describeTopic,
   formatCount,
@@ -8,7 +8,7 @@ import {
   section,
   topicLabel,
 } from './page-parts.js';
-import { linkTo, type PageView } from './page-query.js';
+import { linkTo, type PageQuery } from './page-query.js';
 import { rateChart, recentRate } from './rate-chart.js';
 
 /** A queue whose oldest job has waited longer stands out. */
@@ -16,7 +16,7 @@ const MAX_CALM_WAIT_MS = 60_000;
 /** A process that has a schedule says so at least three times as often. */
 const MAX_SILENCE_MS = 60_000;
 
-export function queuesSection(report: Report, view: PageView): Markup {
+export function queuesSection(report: OperationsReport, query: PageQuery): Markup {
   const { now, rates, areRatesShared } = report;
   const nameOf = ({ topic }: QueueRow): string => describeTopic(topic).name;
   const rows = report.queues
@@ -25,8 +25,8 @@ export function queuesSection(report: Report, view: PageView): Markup {
       const own = rates.filter((rate) => rate.topic === topic);
       const ageMs = waitingSince === undefined ? undefined : now - waitingSince;
       const ageTone = ageMs === undefined ? 'none' : ageMs > MAX_CALM_WAIT_MS && 'warning';
-      const link = linkTo({ topic, isLive: view.isLive });
-      return markup`<tr aria-current="${String(topic === view.topic)}">
+      const link = linkTo({ topic, isLive: query.isLive });
+      return markup`<tr aria-current="${String(topic === query.topic)}">
 <th scope="row"><a href="${link}">${topicLabel(topic)}</a></th>${count(waiting)}
 <td class="number ${ageTone}">${ageMs === undefined ? '–' : formatSpan(ageMs)}</td>
 ${[count(running), count(delayed), count(dead, 'danger'), count(recentRate(own, now))]}
@@ -51,11 +51,11 @@ ${[count(running), count(delayed), count(dead, 'danger'), count(recentRate(own, 
   });
 }
 
-export function runningSection(report: Report, view: PageView): Markup {
+export function runningSection(report: OperationsReport, query: PageQuery): Markup {
   return section({
     id: 'running',
     title: 'Running',
-    note: listNote(report, view, 'running', report.running.length),
+    note: listNote(report, query, 'running', report.running.length),
     headings: ['Queue', 'Job', '#Attempt', '#Started'],
     rows: report.running.map(
       ({ topic, id, attempts, at }) => markup`<tr><th scope="row">${topicLabel(topic)}</th>
@@ -65,7 +65,7 @@ export function runningSection(report: Report, view: PageView): Markup {
   });
 }
 
-export function schedulesSection({ schedules, now }: Report): Markup {
+export function schedulesSection({ schedules, now }: OperationsReport): Markup {
   const row = (it: StoredSchedule): Markup => {
     const isAbandoned = now - it.seenAt > MAX_SILENCE_MS;
     const state = it.isBusy ? 'Under way' : 'Waits for its tick';
@@ -84,10 +84,10 @@ ${isAbandoned ? markup`<td class="warning">No process runs it</td>` : markup`<td
   });
 }
 
-export function deadLettersSection(report: Report, view: PageView): Markup {
-  const row = ({ id, topic, attempts, at, reason, payload }: MessageSummary): Markup => {
+export function deadLettersSection(report: OperationsReport, query: PageQuery): Markup {
+  const row = ({ id, topic, attempts, at, reason, payload }: OutboxMessageSummary): Markup => {
     const form = (action: string, label: string): Markup => {
-      const link = linkTo({ topic: view.topic, isLive: view.isLive }, { action, of: topic, id });
+      const link = linkTo({ topic: query.topic, isLive: query.isLive }, { action, of: topic, id });
       // Plain text, which needs no body parser on any platform.
       return markup`<form method="post" action="${link}" enctype="text/plain"><button class="${action}">${label}</button></form>`;
     };
@@ -103,7 +103,7 @@ ${count(attempts)}<td class="number">${relativeTime(at, report.now)}</td>
   return section({
     id: 'dead-letters',
     title: 'Dead letters',
-    note: listNote(report, view, 'dead', report.deadLetters.length),
+    note: listNote(report, query, 'dead', report.deadLetters.length),
     headings: ['Queue', 'Reason', '#Attempts', '#Given up', '#Actions'],
     rows: report.deadLetters.map(row),
     whenEmpty: 'There is no dead letter to show.',
@@ -117,8 +117,13 @@ export function total(
   return queues.reduce((sum, queue) => sum + (queue[key] ?? 0), 0);
 }
 
-function listNote({ queues }: Report, view: PageView, key: 'running' | 'dead', listed: number) {
-  const { topic, isLive } = view;
+function listNote(
+  { queues }: OperationsReport,
+  query: PageQuery,
+  key: 'running' | 'dead',
+  listed: number,
+) {
+  const { topic, isLive } = query;
   const all = total(topic ? queues.filter((queue) => queue.topic === topic) : queues, key);
   const isCut = all > listed && (key === 'dead' || listed === MAX_LISTED);
   const part = isCut && `${listed} of ${formatCount(all)}. `;

@@ -24,8 +24,8 @@ import {
   type GuardCheck,
 } from '#core';
 import { Operations } from './operations.js';
+import { linkTo, readPageQuery } from './page-query.js';
 import { STYLE_HASH } from './page-style.js';
-import { linkTo, readView } from './page-query.js';
 import { renderPage } from './page.js';
 import type { PageSettings } from './page.settings.js';
 
@@ -78,8 +78,8 @@ export function pageMetadata({ path, guard, payloads }: PageSettings): ModuleMet
     @Get()
     async show(@Res() reply: Reply): Promise<void> {
       const response = reply.raw ?? reply;
-      const view = readView(queryOf(response));
-      const page = renderPage(await this.operations.report(view.topic, payloads), view);
+      const query = readPageQuery(queryOf(response));
+      const page = renderPage(await this.operations.report(query.topic, payloads), query);
       response.writeHead(200, { ...HEADERS, 'Content-Type': 'text/html; charset=utf-8' }).end(page);
     }
 
@@ -92,7 +92,7 @@ export function pageMetadata({ path, guard, payloads }: PageSettings): ModuleMet
         query.get('of'),
         query.get('id'),
       );
-      const location = linkTo({ ...readView(query), outcome });
+      const location = linkTo({ ...readPageQuery(query), outcome });
       response.writeHead(303, { ...HEADERS, Location: location }).end();
     }
   }

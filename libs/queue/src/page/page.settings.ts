@@ -1,11 +1,11 @@
 import { isPlainObject, OptionReader } from '#core';
 import type { QueueExtras } from './page.options.js';
 
-export type PageSettings = ReturnType<typeof readPageOptions>;
+export type PageSettings = ReturnType<typeof readPageSettings>;
 
 const PATH = /^\/?[\w./-]+$/;
 
-export function readPageOptions(given: QueueExtras['page']) {
+export function readPageSettings(given: QueueExtras['page']) {
   const page = typeof given === 'string' ? { path: given } : given;
   const extras = new OptionReader('QueueModule', { page });
   const read = extras.child('page', ['path', 'guard', 'payloads']);

@@ -1,7 +1,8 @@
 import { markup, type Markup } from '#core';
 import { BROKER_TOPIC } from '../drivers/rabbitmq/topology.js';
-import type { Report } from './operations.js';
+import type { OperationsReport } from './operations.js';
 import { describeTopic, formatCount } from './page-parts.js';
+import { linkTo, type PageQuery } from './page-query.js';
 import {
   deadLettersSection,
   queuesSection,
@@ -10,7 +11,6 @@ import {
   total,
 } from './page-sections.js';
 import { STYLE } from './page-style.js';
-import { linkTo, type PageView } from './page-query.js';
 import { recentRate } from './rate-chart.js';
 
 const RELOAD_SECONDS = 5;
@@ -22,8 +22,8 @@ const OUTCOMES = {
 };
 
 /** The whole operations page. It has no script. */
-export function renderPage(report: Report, view: PageView): string {
-  const { topic, isLive, outcome } = view;
+export function renderPage(report: OperationsReport, query: PageQuery): string {
+  const { topic, isLive, outcome } = query;
   const here = linkTo({ topic, isLive });
   const time = new Date(report.now).toISOString().slice(11, 19);
   return markup`<!doctype html>
@@ -38,14 +38,14 @@ ${isLive && markup`<meta http-equiv="refresh" content="${RELOAD_SECONDS}; url=${
 ${report.problems.map((problem) => markup`<p role="alert">A part is missing. ${problem}</p>`)}
 ${[
   totals(report),
-  queuesSection(report, view),
-  deadLettersSection(report, view),
-  runningSection(report, view),
+  queuesSection(report, query),
+  deadLettersSection(report, query),
+  runningSection(report, query),
   schedulesSection(report),
 ]}</main></body></html>`.text;
 }
 
-function totals({ queues, rates, now }: Report): Markup {
+function totals({ queues, rates, now }: OperationsReport): Markup {
   const figure = (label: string, value: number, tone = ''): Markup =>
     markup`<div class="card"><dt>${label}</dt><dd class="${value > 0 && tone}">${formatCount(value)}</dd></div>`;
   // A job on its way to RabbitMQ is not done yet.

@@ -1,8 +1,8 @@
 import { OptionsError, PermanentFailureError } from 'nestjs-rookery/core';
 import { errorMessage, isPlainObject, OptionReader, showValue, type Discovery } from '#core';
 import type { RunningJob } from '../consumers/consume.decorator.js';
-import { defineQueue, type QueueDefinition } from '../definitions/define-queue.js';
 import { oneAtATime } from '../consumers/queue-handler.js';
+import { defineQueue, type QueueDefinition } from '../definitions/define-queue.js';
 import type { RecurringBinding } from './recurring-driver.js';
 import { RECURRING, type RecurringJob, type RecurringMark } from './recurring.decorator.js';
 import { readTimetable } from './timetable.js';

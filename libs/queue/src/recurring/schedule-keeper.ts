@@ -9,7 +9,7 @@ const MAX_SILENT_POLLS = 6;
 /** With `missed: 'skip'`, a tick that is found later than this does not run. */
 const MAX_LATENESS_MS = 60_000;
 
-export type Step =
+export type ScheduleStep =
   | { readonly kind: 'save'; readonly record: ScheduleRecord; readonly tick?: number }
   | { readonly kind: 'wait'; readonly until: number }
   /** A tick is due, and the run before it has not ended. */
@@ -26,7 +26,7 @@ export class ScheduleKeeper {
 
   constructor(readonly binding: RecurringBinding) {}
 
-  next(stored: StoredSchedule | undefined, now: number): Step {
+  next(stored: StoredSchedule | undefined, now: number): ScheduleStep {
     const { expression, timeZone } = this.binding;
     if (!stored) return this.#define(this.#revision ?? 1, now, undefined, now);
     if (stored.expression !== expression || stored.timeZone !== timeZone) {
@@ -40,7 +40,7 @@ export class ScheduleKeeper {
     return stored.nextAt <= now ? { kind: 'blocked' } : { kind: 'wait', until: stored.nextAt };
   }
 
-  #due(record: StoredSchedule, now: number): Step | undefined {
+  #due(record: StoredSchedule, now: number): ScheduleStep | undefined {
     const { timetable, missed } = this.binding;
     if (record.isBusy && missed !== 'skip') return undefined;
     const tick = missed === 'all' ? record.nextAt : latestTick(timetable, record.nextAt, now);
@@ -51,7 +51,7 @@ export class ScheduleKeeper {
       : { kind: 'save', record: { ...moved, lastAt: tick }, tick };
   }
 
-  #contest({ revision: theirs, seenAt, lastAt }: StoredSchedule, now: number): Step {
+  #contest({ revision: theirs, seenAt, lastAt }: StoredSchedule, now: number): ScheduleStep {
     const revision = this.#revision ?? theirs + 1;
     if (revision <= theirs && this.#silentPolls(seenAt, now) < MAX_SILENT_POLLS) {
       return { kind: 'wait', until: Infinity };
@@ -60,7 +60,12 @@ export class ScheduleKeeper {
     return this.#define(revision, Math.max(Math.min(seenAt, now), lastAt ?? 0), lastAt, now);
   }
 
-  #define(revision: number, after: number, lastAt: number | undefined, seenAt: number): Step {
+  #define(
+    revision: number,
+    after: number,
+    lastAt: number | undefined,
+    seenAt: number,
+  ): ScheduleStep {
     const { queue, expression, timeZone, timetable } = this.binding;
     const times = { nextAt: timetable(after), lastAt, seenAt };
     return { kind: 'save', record: { name: queue.name, expression, timeZone, revision, ...times } };

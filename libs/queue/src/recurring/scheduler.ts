@@ -10,7 +10,7 @@ import {
 } from '#core';
 import { storedForm } from '../drivers/stored-message.js';
 import type { RecurringBinding, Tick } from './recurring-driver.js';
-import { POLL_MS, ScheduleKeeper, type Step } from './schedule-keeper.js';
+import { POLL_MS, ScheduleKeeper, type ScheduleStep } from './schedule-keeper.js';
 
 const RECHECK = { baseMs: 20, maxMs: 1000 };
 
@@ -55,7 +55,7 @@ export class Scheduler {
     for (;;) {
       const now = this.runtime.clock.now();
       const stored = new Map((await this.schedules.list()).map((it) => [it.name, it]));
-      const steps: Step[] = [];
+      const steps: ScheduleStep[] = [];
       for (const keeper of this.#keepers) {
         const previous = stored.get(keeper.binding.queue.name);
         const step = keeper.next(previous, now);
@@ -71,7 +71,10 @@ export class Scheduler {
     }
   }
 
-  #save({ record, tick }: Step & { kind: 'save' }, previous?: StoredSchedule): Promise<void> {
+  #save(
+    { record, tick }: ScheduleStep & { kind: 'save' },
+    previous?: StoredSchedule,
+  ): Promise<void> {
     const work = async (): Promise<void> => {
       if (!(await this.schedules.save(record, previous)) || tick === undefined) return;
       const payload = storedForm({ scheduledAt: new Date(tick).toISOString() } satisfies Tick);

@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import type { Cluster, Command, Redis } from 'ioredis';
 import { backoff } from '#core';
-import type { ConnectionSettings } from '../redis.settings.js';
+import type { RedisSettings } from '../redis.settings.js';
 import { isFailedSelect, isReadOnly } from './replies.js';
 import { ensureSocketTimeout } from './socket-timeout.js';
 
@@ -27,9 +27,9 @@ const QUEUEING = {
 /** Makes the sockets of one connection. None has connected yet. */
 export class ClientFactory {
   readonly #library: IoRedis;
-  readonly #settings: ConnectionSettings;
+  readonly #settings: RedisSettings;
 
-  constructor(library: IoRedis, settings: ConnectionSettings) {
+  constructor(library: IoRedis, settings: RedisSettings) {
     this.#library = library;
     this.#settings = settings;
   }
@@ -66,9 +66,9 @@ export class ClientFactory {
     return new this.#library.Command(name, [...args], { replyEncoding: 'utf8' });
   }
 
-  #single(overrides: ConnectionSettings['ioredis']): Redis {
+  #single(overrides: RedisSettings['ioredis']): Redis {
     const { address, ioredis } = this.#settings;
-    const options: ConnectionSettings['ioredis'] = {
+    const options: RedisSettings['ioredis'] = {
       ...this.#socketOptions(),
       ...QUEUEING,
       ...(address.mode === 'sentinel' ? this.#sentinelOptions() : address.nodes[0]),

@@ -1,8 +1,8 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
+import { IncompleteScanError } from '../errors.js';
 import type { RedisClient } from './client-factory.js';
 import { clusterLayout, type Layout } from './cluster-layout.js';
-import { IncompleteScanError } from '../errors.js';
 
 const MAX_ROUNDS = 3;
 /** Lets the nodes of a cluster tell each other of a change. */

@@ -3,7 +3,7 @@ import type { Duration } from 'nestjs-rookery/core';
 import { errorMessage, errorStack, withDeadline, type Runtime } from '#core';
 import { publishState } from '../diagnostics.js';
 import { RedisRefusedError, RedisUnavailableError } from '../errors.js';
-import type { ConnectionSettings } from '../redis.settings.js';
+import type { RedisSettings } from '../redis.settings.js';
 import type { ClientFactory, RedisClient } from './client-factory.js';
 import { KeyScanner } from './key-scanner.js';
 import { Readiness } from './readiness.js';
@@ -36,13 +36,13 @@ export class RedisConnection {
   readonly #subscriber: Subscriber;
   readonly #scanner: KeyScanner;
   readonly #singleSlotCommands = new Set<string>();
-  readonly #settings: ConnectionSettings;
+  readonly #settings: RedisSettings;
   readonly #runtime: Runtime;
   /** The first error since it last worked. */
   #problem: string | undefined;
   #isClosed = false;
 
-  constructor(settings: ConnectionSettings, factory: ClientFactory, runtime: Runtime) {
+  constructor(settings: RedisSettings, factory: ClientFactory, runtime: Runtime) {
     this.name = settings.name;
     this.description = settings.address.description;
     this.#settings = settings;

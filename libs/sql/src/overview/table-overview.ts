@@ -1,4 +1,9 @@
-import { OutboxOverview, type MessageFilter, type MessageSummary, type TopicState } from '#core';
+import {
+  OutboxOverview,
+  type MessageFilter,
+  type OutboxMessageSummary,
+  type TopicState,
+} from '#core';
 import type { SqlConnection } from '../connection/sql-connection.js';
 import { LOCK_TOPIC } from '../locks/lock-table.js';
 import type { OutboxMonitor } from '../outbox/outbox-monitor.js';
@@ -59,11 +64,11 @@ export class TableOverview extends OutboxOverview {
     });
   }
 
-  running(filter: MessageFilter): Promise<MessageSummary[]> {
+  running(filter: MessageFilter): Promise<OutboxMessageSummary[]> {
     return this.#messages(filter, IS_RUNNING, 'claim, position', [this.#now]);
   }
 
-  deadLetters(filter: MessageFilter): Promise<MessageSummary[]> {
+  deadLetters(filter: MessageFilter): Promise<OutboxMessageSummary[]> {
     return this.#messages(filter, 'dead_at IS NOT NULL', 'dead_at DESC, position DESC', []);
   }
 

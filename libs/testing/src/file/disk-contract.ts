@@ -8,7 +8,7 @@ import type { DeclareTest } from '../declare-test.js';
 const MB = 1024 ** 2;
 
 /** One driver, seen through a folder of the test's own. */
-class Probe {
+class DiskProbe {
   readonly folder = `contract-${randomUUID()}`;
 
   constructor(readonly driver: DiskDriver) {}
@@ -57,7 +57,7 @@ function failingAfter(size: number): DiskContent {
   return { size: size * 2, mimeType: 'application/octet-stream', open };
 }
 
-const CASES: Readonly<Record<string, (disk: Probe) => Promise<void>>> = {
+const CASES: Readonly<Record<string, (disk: DiskProbe) => Promise<void>>> = {
   async 'gives back what was written, whether empty, small or large'(disk) {
     for (const size of [0, 1000, 11 * MB + 1]) {
       const bytes = randomBytes(size);
@@ -153,7 +153,7 @@ export function diskContract(
 ): void {
   for (const [name, test] of Object.entries(CASES)) {
     it(name, async () => {
-      const disk = new Probe(await createDriver());
+      const disk = new DiskProbe(await createDriver());
       try {
         await test(disk);
       } finally {

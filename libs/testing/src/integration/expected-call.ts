@@ -20,7 +20,7 @@ export interface FakeReply {
 
 type Responder = (call: RecordedCall) => FakeReply | Promise<FakeReply>;
 
-export type Step = Responder | 'refuse' | 'reset' | 'hang';
+export type ScriptedStep = Responder | 'refuse' | 'reset' | 'hang';
 
 /** The answers to one kind of call, which are given in the order they were added. */
 export interface ExpectedCall {
@@ -39,7 +39,7 @@ export interface ExpectedCall {
 }
 
 export class Script implements ExpectedCall {
-  readonly #steps: Step[] = [];
+  readonly #steps: ScriptedStep[] = [];
   #used = 0;
   #repeats = false;
 
@@ -80,7 +80,7 @@ export class Script implements ExpectedCall {
   }
 
   /** The next answer, if it is this script's call and one is left. */
-  take(call: RecordedCall): Step | undefined {
+  take(call: RecordedCall): ScriptedStep | undefined {
     const step = this.#steps[this.#used] ?? (this.#repeats ? this.#steps.at(-1) : undefined);
     if (!step || !this.#isFor(call) || this.#differences(call).length > 0) return undefined;
     this.#used++;
@@ -96,7 +96,7 @@ export class Script implements ExpectedCall {
     return `${this.integration}: ${this.route} (${used}${note})`;
   }
 
-  #add(step: Step): this {
+  #add(step: ScriptedStep): this {
     this.#steps.push(step);
     return this;
   }

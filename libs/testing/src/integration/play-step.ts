@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import type { TransportControl, TransportReceiver } from 'nestjs-rookery/integration';
-import type { FakeReply, Step } from './expected-call.js';
+import type { FakeReply, ScriptedStep } from './expected-call.js';
 import type { RecordedCall } from './recorded-call.js';
 
 // A reply is one chunk, and the client ignores whatever comes after it has aborted.
@@ -8,7 +8,7 @@ const control: TransportControl = { abort() {}, pause() {}, resume() {} };
 
 /** Acts out one scripted answer. `arrive` reads the request as the provider would. */
 export async function playStep(
-  step: Step,
+  step: ScriptedStep,
   receiver: TransportReceiver,
   arrive: () => Promise<RecordedCall>,
 ): Promise<void> {

@@ -3,14 +3,14 @@ import type { QueueMessage } from 'nestjs-rookery/queue';
 import type { WaitingJobs } from './waiting-jobs.js';
 
 /** What a unit of work has done and not yet committed. */
-interface Draft {
+interface UnitDispatches {
   readonly added: Set<QueueMessage>;
   readonly cancelled: Set<string>;
 }
 
 /** Takes the dispatches and cancellations of `FakeQueues`, each when its unit of work commits. */
 export class FakeDispatcher {
-  readonly #drafts = new WeakMap<object, Draft>();
+  readonly #drafts = new WeakMap<object, UnitDispatches>();
 
   constructor(
     private readonly waiting: WaitingJobs,
@@ -41,11 +41,11 @@ export class FakeDispatcher {
     return true;
   }
 
-  #visible({ added, cancelled }: Draft): QueueMessage[] {
+  #visible({ added, cancelled }: UnitDispatches): QueueMessage[] {
     return [...this.waiting.idle(), ...added].filter(({ id }) => !cancelled.has(id));
   }
 
-  #draft(): Draft {
+  #draft(): UnitDispatches {
     const unit = this.currentUnit() ?? {};
     const draft = this.#drafts.get(unit) ?? { added: new Set(), cancelled: new Set() };
     this.#drafts.set(unit, draft);

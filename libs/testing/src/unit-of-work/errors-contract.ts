@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { assertFails, assertSame, gate, stored, type DeclareTrial, type Trial } from './trial.js';
+import { assertFails, assertSame, latch, stored, type DeclareTrial, type Trial } from './trial.js';
 
 const CONFLICT = 'database.transaction_conflict';
 const RAISE_CONFLICT = "DO $$ BEGIN RAISE 'a conflict' USING ERRCODE = '40001'; END $$";
@@ -47,7 +47,7 @@ async function collide(trial: Trial, retries: number): Promise<Promise<void>[]> 
   const { units, rows, isEmbedded } = trial;
   const [key] = trial.keys;
   await rows.insert(key);
-  const bothHaveRead = gate();
+  const bothHaveRead = latch();
   let reads = 0;
   const append = async (): Promise<void> => {
     const text = await rows.read(key);

@@ -6,7 +6,7 @@ import {
   assertSame,
   errorOf,
   failAfter,
-  gate,
+  latch,
   stored,
   type DeclareTrial,
 } from './trial.js';
@@ -82,7 +82,7 @@ export function rulesContract(test: DeclareTrial): void {
 
   test('refuses work that reaches its unit after the end', async (trial) => {
     const { units, rows, keys } = trial;
-    const { opened, open } = gate();
+    const { opened, open } = latch();
     const { late } = await units.run(async () => {
       await rows.insert(keys[0]);
       return { late: errorOf(opened.then(() => rows.insert(keys[1]))) };

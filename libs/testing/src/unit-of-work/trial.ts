@@ -47,12 +47,12 @@ export async function assertFails(work: PromiseLike<unknown>, code: string): Pro
   if (errorCode(error) !== code) throw new Error(`Expected the code ${code}.`, { cause: error });
 }
 
-export interface Gate {
+export interface Latch {
   readonly opened: Promise<void>;
   readonly open: () => void;
 }
 
-export function gate(): Gate {
+export function latch(): Latch {
   let open!: () => void;
   return { opened: new Promise((resolve) => (open = resolve)), open };
 }

@@ -1,7 +1,7 @@
-import type { Message, PlaceholderKind } from '../messages/message.js';
+import type { CompiledMessage, PlaceholderKind } from '../messages/compiled-message.js';
 
 export interface LoadedMessage {
-  readonly format: Message;
+  readonly format: CompiledMessage;
   /** Found on demand, since only the tools ask. */
   readonly placeholders: () => Map<string, PlaceholderKind>;
   readonly file: string;

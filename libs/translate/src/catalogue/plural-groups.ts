@@ -1,4 +1,8 @@
-import { valueOf, type Message, type PlaceholderKind } from '../messages/message.js';
+import {
+  valueOf,
+  type CompiledMessage,
+  type PlaceholderKind,
+} from '../messages/compiled-message.js';
 import type { Catalogue, LoadedMessage } from './catalogue.js';
 
 const CATEGORIES = new Set(['zero', 'one', 'two', 'few', 'many', 'other']);
@@ -23,7 +27,7 @@ export function addPluralGroups(catalogue: Catalogue): void {
   }
 }
 
-function chooseByCount(forms: ReadonlyMap<string, LoadedMessage>): Message {
+function chooseByCount(forms: ReadonlyMap<string, LoadedMessage>): CompiledMessage {
   const rules = new Map<string, Intl.PluralRules>();
   return (values, locale) => {
     const count = Number(valueOf(values, 'count') ?? NaN);

@@ -3,19 +3,19 @@ import { foldLocale, lineage } from './locale-tag.js';
 import { ancestorsOf, traitsOf, type LocaleTraits } from './parent-locales.js';
 
 /** Visitors choose what is asked for, so what is remembered of it is bounded. */
-const MAX_REMEMBERED = 1000;
+const MAX_CACHED_MATCHES = 1000;
 
-interface Offer extends LocaleTraits {
+interface OfferedLocale extends LocaleTraits {
   /** As the app spells it, which may be an old name. */
   readonly locale: string;
 }
 
 /** Finds the offered locale for a wanted one, by CLDR's aliases, likely subtags and parents. */
 export class LocaleMatcher {
-  readonly #offers: readonly Offer[];
+  readonly #offers: readonly OfferedLocale[];
   readonly #byFoldedName: ReadonlyMap<string, string>;
   readonly #matches = new LRUCache<string, { locale: string | undefined }>({
-    max: MAX_REMEMBERED,
+    max: MAX_CACHED_MATCHES,
     memoMethod: (folded) => ({ locale: this.#find(folded) }),
   });
 
@@ -64,7 +64,10 @@ export class LocaleMatcher {
   }
 }
 
-function closest(wanted: LocaleTraits, readable: readonly Offer[]): Offer | undefined {
+function closest(
+  wanted: LocaleTraits,
+  readable: readonly OfferedLocale[],
+): OfferedLocale | undefined {
   const own = readable.filter(({ language }) => language === wanted.language);
   const offers = own.length > 0 ? own : readable;
   const parents = ancestorsOf(wanted).flatMap((name) => offers.filter((it) => it.name === name));

@@ -1,12 +1,12 @@
-import { compileIcuMessage, icuPlaceholders } from './icu-message.js';
 import {
   asText,
   valueAt,
   valueOf,
-  type Message,
+  type CompiledMessage,
   type MessageValues,
   type PlaceholderKind,
-} from './message.js';
+} from './compiled-message.js';
+import { compileIcuMessage, icuPlaceholders } from './icu-message.js';
 
 const ICU_ARGUMENT = /\{\s*[\p{L}\p{M}\p{N}_]+\s*,/u;
 const NAME = String.raw`[\p{L}\p{M}\p{N}_]+(?:[.-][\p{L}\p{M}\p{N}_]+)*`;
@@ -25,7 +25,7 @@ interface Segment {
 }
 
 /** Only a text with an argument such as `{count, plural, …}` is read as ICU. */
-export function compileMessage(text: string): Message {
+export function compileMessage(text: string): CompiledMessage {
   return ICU_ARGUMENT.test(text) ? compileIcuMessage(text) : compilePlainMessage(text);
 }
 
@@ -36,7 +36,7 @@ export function findPlaceholders(text: string): Map<string, PlaceholderKind> {
   return new Map(names.map((name) => [name, 'text']));
 }
 
-function compilePlainMessage(text: string): Message {
+function compilePlainMessage(text: string): CompiledMessage {
   assertPlain(text);
   const segments: Segment[] = [];
   let literal = '';

@@ -1,6 +1,11 @@
 import { IntlMessageFormat } from 'intl-messageformat';
 import { errorMessage } from '#core';
-import { asText, valueOf, type Message, type PlaceholderKind as Use } from './message.js';
+import {
+  asText,
+  valueOf,
+  type CompiledMessage,
+  type PlaceholderKind as Use,
+} from './compiled-message.js';
 
 type Elements = ReturnType<IntlMessageFormat['getAst']>;
 
@@ -19,7 +24,7 @@ const ESCAPE = /'([{}])'|''?/g;
 const RUN_OF_ESCAPES = new RegExp(`(?:${ESCAPE.source})+`, 'g');
 
 /** ICU, except that tags are text and an apostrophe quotes nothing but a single brace. */
-export function compileIcuMessage(text: string): Message {
+export function compileIcuMessage(text: string): CompiledMessage {
   const uses = [...icuPlaceholders(text)];
   // Parsed for each locale, since a date skeleton's hour cycle depends on it.
   const formats = new Map<string, IntlMessageFormat>();

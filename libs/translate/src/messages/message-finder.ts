@@ -2,14 +2,17 @@ import { LRUCache } from 'lru-cache';
 import type { MessageTexts } from 'nestjs-rookery/core';
 import type { Catalogues } from '../catalogue/catalogues.js';
 import { compileMessage } from './compile-message.js';
+import type { CompiledMessage, MessageValues } from './compiled-message.js';
 import { MessageProblems } from './message-problems.js';
-import type { Message, MessageValues } from './message.js';
 
 /** Walks a locale's fallback chain for the first message that can be formatted. */
 export class MessageFinder {
   readonly problems = new MessageProblems();
   // By text, since an error may build its texts anew each time it is thrown.
-  readonly #builtIn = new LRUCache<string, Message>({ max: 2000, memoMethod: compileMessage });
+  readonly #builtIn = new LRUCache<string, CompiledMessage>({
+    max: 2000,
+    memoMethod: compileMessage,
+  });
 
   constructor(private readonly catalogues: Catalogues) {}
 

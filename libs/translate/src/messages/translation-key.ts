@@ -1,4 +1,4 @@
-import type { MessageValues } from './message.js';
+import type { MessageValues } from './compiled-message.js';
 
 /** The values of each key. Generated types fill it; while it is empty, any key is accepted. */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- an app augments it

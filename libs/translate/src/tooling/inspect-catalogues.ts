@@ -1,9 +1,9 @@
 import type { Catalogue } from '../catalogue/catalogue.js';
 import { loadCatalogues } from '../catalogue/load-catalogues.js';
 import { LocaleMatcher } from '../locales/locale-matcher.js';
-import type { PlaceholderKind } from '../messages/message.js';
+import type { PlaceholderKind } from '../messages/compiled-message.js';
 import type { TranslateOptions } from '../translate.options.js';
-import { readTranslateOptions } from '../translate.settings.js';
+import { readTranslateSettings } from '../translate.settings.js';
 
 export interface MessageSummary {
   readonly placeholders: ReadonlyMap<string, PlaceholderKind>;
@@ -22,7 +22,7 @@ export interface CatalogueSummary {
 
 /** The keys and placeholders of each catalogue. A faulty file rejects as it would stop the boot. */
 export async function inspectCatalogues(options: TranslateOptions = {}): Promise<CatalogueSummary> {
-  const { directories, defaultLocale } = readTranslateOptions('inspectCatalogues', options);
+  const { directories, defaultLocale } = readTranslateSettings('inspectCatalogues', options);
   return summarize(await loadCatalogues(directories, defaultLocale), defaultLocale);
 }
 

@@ -2,7 +2,7 @@ import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { OptionsError } from 'nestjs-rookery/core';
 import { decodeText, errorCode } from '#core';
-import type { PlaceholderKind } from '../messages/message.js';
+import type { PlaceholderKind } from '../messages/compiled-message.js';
 import { messagesOf, type CatalogueSummary } from './inspect-catalogues.js';
 
 const MARK = '// Generated from the translation catalogues. Do not edit.';

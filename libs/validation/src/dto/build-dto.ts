@@ -1,6 +1,6 @@
 import { OptionsError } from 'nestjs-rookery/core';
 import { isPlainObject } from '#core';
-import type { Class, Outcome } from '../input/outcome.js';
+import type { Class, CheckResult } from '../input/check-result.js';
 import { entriesOf, isCollection, isRecord } from '../input/value-type.js';
 import { isTypeError } from '../issues/is-type-error.js';
 import { violation } from '../issues/violation.js';
@@ -11,7 +11,7 @@ export function buildDto(
   catalogue: DtoCatalogue,
   type: Class,
   plain: Record<string, unknown>,
-): Outcome {
+): CheckResult {
   try {
     const value = catalogue.peers.build(type, plain);
     buildUntyped(catalogue, value);

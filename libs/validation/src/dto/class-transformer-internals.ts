@@ -1,11 +1,11 @@
 import type * as ClassTransformer from 'class-transformer';
 import { ChangedPackageError, loadPeer } from '#core';
-import type { Class } from '../input/outcome.js';
+import type { Class } from '../input/check-result.js';
 import { DTO_FEATURE, DTO_PACKAGES } from './class-validator-internals.js';
 
 type TypeFunction = (help: object) => unknown;
 
-interface Storage {
+interface TransformerStorage {
   findTypeMetadata(
     type: Class,
     name: string,
@@ -31,7 +31,7 @@ export async function loadTransformer(): Promise<Transformer> {
   const library = await loadPeer(DTO_FEATURE, DTO_PACKAGES, () => import('class-transformer'));
   try {
     for (const load of STORAGE_FILES) {
-      const file = (await load()) as { defaultMetadataStorage: Storage };
+      const file = (await load()) as { defaultMetadataStorage: TransformerStorage };
       const transformer = adapt(library, file.defaultMetadataStorage);
       if (readsDecorators(library, transformer)) return transformer;
     }
@@ -41,7 +41,7 @@ export async function loadTransformer(): Promise<Transformer> {
   throw changed();
 }
 
-function adapt(library: typeof ClassTransformer, storage: Storage) {
+function adapt(library: typeof ClassTransformer, storage: TransformerStorage) {
   const inward = library.TransformationType.PLAIN_TO_CLASS;
   return {
     build: (type: unknown, plain: object): object =>

@@ -1,7 +1,7 @@
 import type * as ClassValidator from 'class-validator';
 import { ChangedPackageError, checkPeerVersion, errorCode } from '#core';
 import { MissingPackageError } from 'nestjs-rookery/core';
-import type { Class } from '../input/outcome.js';
+import type { Class } from '../input/check-result.js';
 
 /** What class-validator records of one decorator. Its index exports the storage, but not this type. */
 export interface Constraint {

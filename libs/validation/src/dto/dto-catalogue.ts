@@ -1,4 +1,4 @@
-import type { Class } from '../input/outcome.js';
+import type { Class } from '../input/check-result.js';
 import { typeOfConstructor, type ValueType } from '../input/value-type.js';
 import type { Transformer } from './class-transformer-internals.js';
 import { NESTED, type Constraint, type Validator } from './class-validator-internals.js';

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { MissingPackageError } from 'nestjs-rookery/core';
 import { formatPath } from '#core';
-import type { Class, Outcome } from '../input/outcome.js';
+import type { Class, CheckResult } from '../input/check-result.js';
 import { isRecord, typeOfConstructor } from '../input/value-type.js';
 import { notAnObject, violation, type Finding } from '../issues/violation.js';
 import { buildDto } from './build-dto.js';
@@ -36,7 +36,7 @@ export class DtoChecker {
     }
   }
 
-  async check(type: Class, input: unknown, isText: boolean): Promise<Outcome> {
+  async check(type: Class, input: unknown, isText: boolean): Promise<CheckResult> {
     if (!isRecord(input)) return { findings: [{ ...notAnObject(input), keys: [] }] };
     const catalogue = this.#catalogue ?? (await this.#load());
     const unreadable: Finding[] = [];

@@ -1,4 +1,4 @@
-import type { Class } from '../input/outcome.js';
+import type { Class } from '../input/check-result.js';
 
 export type Instance = Record<string, unknown>;
 

@@ -1,4 +1,4 @@
-import type { Class } from '../input/outcome.js';
+import type { Class } from '../input/check-result.js';
 import type { Rule, RuleClass } from '../rules/rule.js';
 
 type Data<T, Key extends keyof T> = T[Key] extends () => infer Result ? Result : T[Key];

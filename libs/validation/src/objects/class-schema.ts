@@ -2,15 +2,15 @@ import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/sp
 import { OptionsError } from 'nestjs-rookery/core';
 import { andThen } from '#core';
 import { checkNesting } from '../input/check-nesting.js';
-import type { Class, Outcome } from '../input/outcome.js';
+import type { Class, CheckResult } from '../input/check-result.js';
 import { isRecord } from '../input/value-type.js';
 import { notAnObject } from '../issues/violation.js';
-import type { Settings } from '../validation.settings.js';
+import type { ValidationSettings } from '../validation.settings.js';
+import { FieldSelection, type ValidateObjectOptions } from './field-selection.js';
 import { InstanceBuilder } from './instance-builder.js';
 import { JsonSchemaWriter } from './json-schema.js';
 import type { Plan } from './plan.js';
 import type { Plans, Registry } from './registry.js';
-import { Selection, type ValidateObjectOptions } from './selection.js';
 import { Walk } from './walk.js';
 
 export interface ParseObjectOptions extends ValidateObjectOptions {
@@ -26,19 +26,19 @@ export class ClassSchema<T> implements ObjectSchema<T> {
   readonly '~standard': ObjectSchema<T>['~standard'];
   readonly #type: Class;
   readonly #registry: Registry;
-  readonly #selection: Selection;
+  readonly #selection: FieldSelection;
   readonly #fromText: boolean;
 
   constructor(
     type: Class,
     registry: Registry,
-    settings: Settings,
+    settings: ValidationSettings,
     options: ParseObjectOptions = {},
   ) {
     const { fromText = false, ...selected } = options;
     this.#type = type;
     this.#registry = registry;
-    this.#selection = Selection.of(selected);
+    this.#selection = FieldSelection.of(selected);
     this.#fromText = fromText;
     const describe = ({ target }: StandardJSONSchemaV1.Options) => {
       const plans = registry.plansToDescribe(settings);
@@ -55,7 +55,7 @@ export class ClassSchema<T> implements ObjectSchema<T> {
   }
 
   /** Builds and checks an instance from input of any depth. */
-  parse(input: unknown, settings: Settings): Outcome | Promise<Outcome> {
+  parse(input: unknown, settings: ValidationSettings): CheckResult | Promise<CheckResult> {
     const refused = checkNesting(input, settings.maxDepth);
     return refused
       ? { findings: [{ ...refused, keys: [] }] }
@@ -63,7 +63,11 @@ export class ClassSchema<T> implements ObjectSchema<T> {
   }
 
   /** The same for input whose depth has been checked. The pipe passes its own app's settings. */
-  examine(input: unknown, settings: Settings, isText: boolean): Outcome | Promise<Outcome> {
+  examine(
+    input: unknown,
+    settings: ValidationSettings,
+    isText: boolean,
+  ): CheckResult | Promise<CheckResult> {
     const plans = this.#registry.plansFor(settings);
     const plan = this.#plan(plans);
     if (!isRecord(input)) return { findings: [{ ...notAnObject(input), keys: [] }] };
@@ -88,7 +92,10 @@ export class ClassSchema<T> implements ObjectSchema<T> {
   }
 }
 
-function toResult<T>({ value, findings }: Outcome, settings: Settings): StandardSchemaV1.Result<T> {
+function toResult<T>(
+  { value, findings }: CheckResult,
+  settings: ValidationSettings,
+): StandardSchemaV1.Result<T> {
   if (findings.length === 0) return { value: value as T };
   const issues = settings
     .limit(findings)

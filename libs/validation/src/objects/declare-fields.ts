@@ -1,6 +1,6 @@
 import { OptionsError } from 'nestjs-rookery/core';
 import { showValue } from '#core';
-import type { Class } from '../input/outcome.js';
+import type { Class } from '../input/check-result.js';
 import type { ClassRules } from './class-rules.js';
 import type { AnyRule, FieldDeclaration, Shape } from './field-declaration.js';
 

@@ -1,4 +1,4 @@
-import type { Class } from '../input/outcome.js';
+import type { Class } from '../input/check-result.js';
 import type { Rule, RuleClass } from '../rules/rule.js';
 
 export type AnyRule = Rule<never, never> | RuleClass;

@@ -1,14 +1,14 @@
 import { types } from 'node:util';
+import type { Class } from '../input/check-result.js';
 import { fromText } from '../input/from-text.js';
 import { parseIsoDate } from '../input/iso-date.js';
-import type { Class } from '../input/outcome.js';
 import { isRecord } from '../input/value-type.js';
 import { isTypeError } from '../issues/is-type-error.js';
 import type { Instance } from './accessors.js';
+import type { FieldSelection } from './field-selection.js';
 import { mismatch } from './mismatch.js';
-import type { Demand, Field, Plan } from './plan.js';
+import type { ValueDemand, FieldPlan, Plan } from './plan.js';
 import type { Plans } from './registry.js';
-import type { Selection } from './selection.js';
 
 /** Makes instances with only the declared fields. What does not fit is left for the walk. */
 export class InstanceBuilder {
@@ -17,11 +17,11 @@ export class InstanceBuilder {
     private readonly isText: boolean,
   ) {}
 
-  build(plan: Plan, input: Instance, selection: Selection): Instance {
+  build(plan: Plan, input: Instance, selection: FieldSelection): Instance {
     const instance = instantiate(plan.type);
     const given = selection.partial ? new Set<string>() : undefined;
     const defaults = given && { ...instance };
-    let conditional: Field[] | undefined;
+    let conditional: FieldPlan[] | undefined;
     for (const field of plan.fields) {
       // A condition looks at other fields, so those are set first.
       if (field.when && !given) (conditional ??= []).push(field);
@@ -34,7 +34,12 @@ export class InstanceBuilder {
     return instance;
   }
 
-  #assign(instance: Instance, field: Field, input: Instance, selection: Selection): boolean {
+  #assign(
+    instance: Instance,
+    field: FieldPlan,
+    input: Instance,
+    selection: FieldSelection,
+  ): boolean {
     const { name, demand, write } = field;
     const below = selection.field(name);
     if (!write || !below) return false;
@@ -47,7 +52,7 @@ export class InstanceBuilder {
     return true;
   }
 
-  #convert(given: unknown, demand: Demand, selection: Selection): unknown {
+  #convert(given: unknown, demand: ValueDemand, selection: FieldSelection): unknown {
     const value = this.isText ? fromText(given, demand.type) : given;
     if (typeof value === 'string') {
       return demand.type === 'date' ? (parseIsoDate(value) ?? value) : value;
@@ -97,7 +102,7 @@ function dropDefaults(instance: Instance, defaults: Instance, given: ReadonlySet
   }
 }
 
-function holds(field: Field, instance: Instance): boolean {
+function holds(field: FieldPlan, instance: Instance): boolean {
   try {
     return field.when?.(instance) ?? false;
   } catch (error) {

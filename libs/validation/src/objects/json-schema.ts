@@ -1,7 +1,7 @@
+import type { FieldSelection } from './field-selection.js';
 import { instantiate } from './instance-builder.js';
-import type { Demand, Plan } from './plan.js';
+import type { ValueDemand, Plan } from './plan.js';
 import type { Plans } from './registry.js';
-import type { Selection } from './selection.js';
 
 type JsonSchema = Record<string, unknown>;
 
@@ -23,7 +23,7 @@ export class JsonSchemaWriter {
     private readonly isOpenApi: boolean,
   ) {}
 
-  object(plan: Plan, selection: Selection): JsonSchema {
+  object(plan: Plan, selection: FieldSelection): JsonSchema {
     const described = { type: 'object', title: plan.type.name };
     // A class that holds itself is spelled out only once.
     if (this.#open.has(plan)) return described;
@@ -42,7 +42,7 @@ export class JsonSchemaWriter {
     return { ...described, properties, ...(required.length > 0 && { required }) };
   }
 
-  #value(demand: Demand, selection: Selection): JsonSchema {
+  #value(demand: ValueDemand, selection: FieldSelection): JsonSchema {
     const schema = this.#shape(demand, selection);
     const keywords = demand.steps.flatMap(({ rule }) => Object.entries(rule.jsonSchema ?? {}));
     for (const [keyword, value] of keywords) {
@@ -57,7 +57,10 @@ export class JsonSchemaWriter {
     return this.isOpenApi ? { ...schema, nullable: true } : { anyOf: [schema, { type: 'null' }] };
   }
 
-  #shape({ type, shape, target, items, label }: Demand, selection: Selection): JsonSchema {
+  #shape(
+    { type, shape, target, items, label }: ValueDemand,
+    selection: FieldSelection,
+  ): JsonSchema {
     if (target) return this.object(this.plans.require(target, label), selection);
     const each = items && this.#value(items, selection.items());
     if (shape === 'map') return { type: 'object', additionalProperties: each ?? true };

@@ -1,10 +1,10 @@
 import { types } from 'node:util';
 import { wrongType } from '../input/value-type.js';
 import { violation, type Violation } from '../issues/violation.js';
-import type { Demand } from './plan.js';
+import type { ValueDemand } from './plan.js';
 
 /** How a value that is not `undefined` fails to be of the kind that its rules can look at. */
-export function mismatch(value: unknown, demand: Demand): Violation | undefined {
+export function mismatch(value: unknown, demand: ValueDemand): Violation | undefined {
   if (value === null) return demand.nullable ? undefined : violation('not_null');
   switch (demand.shape) {
     case undefined:

@@ -1,16 +1,16 @@
 import { OptionsError } from 'nestjs-rookery/core';
 import { showValue } from '#core';
 import { ValidationFailedError } from '../errors.js';
-import type { Class } from '../input/outcome.js';
+import type { Class } from '../input/check-result.js';
 import { isCollection } from '../input/value-type.js';
 import { notAnObject, type Finding } from '../issues/violation.js';
-import { Settings } from '../validation.settings.js';
 import type { ObjectValidatorOptions } from '../validation.options.js';
+import { ValidationSettings } from '../validation.settings.js';
 import type { ClassRules } from './class-rules.js';
 import { ClassSchema, type ObjectSchema, type ParseObjectOptions } from './class-schema.js';
 import { declareFields } from './declare-fields.js';
+import { FieldSelection, type ValidateObjectOptions } from './field-selection.js';
 import { Registry } from './registry.js';
-import { Selection, type ValidateObjectOptions } from './selection.js';
 import { ValidationResult } from './validation-result.js';
 import { Walk } from './walk.js';
 
@@ -19,10 +19,10 @@ const EVERY_ERROR = { maxErrors: Infinity, isParsed: false };
 /** Checks object graphs by rules that are registered for their classes. */
 export class ObjectValidator {
   readonly #registry = new Registry();
-  readonly #settings: Settings;
+  readonly #settings: ValidationSettings;
 
   constructor(options: ObjectValidatorOptions = {}) {
-    this.#settings = new Settings('ObjectValidator', options);
+    this.#settings = new ValidationSettings('ObjectValidator', options);
   }
 
   /** Declares rules for a class and its subclasses, on top of any that it has. */
@@ -115,7 +115,7 @@ export class ObjectValidator {
     const walk = new Walk(plans, this.#settings.context, EVERY_ERROR);
     if (typeof object !== 'object' || object === null) {
       walk.report.add(notAnObject(object), undefined);
-    } else walk.enter(object, undefined, Selection.of(options), undefined);
+    } else walk.enter(object, undefined, FieldSelection.of(options), undefined);
     return walk;
   }
 

@@ -1,11 +1,11 @@
 import { OptionsError } from 'nestjs-rookery/core';
-import type { Class } from '../input/outcome.js';
+import type { Class } from '../input/check-result.js';
 import type { ValueType } from '../input/value-type.js';
 import type { Rule, RuleClass } from '../rules/rule.js';
 import { accessorsOf, type Accessors } from './accessors.js';
 import type { AnyRule, FieldDeclaration, Shape } from './field-declaration.js';
 
-export interface Step {
+export interface RuleStep {
   readonly rule: Rule;
   /** Kept apart from its rule, since rules come in many shapes and V8 is fastest on one. */
   readonly check: Rule['check'];
@@ -13,33 +13,33 @@ export interface Step {
 }
 
 /** What is asked of a field's value, or of each item in it. */
-export interface Demand {
+export interface ValueDemand {
   /** `Class.field`, for developers. */
   readonly label: string;
   readonly optional: boolean;
   readonly nullable: boolean;
   readonly type: ValueType | undefined;
-  readonly steps: readonly Step[];
+  readonly steps: readonly RuleStep[];
   /** How many of the first steps have run already, as stops of the object. */
   readonly stopCount: number;
   readonly shape: Shape | undefined;
   readonly target: Class | undefined;
-  readonly items: Demand | undefined;
+  readonly items: ValueDemand | undefined;
 }
 
-export interface Field extends Accessors {
+export interface FieldPlan extends Accessors {
   readonly name: string;
   readonly when: ((owner: unknown) => boolean) | undefined;
-  readonly demand: Demand;
+  readonly demand: ValueDemand;
 }
 
 /** All that is declared for a class and its ancestors, ready to run. */
 export interface Plan {
   readonly type: Class;
   readonly prototype: object;
-  readonly fields: readonly Field[];
+  readonly fields: readonly FieldPlan[];
   /** The fields with `stopsOn()`. Undefined when there is none. */
-  readonly stops: readonly Field[] | undefined;
+  readonly stops: readonly FieldPlan[] | undefined;
   readonly names: ReadonlySet<string>;
 }
 
@@ -68,7 +68,7 @@ export function compilePlan(
   }
   const fields = [...merged.values()].map((declaration) => ({
     name: declaration.name,
-    when: declaration.when as Field['when'],
+    when: declaration.when as FieldPlan['when'],
     demand: compileDemand(`${type.name}.${declaration.name}`, declaration, resolve),
     ...accessorsOf(type, declaration.name),
   }));
@@ -87,9 +87,9 @@ function compileDemand(
   label: string,
   field: Omit<FieldDeclaration, 'name'>,
   resolve: RuleResolver,
-): Demand {
+): ValueDemand {
   const { shape, target, itemRules, stopping = [], optional = false, nullable = false } = field;
-  const toStep = (given: AnyRule, breaks: boolean): Step => {
+  const toStep = (given: AnyRule, breaks: boolean): RuleStep => {
     const rule = (typeof given === 'function' ? resolve(given) : given) as Rule;
     return { rule, check: rule.check.bind(rule), breaks };
   };

@@ -1,27 +1,27 @@
 import { OptionsError } from 'nestjs-rookery/core';
-import type { Class } from '../input/outcome.js';
-import type { Settings } from '../validation.settings.js';
+import type { Class } from '../input/check-result.js';
+import type { ValidationSettings } from '../validation.settings.js';
 import type { FieldDeclaration } from './field-declaration.js';
 import { compilePlan, type Plan, type RuleResolver } from './plan.js';
 
 /** One `register` call. */
-export interface Registration {
+export interface RuleRegistration {
   readonly type: Class;
   readonly fields: readonly FieldDeclaration[];
 }
 
 /** The registered classes of one validator. */
 export class Registry {
-  readonly registrations = new Set<Registration>();
-  #plans = new WeakMap<Settings, Plans>();
+  readonly registrations = new Set<RuleRegistration>();
+  #plans = new WeakMap<ValidationSettings, Plans>();
 
-  add(registration: Registration): void {
+  add(registration: RuleRegistration): void {
     this.registrations.add(registration);
     this.#plans = new WeakMap();
   }
 
   /** The plans with the rule instances of one app. */
-  plansFor(settings: Settings): Plans {
+  plansFor(settings: ValidationSettings): Plans {
     const known = this.#plans.get(settings);
     if (known) return known;
     const plans = new Plans(this, (type) => settings.ruleOf(type));
@@ -30,7 +30,7 @@ export class Registry {
   }
 
   /** Plans that are never run. Swagger asks for them outside any app, where providers are not at hand. */
-  plansToDescribe(settings: Settings): Plans {
+  plansToDescribe(settings: ValidationSettings): Plans {
     return new Plans(this, (type) => {
       try {
         return settings.ruleOf(type);

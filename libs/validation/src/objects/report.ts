@@ -5,14 +5,14 @@ import type { Finding, Violation } from '../issues/violation.js';
 import type { RuleResult } from '../rules/rule.js';
 
 /** Where an object is in the graph; undefined for the root. */
-export type Place = { readonly parent: Place; readonly key: PropertyKey } | undefined;
+export type GraphPlace = { readonly parent: GraphPlace; readonly key: PropertyKey } | undefined;
 
 /** Work that ends later keeps a list of its own in its place, so errors stay in field order. */
-type Entries = (Finding | Entries)[];
+type NestedFindings = (Finding | NestedFindings)[];
 
 /** Async rules under way at once, so that a long list cannot flood a database. */
 const CONCURRENCY = 16;
-const MAX_LEVELS = 100_000;
+const MAX_GRAPH_DEPTH = 100_000;
 
 /** The findings of one check, and the work that it has still to do. */
 export class Report {
@@ -21,7 +21,7 @@ export class Report {
   deferrals = 0;
   /** The first field whose rule returned a promise. */
   #asyncField: string | undefined;
-  readonly #all: Entries = [];
+  readonly #all: NestedFindings = [];
   #current = this.#all;
   #running = 0;
   /** Rules that are running, or whose answer is not yet recorded. */
@@ -36,7 +36,7 @@ export class Report {
     return this.#running >= CONCURRENCY;
   }
 
-  add(found: Violation, parent: Place, key?: PropertyKey): void {
+  add(found: Violation, parent: GraphPlace, key?: PropertyKey): void {
     const keys = key === undefined ? [] : [key];
     for (let place = parent; place; place = place.parent) keys.push(place.key);
     if (typeof (found as Partial<Violation> | null)?.code !== 'string') {
@@ -67,12 +67,12 @@ export class Report {
   }
 
   /** Postpones the walk into an object that is deep in the graph, unless it has no bottom. */
-  descend(place: Place, work: () => void): void {
+  descend(place: GraphPlace, work: () => void): void {
     let depth = 0;
     for (let link = place; link; link = link.parent) depth++;
-    if (depth >= MAX_LEVELS) {
+    if (depth >= MAX_GRAPH_DEPTH) {
       throw new RookeryError(
-        `ObjectValidator: the graph is more than ${MAX_LEVELS} levels deep at ` +
+        `ObjectValidator: the graph is more than ${MAX_GRAPH_DEPTH} levels deep at ` +
           `'${String(place?.key)}'. Does a getter make a new object each time it is read?`,
         { code: 'validation.endless_graph' },
       );
@@ -84,7 +84,7 @@ export class Report {
   follow(
     field: string,
     answer: PromiseLike<RuleResult>,
-    place: Place,
+    place: GraphPlace,
     breaks: boolean,
     rest: () => void,
   ): void {
@@ -133,7 +133,7 @@ export class Report {
   }
 
   #inPlace<Args extends unknown[]>(work: (...args: Args) => void): (...args: Args) => void {
-    const entries: Entries = [];
+    const entries: NestedFindings = [];
     this.#current.push(entries);
     this.deferrals++;
     return (...args) => {

@@ -1,20 +1,20 @@
 import { isThenable } from '#core';
 import type { RuleContext, RuleResult } from '../rules/rule.js';
 import type { Instance } from './accessors.js';
-import type { Step } from './plan.js';
-import type { Place, Report } from './report.js';
+import type { RuleStep } from './plan.js';
+import type { GraphPlace, Report } from './report.js';
 
 /** One check that must pass before any other of its object runs. */
 export interface Stop {
   readonly label: string;
   readonly key: string;
-  readonly check: (context: RuleContext) => ReturnType<Step['check']>;
+  readonly check: (context: RuleContext) => ReturnType<RuleStep['check']>;
 }
 
 interface Course {
   readonly report: Report;
   readonly context: RuleContext;
-  readonly place: Place;
+  readonly place: GraphPlace;
   /** Checks the rest of the object. */
   readonly proceed: () => void;
 }
@@ -23,7 +23,7 @@ interface Course {
 export function stopsOf(
   label: string,
   key: string,
-  steps: readonly Step[],
+  steps: readonly RuleStep[],
   value: unknown,
   owner: Instance,
 ): Stop[] {

@@ -3,13 +3,13 @@ import { entriesOf, isCollection, type Collection } from '../input/value-type.js
 import { violation } from '../issues/violation.js';
 import type { RuleContext } from '../rules/rule.js';
 import type { Instance } from './accessors.js';
+import type { FieldSelection } from './field-selection.js';
 import { mismatch } from './mismatch.js';
-import type { Demand, Field, Plan } from './plan.js';
+import type { ValueDemand, FieldPlan, Plan } from './plan.js';
 import type { Plans } from './registry.js';
-import { Report, type Place } from './report.js';
-import type { Selection } from './selection.js';
+import { Report, type GraphPlace } from './report.js';
+import { SeenObjects } from './seen-objects.js';
 import { passStops, stopsOf, type Stop } from './stops.js';
-import { Visits } from './seen-objects.js';
 
 /** Levels walked in one go. Deeper ones wait until the stack has unwound. */
 const STACK_LEVELS = 100;
@@ -31,7 +31,7 @@ export class Walk {
   readonly report = new Report();
   /** Whether any object of a registered class was met. */
   hasChecked = false;
-  readonly #visits = new Visits(this.report);
+  readonly #seenObjects = new SeenObjects(this.report);
   #levels = 0;
 
   constructor(
@@ -41,7 +41,12 @@ export class Walk {
   ) {}
 
   /** Checks an object by its own class, or as `declared` if it is no instance of that. */
-  enter(object: object, declared: Plan | undefined, selection: Selection, place: Place): void {
+  enter(
+    object: object,
+    declared: Plan | undefined,
+    selection: FieldSelection,
+    place: GraphPlace,
+  ): void {
     if (this.#levels >= STACK_LEVELS) {
       this.report.descend(place, this.enter.bind(this, object, declared, selection, place));
       return;
@@ -50,7 +55,7 @@ export class Walk {
     const isDeclared =
       declared && (prototype === declared.prototype || !(object instanceof declared.type));
     const plan = isDeclared ? declared : this.plans.find(prototype);
-    if (this.#visits.has(object, plan)) return;
+    if (this.#seenObjects.has(object, plan)) return;
     this.#levels++;
     if (plan?.stops) this.#stops(object as Instance, plan, selection, place);
     else this.#object(object as Instance, plan, selection, place);
@@ -58,7 +63,7 @@ export class Walk {
   }
 
   /** Checks the fields with `stopsOn()`, and the object only if they all pass. */
-  #stops(object: Instance, plan: Plan, selection: Selection, place: Place): void {
+  #stops(object: Instance, plan: Plan, selection: FieldSelection, place: GraphPlace): void {
     this.hasChecked = true;
     const stops = (plan.stops ?? []).flatMap((field): Stop[] => {
       const { name: key, demand } = field;
@@ -73,22 +78,22 @@ export class Walk {
     });
     const proceed = (): void => {
       // Another path may have reached the object while an async rule ran.
-      if (!this.#visits.has(object, plan)) this.#object(object, plan, selection, place);
+      if (!this.#seenObjects.has(object, plan)) this.#object(object, plan, selection, place);
     };
     passStops(stops, { report: this.report, context: this.context, place, proceed });
   }
 
-  #object(object: Instance, plan: Plan | null, selection: Selection, place: Place): void {
+  #object(object: Instance, plan: Plan | null, selection: FieldSelection, place: GraphPlace): void {
     const errorsBefore = this.report.count;
     // Only an object that holds another can be on a cycle, so the many leaves are not recorded.
-    let visit;
+    let seen;
     if (plan) {
       this.hasChecked = true;
       for (const field of plan.fields) {
         const below = selection.field(field.name);
         const value = below && this.#read(object, field, selection.partial);
         if (!below || value === SKIP) continue;
-        if (isObject(value)) visit ??= this.#visits.open(object, plan, errorsBefore);
+        if (isObject(value)) seen ??= this.#seenObjects.open(object, plan, errorsBefore);
         this.#value(value, field.demand, object, below, place, field.name);
       }
     }
@@ -96,7 +101,7 @@ export class Walk {
     if (Symbol.iterator in object && isCollection(object)) {
       for (const [key, item] of entriesOf(object)) {
         if (!isObject(item)) continue;
-        visit ??= this.#visits.open(object, plan, errorsBefore);
+        seen ??= this.#seenObjects.open(object, plan, errorsBefore);
         this.enter(item, undefined, selection.items(), { parent: place, key });
       }
     } else {
@@ -104,14 +109,14 @@ export class Walk {
         const value = object[key];
         const below = isObject(value) && !plan?.names.has(key) && selection.field(key);
         if (!below) continue;
-        visit ??= this.#visits.open(object, plan, errorsBefore);
+        seen ??= this.#seenObjects.open(object, plan, errorsBefore);
         this.enter(value, undefined, below, { parent: place, key });
       }
     }
-    if (visit) this.#visits.close(object, visit);
+    if (seen) this.#seenObjects.close(object, seen);
   }
 
-  #read(object: Instance, field: Field, partial: boolean): unknown {
+  #read(object: Instance, field: FieldPlan, partial: boolean): unknown {
     // What a class computes from half of its fields is not the sender's concern.
     if (
       partial &&
@@ -132,10 +137,10 @@ export class Walk {
 
   #value(
     value: unknown,
-    demand: Demand,
+    demand: ValueDemand,
     owner: object,
-    selection: Selection,
-    parent: Place,
+    selection: FieldSelection,
+    parent: GraphPlace,
     key: PropertyKey,
   ): void {
     if (value === undefined) {
@@ -153,10 +158,10 @@ export class Walk {
   #rules(
     from: number,
     value: unknown,
-    demand: Demand,
+    demand: ValueDemand,
     owner: object,
-    selection: Selection,
-    parent: Place,
+    selection: FieldSelection,
+    parent: GraphPlace,
     key: PropertyKey,
   ): void {
     if (this.report.isBusy) {
@@ -200,10 +205,10 @@ export class Walk {
 
   #items(
     items: Collection,
-    demand: Demand,
+    demand: ValueDemand,
     owner: object,
-    selection: Selection,
-    place: Place,
+    selection: FieldSelection,
+    place: GraphPlace,
   ): void {
     const { report, options } = this;
     if (Array.isArray(items)) {

@@ -12,13 +12,13 @@ import {
 import { DtoChecker } from '../dto/dto-checker.js';
 import { ValidationFailedError } from '../errors.js';
 import { checkNesting } from '../input/check-nesting.js';
+import type { Class, CheckResult } from '../input/check-result.js';
 import { fromText } from '../input/from-text.js';
-import type { Class, Outcome } from '../input/outcome.js';
 import { stripProtoKeys } from '../input/strip-proto-keys.js';
 import { isRecord, typeOfConstructor, wrongType, type ValueType } from '../input/value-type.js';
 import { ClassSchema } from '../objects/class-schema.js';
 import type { ObjectValidator } from '../objects/object-validator.js';
-import type { Settings } from '../validation.settings.js';
+import type { ValidationSettings } from '../validation.settings.js';
 import { bracketParameter, withBracketFields } from './bracket-input.js';
 import { schemaFindings } from './schema-findings.js';
 import { SchemaTextReader } from './schema-from-text.js';
@@ -34,7 +34,7 @@ export class InputPipe implements PipeTransform, FrontPipe {
   readonly #sent = new WeakMap<object, unknown>();
 
   constructor(
-    private readonly settings: Settings,
+    private readonly settings: ValidationSettings,
     private readonly validator: ObjectValidator,
     private readonly context: RequestContext,
   ) {
@@ -65,13 +65,17 @@ export class InputPipe implements PipeTransform, FrontPipe {
     throw new ValidationFailedError(this.settings.issuesOf(placed));
   }
 
-  #check(input: unknown, metadata: ArgumentMetadata): Outcome | Promise<Outcome> {
+  #check(input: unknown, metadata: ArgumentMetadata): CheckResult | Promise<CheckResult> {
     const type = metadata.metatype as Class | undefined;
     const isDto = type && !metadata.schema ? this.#dtos.isDto(type) : false;
     return andThen(isDto, (it) => this.#checkAs(input, metadata, it));
   }
 
-  #checkAs(given: unknown, metadata: ArgumentMetadata, isDto: boolean): Outcome | Promise<Outcome> {
+  #checkAs(
+    given: unknown,
+    metadata: ArgumentMetadata,
+    isDto: boolean,
+  ): CheckResult | Promise<CheckResult> {
     const type = metadata.metatype as Class | undefined;
     const isText = metadata.type !== 'body' || this.#hasFormBody();
     const schema = metadata.schema ?? this.#registeredSchema(type, isDto);
@@ -127,7 +131,11 @@ export class InputPipe implements PipeTransform, FrontPipe {
     );
   }
 
-  async #checkSchema(schema: StandardSchemaV1, given: unknown, isText: boolean): Promise<Outcome> {
+  async #checkSchema(
+    schema: StandardSchemaV1,
+    given: unknown,
+    isText: boolean,
+  ): Promise<CheckResult> {
     stripProtoKeys(given);
     const input = isText ? this.#schemaText.read(schema, given) : given;
     const result = await schema['~standard'].validate(input);
@@ -149,7 +157,7 @@ export class InputPipe implements PipeTransform, FrontPipe {
 }
 
 /** TypeScript's metadata does not say whether a parameter is optional, so an absent one passes. */
-function checkSimple(input: unknown, type: ValueType, isText: boolean): Outcome {
+function checkSimple(input: unknown, type: ValueType, isText: boolean): CheckResult {
   // ParseArrayPipe runs after this pipe, and splits the text itself.
   if (type === 'list' && isText) return { value: input, findings: [] };
   const value = isText || type === 'date' ? fromText(input, type) : input;

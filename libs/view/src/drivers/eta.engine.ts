@@ -2,12 +2,12 @@ import { types } from 'node:util';
 import { Script } from 'node:vm';
 import { Eta, type TemplateFunction } from 'eta/core';
 import { errorMessage } from '#core';
-import type { ViewTemplate, TemplateScope, ViewData, ViewEngine } from './view-engine.js';
 import { blame, TemplateError } from '../errors.js';
 import { requireAwaits } from './eta-awaits.js';
+import type { ViewTemplate, TemplateScope, ViewData, ViewEngine } from './view-engine.js';
 
 /** What Eta hands from a template to its includes and its layout. */
-interface Call {
+interface RenderState {
   readonly template?: ViewTemplate;
   readonly depth?: number;
 }
@@ -71,7 +71,7 @@ class EtaHost {
     return found;
   }
 
-  run(template: ViewTemplate, data: ViewData, call: Call, async: boolean): string {
+  run(template: ViewTemplate, data: ViewData, call: RenderState, async: boolean): string {
     const { depth = 0 } = call;
     if (depth > MAX_INCLUDE_DEPTH) {
       throw new RangeError(
@@ -82,11 +82,11 @@ class EtaHost {
     return this.compiled(template, async).call(this as never, data, options);
   }
 
-  render(name: string, data: ViewData, call: Call): string {
+  render(name: string, data: ViewData, call: RenderState): string {
     return this.run(this.scope.find(name, call.template), data, call, false);
   }
 
-  renderAsync(name: string, data: ViewData, call: Call): Promise<string> {
+  renderAsync(name: string, data: ViewData, call: RenderState): Promise<string> {
     return Promise.resolve(this.run(this.scope.find(name, call.template), data, call, true));
   }
 

@@ -3,13 +3,13 @@ import type { MailRefusal } from '../../errors.js';
 import type { MailAddress } from '../../message/address.js';
 import { copyAddress } from '../../pipeline/encode-mail.js';
 import { toMimePart } from '../../pipeline/mime-part.js';
+import { sendInTransactions } from '../send-in-transactions.js';
 import type {
   MailDriver,
   MailEnvelope,
   MailTransportResult,
   NodemailerTransport,
 } from '../transport.js';
-import { sendInTransactions } from '../send-in-transactions.js';
 import { withTimeout } from '../with-timeout.js';
 import { httpStatusOf, refusalsOf, toMailerError } from './nodemailer-outcome.js';
 

@@ -22,7 +22,7 @@ export interface SmtpFailure {
 export type SmtpStage = 'greeting' | 'opening' | 'idle' | 'envelope' | 'content' | 'accepting';
 
 /** What the session knows of a failure. */
-interface Circumstances {
+interface FailureContext {
   readonly secrets: readonly string[];
   readonly stage: SmtpStage;
 }
@@ -35,7 +35,7 @@ const MAX_REPLY_LENGTH = 500;
 export function toMailerError(
   failure: SmtpFailure,
   settings: SmtpSettings,
-  { secrets, stage }: Circumstances,
+  { secrets, stage }: FailureContext,
 ): MailerError {
   const { code, command, responseCode } = failure;
   const server = `The mail server ${settings.host}:${settings.port}`;

@@ -14,13 +14,16 @@ export type SmtpLogin =
   | { readonly username: string; readonly password: Secret }
   | { readonly username: string; readonly accessToken: SmtpTokenSource };
 
-export interface Credentials {
+export interface SmtpCredentials {
   readonly auth: SMTPConnectionAuth;
   /** The password or token in each form in which it is sent, since a reply may repeat it. */
   readonly secrets: readonly string[];
 }
 
-export async function credentialsFor(login: SmtpLogin, timeoutMs: number): Promise<Credentials> {
+export async function credentialsFor(
+  login: SmtpLogin,
+  timeoutMs: number,
+): Promise<SmtpCredentials> {
   const user = login.username;
   if ('password' in login) {
     const pass = login.password.reveal();

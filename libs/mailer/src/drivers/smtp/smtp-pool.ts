@@ -6,12 +6,12 @@ import {
   type MailerError,
   type MailRefusal,
 } from '../../errors.js';
-import type { MailDriver, MailEnvelope, MailTransportResult } from '../transport.js';
 import { sendInTransactions } from '../send-in-transactions.js';
 import { isConcurrencyLimit, isSessionLimit } from '../server-limits.js';
+import type { MailDriver, MailEnvelope, MailTransportResult } from '../transport.js';
 import { assertNodemailerInternals } from './nodemailer-internals.js';
-import { SmtpSessions } from './smtp-sessions.js';
 import type { SmtpSession } from './smtp-session.js';
+import { SmtpSessions } from './smtp-sessions.js';
 import type { SmtpSettings } from './smtp.settings.js';
 import { Turns } from './turns.js';
 

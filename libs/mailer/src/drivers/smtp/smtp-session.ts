@@ -1,6 +1,6 @@
 import type { MailerError, MailRefusal } from '../../errors.js';
-import type { MailEnvelope } from '../transport.js';
 import { isSessionLimit } from '../server-limits.js';
+import type { MailEnvelope } from '../transport.js';
 import { MailContent } from './mail-content.js';
 import { withSmtpUtf8 } from './nodemailer-internals.js';
 import {
@@ -12,8 +12,8 @@ import {
   type SmtpStage,
 } from './smtp-errors.js';
 import { planTransaction, readExtensions } from './smtp-extensions.js';
-import { SmtpLink, type Done } from './smtp-link.js';
 import { credentialsFor } from './smtp-login.js';
+import { SmtpSocket, type Done } from './smtp-socket.js';
 import type { SmtpSettings } from './smtp.settings.js';
 
 const IDLE_TIMEOUT_MS = 300_000;
@@ -30,7 +30,7 @@ const SHUTDOWN_ACCEPT_TIMEOUT_MS = 25_000;
 export class SmtpSession {
   /** Whether its last failure left the mail with nobody, and may be the connection's own. */
   mayBeSpent = false;
-  readonly #link: SmtpLink;
+  readonly #wire: SmtpSocket;
   #extensions: ReadonlySet<string> = new Set();
   #secrets: readonly string[] = [];
   #stage: SmtpStage = 'opening';
@@ -40,11 +40,11 @@ export class SmtpSession {
     private readonly settings: SmtpSettings,
     private readonly timeoutMs: number,
   ) {
-    this.#link = new SmtpLink(settings);
+    this.#wire = new SmtpSocket(settings);
   }
 
   get isOpen(): boolean {
-    return this.#link.isOpen;
+    return this.#wire.isOpen;
   }
 
   get awaitsAcceptance(): boolean {
@@ -53,17 +53,17 @@ export class SmtpSession {
 
   async open(): Promise<void> {
     const { login } = this.settings;
-    const { smtp } = this.#link;
+    const { smtp } = this.#wire;
     try {
       const credentials = login && (await credentialsFor(login, this.timeoutMs));
       this.#secrets = credentials?.secrets ?? [];
-      await this.#step(this.timeoutMs, (done) => this.#link.connect(done));
+      await this.#step(this.timeoutMs, (done) => this.#wire.connect(done));
       this.#extensions = readExtensions(smtp.lastServerResponse || '');
       if (credentials) {
         await this.#step(this.timeoutMs, (done) => smtp.login(credentials.auth, done));
       }
     } catch (error) {
-      this.#link.destroy();
+      this.#wire.destroy();
       throw error;
     }
     this.setIdle(false);
@@ -71,7 +71,7 @@ export class SmtpSession {
   }
 
   async send(mail: MailEnvelope): Promise<MailRefusal[]> {
-    const { smtp } = this.#link;
+    const { smtp } = this.#wire;
     const { to, refusals, is8Bit, hasUtf8Headers } = planTransaction(mail, this.#extensions);
     if (to.length === 0) return refusals;
     this.#stage = 'envelope';
@@ -100,13 +100,13 @@ export class SmtpSession {
   /** Whether the server answers RSET. */
   async isAlive(): Promise<boolean> {
     const deadlineMs = Math.min(this.timeoutMs, RESET_TIMEOUT_MS);
-    const [failure] = await this.#link.step(deadlineMs, (done) => this.#link.smtp.reset(done));
+    const [failure] = await this.#wire.step(deadlineMs, (done) => this.#wire.smtp.reset(done));
     return !failure;
   }
 
   /** An idle session does not keep the process alive, and closes itself after a while. */
   setIdle(isIdle: boolean): void {
-    const { socket } = this.#link;
+    const { socket } = this.#wire;
     socket.setTimeout(isIdle ? IDLE_TIMEOUT_MS : this.timeoutMs);
     if (isIdle) socket.unref();
     else socket.ref();
@@ -119,8 +119,8 @@ export class SmtpSession {
   }
 
   close(): void {
-    if (this.isOpen) this.#link.smtp.quit();
-    this.#link.destroy();
+    if (this.isOpen) this.#wire.smtp.quit();
+    this.#wire.destroy();
   }
 
   readonly #reach = (stage: SmtpStage): void => {
@@ -133,13 +133,13 @@ export class SmtpSession {
     const acceptTimeoutMs =
       this.settings.acceptTimeoutMs ??
       Math.max(this.timeoutMs * TIMEOUTS_TO_ACCEPT, MIN_ACCEPT_TIMEOUT_MS);
-    this.#link.socket.setTimeout(0);
-    if (!this.#isHurried) this.#link.setDeadline(acceptTimeoutMs);
-    else this.#link.setDeadline(Math.min(acceptTimeoutMs, SHUTDOWN_ACCEPT_TIMEOUT_MS), SHUT_DOWN);
+    this.#wire.socket.setTimeout(0);
+    if (!this.#isHurried) this.#wire.setDeadline(acceptTimeoutMs);
+    else this.#wire.setDeadline(Math.min(acceptTimeoutMs, SHUTDOWN_ACCEPT_TIMEOUT_MS), SHUT_DOWN);
   }
 
   async #step<T>(deadlineMs: number, start: (done: Done<T>) => void): Promise<T | undefined> {
-    const [failure, value] = await this.#link.step(deadlineMs, start);
+    const [failure, value] = await this.#wire.step(deadlineMs, start);
     if (failure) throw this.#explain(failure);
     return value;
   }
@@ -152,7 +152,7 @@ export class SmtpSession {
         : responseCode !== undefined && isSessionLimit({ responseCode, reason });
     return toMailerError(failure, this.settings, {
       secrets: this.#secrets,
-      stage: this.#link.awaitsGreeting ? 'greeting' : this.#stage,
+      stage: this.#wire.awaitsGreeting ? 'greeting' : this.#stage,
     });
   }
 }

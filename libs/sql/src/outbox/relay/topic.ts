@@ -1,6 +1,6 @@
 import type { OutboxBatchOptions, OutboxDelivery, UnitOfWorkOptions } from 'nestjs-rookery/core';
 import {
-  MAX_BATCH,
+  MAX_BATCH_SIZE,
   OptionReader,
   readRateLimit,
   readUnitOptions,
@@ -50,7 +50,7 @@ export function readTopic(
   return {
     name,
     handler,
-    batch: read.integer('batch', { min: 1, max: MAX_BATCH }) ?? 1,
+    batch: read.integer('batch', { min: 1, max: MAX_BATCH_SIZE }) ?? 1,
     attempts: read.integer('attempts', { min: 1 }) ?? 10,
     retryDelayMs: read.duration('retryDelay') ?? 1000,
     concurrency: read.integer('concurrency', { min: 1 }) ?? 5,

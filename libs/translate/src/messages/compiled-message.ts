@@ -5,7 +5,7 @@ export type MessageValues = Readonly<Record<string, unknown>>;
 export type PlaceholderKind = 'text' | 'number' | 'date';
 
 /** A compiled text. It throws when a value does not suit its plural, number or date. */
-export type Message = (values: MessageValues, locale: string) => string;
+export type CompiledMessage = (values: MessageValues, locale: string) => string;
 
 /** A placeholder's value. What every object inherits, such as `constructor`, is none. */
 export function valueOf(values: MessageValues, name: string): unknown {

@@ -10,7 +10,7 @@ import type { Refuse } from '../request/request.options.js';
 type Wait = 'its body' | 'credentials' | 'its turn' | 'a connection' | 'the response' | 'a retry';
 
 /** One call through all its attempts: its deadline, what it waits for, and how far it got. */
-export class Call implements CallFacts {
+export class OutboundCall implements CallFacts {
   attempts = 0;
   mayHaveReachedServer = false;
   waitingFor: Wait = 'its body';

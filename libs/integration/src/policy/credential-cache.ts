@@ -1,6 +1,6 @@
 import { parseDuration, Secret } from 'nestjs-rookery/core';
 import { MAX_TIMER_MS, type Runtime } from '#core';
-import type { Call } from '../calls/call.js';
+import type { OutboundCall } from '../calls/outbound-call.js';
 import { IntegrationAuthError } from '../errors.js';
 import type { HttpClient } from '../http-client.js';
 import type { IntegrationAuthFunction, IntegrationAuthToken } from '../integration.options.js';
@@ -21,7 +21,7 @@ export interface CredentialSource {
 }
 
 /** Keeps an integration's auth value, and fetches a new one once for all calls that need it. */
-export class Credentials {
+export class CredentialCache {
   readonly #source: CredentialSource;
   #held: Credential | undefined;
   #rejected = false;
@@ -51,7 +51,7 @@ export class Credentials {
   }
 
   /** Waits for a new credential. */
-  fetch(call: Call): Promise<Credential> {
+  fetch(call: OutboundCall): Promise<Credential> {
     // Shared by many calls, so it belongs to the context, unit of work and signal of none.
     this.#fetching ??= this.runtime
       .detached(() => this.#ask())

@@ -1,5 +1,5 @@
 import { OptionReader } from '#core';
-import type { Demand, Plan } from './plan.js';
+import type { ValueDemand, Plan } from './plan.js';
 import type { Plans } from './registry.js';
 
 /** Which fields a check covers. */
@@ -11,11 +11,11 @@ export interface ValidateObjectOptions {
 }
 
 /** The options as they apply at one level of a graph. */
-export class Selection {
-  static readonly ALL = new Selection(false, []);
+export class FieldSelection {
+  static readonly ALL = new FieldSelection(false, []);
 
-  readonly #below = new Map<string, Selection | undefined>();
-  readonly #whole: Selection;
+  readonly #below = new Map<string, FieldSelection | undefined>();
+  readonly #whole: FieldSelection;
 
   private constructor(
     readonly partial: boolean,
@@ -24,13 +24,13 @@ export class Selection {
     for (const name of new Set(excluded.map(([first = '']) => first))) {
       const rests = excluded.filter(([first]) => first === name).map((path) => path.slice(1));
       const isWhole = rests.some((rest) => rest.length === 0);
-      this.#below.set(name, isWhole ? undefined : new Selection(partial, rests));
+      this.#below.set(name, isWhole ? undefined : new FieldSelection(partial, rests));
     }
-    this.#whole = excluded.length > 0 ? new Selection(partial, []) : this;
+    this.#whole = excluded.length > 0 ? new FieldSelection(partial, []) : this;
   }
 
-  static of(options: ValidateObjectOptions | undefined): Selection {
-    if (!options) return Selection.ALL;
+  static of(options: ValidateObjectOptions | undefined): FieldSelection {
+    if (!options) return FieldSelection.ALL;
     const reader = new OptionReader('ObjectValidator', options, ['excludeFields', 'partial']);
     const paths = (reader.strings('excludeFields') ?? []).map((path) => path.split('.'));
     if (paths.flat().some((name) => name === '' || name.includes('['))) {
@@ -39,17 +39,17 @@ export class Selection {
         "takes names joined by dots, without indexes, as in 'items.id'.",
       );
     }
-    return new Selection(reader.boolean('partial') ?? false, paths);
+    return new FieldSelection(reader.boolean('partial') ?? false, paths);
   }
 
   /** Undefined when the field is excluded. */
-  field(name: string): Selection | undefined {
+  field(name: string): FieldSelection | undefined {
     return this.#whole === this || !this.#below.has(name) ? this.#whole : this.#below.get(name);
   }
 
   /** A PATCH replaces a list, so each item must be complete. */
-  items(): Selection {
-    return this.partial ? new Selection(false, this.excluded) : this;
+  items(): FieldSelection {
+    return this.partial ? new FieldSelection(false, this.excluded) : this;
   }
 
   /** A misspelt exclusion would let the sender set the very field that it was to protect. */
@@ -59,7 +59,7 @@ export class Selection {
 }
 
 function isDeclared([first, ...rest]: readonly string[], plan: Plan, plans: Plans): boolean {
-  const demand: Demand | undefined = plan.fields.find(({ name }) => name === first)?.demand;
+  const demand: ValueDemand | undefined = plan.fields.find(({ name }) => name === first)?.demand;
   if (!demand || rest.length === 0) return demand !== undefined;
   const target = demand.target ?? demand.items?.target;
   return target !== undefined && isDeclared(rest, plans.require(target, demand.label), plans);

@@ -2,7 +2,7 @@ import type { MemcacheNode } from 'memcache';
 import { withDeadline } from '#core';
 
 /** One connection to Memcached, made on first use and again after it has failed. */
-export class MemcachedLink {
+export class MemcachedConnection {
   #current: { node: MemcacheNode; connected: Promise<void> } | undefined;
   #isClosed = false;
 

@@ -1,38 +1,38 @@
 import { Readable } from 'node:stream';
 import { backoff, type Runtime } from '#core';
-import type { Call } from './call.js';
 import type { TransportChannel, TransportRequest } from '../drivers/http-transport.js';
 import { InvalidResponseError } from '../errors.js';
-import { ResponseReceiver, type RawResponse } from '../response/response-receiver.js';
+import type { IntegrationSettings } from '../integration.settings.js';
 import type { CircuitBreaker } from '../policy/circuit-breaker.js';
 import { ConcurrencyCap } from '../policy/concurrency-cap.js';
-import type { Credential, Credentials } from '../policy/credentials.js';
+import type { Credential, CredentialCache } from '../policy/credential-cache.js';
 import { followRedirect } from '../policy/redirect.js';
 import { isPassingFailure, isPassingStatus, isRepeatable, requestedWait } from '../policy/retry.js';
 import type { CallLimits } from '../request/limits.js';
-import type { Settings } from '../integration.settings.js';
+import { ResponseReceiver, type RawResponse } from '../response/response-receiver.js';
+import type { OutboundCall } from './outbound-call.js';
 
-export interface Delivery {
-  readonly call: Call;
+export interface SendPlan {
+  readonly call: OutboundCall;
   readonly limits: CallLimits;
   readonly streamed: boolean;
-  readonly credentials: Credentials | undefined;
+  readonly credentials: CredentialCache | undefined;
   readonly breaker: CircuitBreaker | undefined;
 }
 
 /** Sends a request as often as a new token, redirects and retries call for. */
-export class Sender {
+export class RequestSender {
   readonly #cap: ConcurrencyCap;
 
   constructor(
-    private readonly settings: Settings,
+    private readonly settings: IntegrationSettings,
     private readonly channel: TransportChannel,
     private readonly runtime: Runtime,
   ) {
     this.#cap = new ConcurrencyCap(settings.target.concurrency, settings.maxQueued);
   }
 
-  async send(request: TransportRequest, delivery: Delivery): Promise<RawResponse> {
+  async send(request: TransportRequest, delivery: SendPlan): Promise<RawResponse> {
     const { call, credentials } = delivery;
     const { maxRedirects, target } = this.settings;
     let [failures, redirects, renewed] = [0, 0, false];
@@ -83,7 +83,7 @@ export class Sender {
   #attempt(
     request: TransportRequest,
     credential: Credential | undefined,
-    { call, limits: { maxResponseSize }, streamed }: Delivery,
+    { call, limits: { maxResponseSize }, streamed }: SendPlan,
   ): Promise<RawResponse> {
     const { authHeader } = this.settings;
     const { release } = this.#cap;
@@ -110,7 +110,7 @@ export class Sender {
   /** Milliseconds, or undefined when there is to be no further attempt. */
   #waitBeforeRetry(
     request: TransportRequest,
-    { call, limits, breaker }: Delivery,
+    { call, limits, breaker }: SendPlan,
     failures: number,
     askedMs: number,
   ): number | undefined {
@@ -121,7 +121,7 @@ export class Sender {
     return wait < call.remainingMs ? wait : undefined;
   }
 
-  #sleep(call: Call, ms: number): Promise<void> {
+  #sleep(call: OutboundCall, ms: number): Promise<void> {
     return new Promise((resolve, reject) => {
       call.enter('a retry', (reason) => {
         cancel();

@@ -5,7 +5,7 @@ import type { Clock } from 'nestjs-rookery/core';
 import type { EndResponse } from '#core';
 
 /** A 200 response, as it is cached. */
-export interface Page {
+export interface CachedPage {
   /** Among them `etag`. */
   readonly headers: Readonly<Record<string, string | readonly string[]>>;
   /** Text where it can be, since readers share text but must each get a copy of bytes. */
@@ -23,7 +23,7 @@ export function createPage(
   { headers, body }: { headers: OutgoingHttpHeaders; body: Buffer },
   before: OutgoingHttpHeaders,
   now: number,
-): Page {
+): CachedPage {
   const kept = Object.entries(headers)
     .filter(([name, value]) => OF_THE_CONTENT.test(name) || String(before[name]) !== String(value))
     .filter(([name]) => !OF_THE_EXCHANGE.test(name))
@@ -58,7 +58,7 @@ export function markIfUnchanged(
 
 /** False if there is no page, or if something else has answered meanwhile. */
 export function sendPage(
-  page: Page | undefined,
+  page: CachedPage | undefined,
   response: ServerResponse,
   end: EndResponse | undefined,
   clock: Clock,
@@ -85,6 +85,6 @@ export function sendPage(
 }
 
 /** Never negative, though the instance that stored the page may have a clock that is ahead. */
-function ageInSeconds({ createdAt }: Page, now: number): number {
+function ageInSeconds({ createdAt }: CachedPage, now: number): number {
   return Math.max(0, Math.floor((now - (createdAt ?? now)) / 1000));
 }

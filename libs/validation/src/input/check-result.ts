@@ -1,7 +1,7 @@
 import type { Finding } from '../issues/violation.js';
 
 /** What a check made of an input. `value` counts only when there are no findings. */
-export interface Outcome {
+export interface CheckResult {
   readonly value?: unknown;
   readonly findings: readonly Finding[];
 }

@@ -1,5 +1,5 @@
 /** How one value is cached. Times are in milliseconds, and Infinity is never. */
-export interface Policy {
+export interface CachePolicy {
   readonly ttl: number;
   readonly staleWhileRevalidate: number;
   readonly staleIfError: number;
@@ -9,12 +9,12 @@ export interface Policy {
 }
 
 /** How long the entry is of use, fresh or stale. */
-export function lifetime(policy: Policy): number {
+export function lifetime(policy: CachePolicy): number {
   return policy.ttl + Math.max(policy.staleWhileRevalidate, policy.staleIfError);
 }
 
 /** How long a loader may take and still store its value. */
-export function leaseLifetime(policy: Policy): number {
+export function leaseLifetime(policy: CachePolicy): number {
   return Math.max(10 * policy.lockTimeout, 300_000);
 }
 

@@ -13,7 +13,7 @@ const NEXT_ADDRESS_AFTER_MS = 2000;
 const TIMED_OUT = { message: 'Timeout', code: 'ETIMEDOUT' };
 
 /** nodemailer's connection over a socket of ours, which gives each step its own deadlines. */
-export class SmtpLink {
+export class SmtpSocket {
   readonly socket = new Socket();
   readonly smtp: SMTPConnection;
   #isOpen = true;
@@ -78,7 +78,7 @@ export class SmtpLink {
     );
   }
 
-  /** Runs one exchange with the server. After a failure the link is closed. */
+  /** Runs one step with the server. After a failure the socket is closed. */
   async step<T>(deadlineMs: number, start: (done: Done<T>) => void): Promise<StepOutcome<T>> {
     const outcome = await new Promise<StepOutcome<T>>((resolve) => {
       this.#end = (...ending) => resolve(ending);
