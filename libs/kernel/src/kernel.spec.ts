@@ -278,11 +278,23 @@ describe('debug information', () => {
 
 it('knows when its boot began, also outside debug', async () => {
   const { kernel } = kernelOf(WorkerKernel);
-  expect(kernel.startedAt).toBeUndefined();
+  expect(Kernel.startTimeOf(kernel)).toBeUndefined();
   const before = Date.now();
   let whileBooting;
-  await kernel.onBooting(({ startedAt }) => (whileBooting = startedAt)).boot();
-  expect(kernel.startedAt).toEqual(whileBooting);
-  expect(kernel.startedAt.getTime()).toBeGreaterThanOrEqual(before);
-  expect(kernel.startedAt.getTime()).toBeLessThanOrEqual(Date.now());
+  await kernel.onBooting(() => (whileBooting = Kernel.startTimeOf(kernel))).boot();
+  expect(Kernel.startTimeOf(kernel)).toEqual(whileBooting);
+  expect(Kernel.startTimeOf(kernel).getTime()).toBeGreaterThanOrEqual(before);
+  expect(Kernel.startTimeOf(kernel).getTime()).toBeLessThanOrEqual(Date.now());
+});
+
+it("leaves the name startedAt to an app's own kernel", async () => {
+  class TimedKernel extends WorkerKernel {
+    stamp() {
+      this.startedAt = 'at dawn';
+    }
+  }
+  const { kernel } = kernelOf(TimedKernel);
+  kernel.stamp();
+  await kernel.boot();
+  expect([kernel.startedAt, Kernel.startTimeOf(kernel)]).toEqual(['at dawn', expect.any(Date)]);
 });

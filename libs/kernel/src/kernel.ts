@@ -45,6 +45,12 @@ export abstract class Kernel<App extends INestApplicationContext = INestApplicat
     this.#options = options;
   }
 
+  // Static, since an app's own kernel may well have a member such as `startedAt`.
+  /** When a kernel's boot began, in every environment. Undefined before that. */
+  static startTimeOf(kernel: Kernel): Date | undefined {
+    return kernel.#startedAt === undefined ? undefined : new Date(kernel.#startedAt);
+  }
+
   /** The config files and variables. It can be read before the boot, which loads them afresh. */
   get configuration(): Configuration {
     return (this.#configuration ??= this.#load());
@@ -58,11 +64,6 @@ export abstract class Kernel<App extends INestApplicationContext = INestApplicat
   /** True in development unless `APP_DEBUG` is false, and false everywhere else. */
   get debug(): boolean {
     return isDebug(new Environment(this.configuration));
-  }
-
-  /** When the boot began, in every environment. Undefined before that. */
-  get startedAt(): Date | undefined {
-    return this.#startedAt === undefined ? undefined : new Date(this.#startedAt);
   }
 
   /** The Nest application. Throws before the boot has finished. */
