@@ -1,7 +1,7 @@
 import { Injectable, type Type } from '@nestjs/common';
 import { Environment, OptionsError, UnitOfWork } from 'nestjs-rookery/core';
 import { Discovery, isDevelopmentOrTesting } from '#core';
-import { type Seeding, type SeederOptions, SEEDER, Seeder } from './seeder.decorator.js';
+import { type Seeding, type SeederOptions, SEEDER } from './seeder.decorator.js';
 
 /** Runs the app's `@Seeder()` providers. */
 @Injectable()
