@@ -19,7 +19,7 @@ export { requiredSchemes, warnOfUndeclaredSchemes } from './swagger/undeclared-s
 export { ensureChallenge, SESSION_CHALLENGE } from './http/response/challenge.js';
 export { onAdapter } from './http/adapter/on-adapter.js';
 export { routePaths } from './http/routes/route-paths.js';
-export { useRawMiddleware, type Next } from './http/adapter/raw-middleware.js';
+export { useRawMiddleware, type FastifyHooks, type Next } from './http/adapter/raw-middleware.js';
 export { pathOf, targetOf } from './http/request/request-target.js';
 export { findOrCreate, findProvider } from './providers/find-provider.js';
 export { RequestStages } from './http/entry/request-stages.js';

@@ -1,7 +1,7 @@
 export type { CrudController } from './crud.controller.js';
 export { BadRequestError, LinkError } from './errors.js';
 export { FastRoute } from './front-router/fast-route.decorator.js';
-export type { HttpDiagnostic } from './front-router/serve-fast.js';
+export type { HttpDiagnostic } from './diagnostics.js';
 export { HttpModule } from './http.module.js';
 export type { ExceptionHandler, HttpOptions } from './http.options.js';
 export {

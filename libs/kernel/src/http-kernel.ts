@@ -5,7 +5,7 @@ import { APP_FILTER } from '@nestjs/core';
 import { ProblemFilter } from 'nestjs-rookery/core';
 import { CrossSiteModule } from '#core';
 import type { BootPlan } from './boot/launcher.js';
-import { readHttpOptions, type HttpSettings } from './http/http.settings.js';
+import { readHttpKernelSettings, type HttpKernelSettings } from './http/http.settings.js';
 import type { SwaggerDocument } from './http/http.options.js';
 import { listen } from './http/listen.js';
 import { OpenConnections } from './http/open-connections.js';
@@ -15,13 +15,13 @@ import type { KernelOptions } from './kernel.options.js';
 
 /** Serves the app over HTTP. */
 export class HttpKernel extends Kernel<INestApplication> {
-  readonly #http: HttpSettings;
+  readonly #http: HttpKernelSettings;
   #setUp: HttpSetUp | undefined;
   #connections: OpenConnections | undefined;
 
   constructor(options: KernelOptions) {
     super(options);
-    this.#http = readHttpOptions(this.kernelSettings.read, options.http ?? {});
+    this.#http = readHttpKernelSettings(this.kernelSettings.read, options.http ?? {});
   }
 
   /** Listens on `HOST` and `PORT` until SIGTERM, SIGINT or `shutdown()`. Returns the exit code. */

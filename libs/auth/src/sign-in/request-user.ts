@@ -2,17 +2,10 @@ import type { IncomingMessage } from 'node:http';
 import { Injectable, Logger } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import { RequestContext, type HttpExchange } from 'nestjs-rookery/core';
-import { onAdapter, SocketExchange } from '#core';
+import { onAdapter, SocketExchange, type FastifyHooks } from '#core';
 import { AuthSettings } from '../auth.settings.js';
 import type { User } from '../users/user.js';
 import { Visits } from './visits.js';
-
-interface FastifyHooks {
-  addHook(
-    name: 'onRequest',
-    hook: (request: object, reply: unknown, next: () => void) => void,
-  ): void;
-}
 
 /** Makes what passport or another guard puts in `request.user` the user of the context. */
 @Injectable()

@@ -1,20 +1,12 @@
-import { channel } from 'node:diagnostics_channel';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pathOf } from '#core';
+import { reportFastRoute } from '../diagnostics.js';
 import type { NextFunction } from '../middleware/middleware.js';
 import type { ExpressRouter } from './express-internals.js';
 import type { FastMatch, FastRoutes } from './fast-routes.js';
 import { HalfClose } from './half-close.js';
 import { take } from './taken-request.js';
 import { TurnQueue } from './turn-queue.js';
-
-/** What the `rookery:http` diagnostics channel carries. */
-export interface HttpDiagnostic {
-  readonly type: 'fast-route';
-  readonly request: IncomingMessage;
-}
-
-const served = channel('rookery:http');
 
 /** Takes the requests of `routes` from the router, and runs them after this turn's other reads. */
 export function serveFast(router: ExpressRouter, routes: FastRoutes): void {
@@ -27,9 +19,7 @@ export function serveFast(router: ExpressRouter, routes: FastRoutes): void {
     done: NextFunction,
   ): void => {
     take(request, entry);
-    if (served.hasSubscribers) {
-      served.publish({ type: 'fast-route', request } satisfies HttpDiagnostic);
-    }
+    reportFastRoute(request);
     router.run(layers, params, request, response, done);
   };
 

@@ -1,24 +1,13 @@
-import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import { HttpAdapterHost, type AbstractHttpAdapter } from '@nestjs/core';
-import { pathOf, type Next } from '#core';
+import { pathOf, type FastifyHooks, type Next } from '#core';
 import { allowDevServer } from './dev-server-policy.js';
 import { StaticSource, encodeName, type StaticContent } from './static-source.js';
 
 const YEAR_MS = 365 * 86_400_000;
 
 type Serve = (name: string, request: IncomingMessage, response: ServerResponse, next: Next) => void;
-
-interface FastifyHooks {
-  addHook(
-    name: 'onRequest',
-    hook: (
-      request: { raw: IncomingMessage },
-      reply: { raw: ServerResponse; getHeaders(): OutgoingHttpHeaders },
-      next: Next,
-    ) => void,
-  ): void;
-}
 
 /** Answers GET and HEAD for the files of the public folder, ahead of the app's routes. */
 @Injectable()

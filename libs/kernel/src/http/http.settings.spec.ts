@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { OptionReader } from '#core';
-import { readHttpOptions } from './http.settings.js';
+import { readHttpKernelSettings } from './http.settings.js';
 
 function healthPath(path) {
   const http = { health: { path } };
-  return readHttpOptions(new OptionReader('HttpKernel', { http }), http).health.path;
+  return readHttpKernelSettings(new OptionReader('HttpKernel', { http }), http).health.path;
 }
 
 it('takes a path only if a client would ask for that very path', () => {
@@ -30,6 +30,6 @@ it.each([
   [true, true],
 ])('with swagger set to %j, needs its package: %s', (swagger, isRequired) => {
   const http = { swagger };
-  const settings = readHttpOptions(new OptionReader('HttpKernel', { http }), http);
+  const settings = readHttpKernelSettings(new OptionReader('HttpKernel', { http }), http);
   expect(settings.swagger).toMatchObject({ isRequired });
 });

@@ -17,7 +17,7 @@ export interface SwaggerSettings extends Omit<SwaggerOptions, 'path'> {
   readonly isRequired: boolean;
 }
 
-export interface HttpSettings {
+export interface HttpKernelSettings {
   readonly options: HttpKernelOptions;
   readonly host: string | undefined;
   readonly port: number | undefined;
@@ -33,10 +33,10 @@ type Reader = OptionReader<HttpKernelOptions>;
 const PATH = /^\/?[\w.~-]+(\/[\w.~-]+)*$/;
 const DOT_SEGMENT = /(^|\/)\.\.?(\/|$)/;
 
-export function readHttpOptions(
+export function readHttpKernelSettings(
   kernel: OptionReader<KernelOptions>,
   options: HttpKernelOptions,
-): HttpSettings {
+): HttpKernelSettings {
   const read: Reader = kernel.child('http', [
     'host',
     'port',

@@ -2,7 +2,7 @@ import type { INestApplication } from '@nestjs/common';
 import { OptionsError, type ConfigSource } from 'nestjs-rookery/core';
 import { errorCode, isDevelopmentOrTesting, showValue } from '#core';
 import type { EnvironmentName } from '../kernel.options.js';
-import type { HttpSettings } from './http.settings.js';
+import type { HttpKernelSettings } from './http.settings.js';
 
 const REFUSALS: Readonly<Record<string, string>> = {
   EADDRINUSE: 'is in use. Stop what is using it, or set PORT to another port.',
@@ -14,7 +14,7 @@ const REFUSALS: Readonly<Record<string, string>> = {
 /** Returns the URL at which the app is served. */
 export async function listen(
   app: INestApplication,
-  settings: HttpSettings,
+  settings: HttpKernelSettings,
   config: ConfigSource,
   environment: EnvironmentName,
 ): Promise<string> {

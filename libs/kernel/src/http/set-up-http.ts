@@ -4,7 +4,7 @@ import { isDebug } from '#core';
 import { limitBodies } from './body-limit.js';
 import { protectFromCsrf, reviewRefusals } from './cross-site/cross-site.js';
 import type { SwaggerDocument } from './http.options.js';
-import type { HttpSettings } from './http.settings.js';
+import type { HttpKernelSettings } from './http.settings.js';
 import { freeAnsweredRequests } from './nest-internals.js';
 import { serveHealth } from './routes/health-routes.js';
 import { refuseHiddenRoutes } from './routes/hidden-routes.js';
@@ -18,7 +18,7 @@ export interface HttpSetUp {
   readonly document: (() => SwaggerDocument) | undefined;
 }
 
-export function applicationOptions(settings: HttpSettings): NestApplicationOptions {
+export function applicationOptions(settings: HttpKernelSettings): NestApplicationOptions {
   // Nest's 'shadow' policy also refuses `/users/me` ahead of `/users/:id`, so routes are sorted.
   const conflicts: NestApplicationOptions = {
     routeConflictPolicy: { duplicate: 'error' },
@@ -34,7 +34,7 @@ export function applicationOptions(settings: HttpSettings): NestApplicationOptio
 /** The order is that in which a request meets the parts. */
 export async function setUpHttp(
   app: INestApplication,
-  settings: HttpSettings,
+  settings: HttpKernelSettings,
   isStopping: () => boolean,
 ): Promise<HttpSetUp> {
   const { options, health, swagger, bodyLimit } = settings;

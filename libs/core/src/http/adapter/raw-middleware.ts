@@ -1,12 +1,17 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { AbstractHttpAdapter } from '@nestjs/core';
 
 export type Next = (error?: unknown) => void;
 
-interface FastifyHooks {
+/** The part of Fastify through which a library sees each request. */
+export interface FastifyHooks {
   addHook(
     name: 'onRequest',
-    hook: (request: { raw: IncomingMessage }, reply: { raw: ServerResponse }, next: Next) => void,
+    hook: (
+      request: { raw: IncomingMessage },
+      reply: { raw: ServerResponse; getHeaders(): OutgoingHttpHeaders },
+      next: Next,
+    ) => void,
   ): void;
 }
 

@@ -4,7 +4,7 @@ import { HttpAdapterHost, type AbstractHttpAdapter } from '@nestjs/core';
 import { onAdapter } from '../adapter/on-adapter.js';
 import type { Next } from '../adapter/raw-middleware.js';
 import { isCorsMiddleware } from './cors-internals.js';
-import { runCorsAfterErrors, type FastifyHooks } from './fastify-cors.js';
+import { runCorsAfterErrors, type HookRegistry } from './fastify-cors.js';
 import { parseOrigin } from './origins.js';
 
 type Middleware = (request: IncomingMessage, response: ServerResponse, next: Next) => void;
@@ -52,7 +52,7 @@ export class AppCors {
       this.#read(args[0]);
       if (adapter.getType() === 'fastify') {
         const isWanted = (request: IncomingMessage) => this.#isWanted?.(request) ?? false;
-        runCorsAfterErrors(adapter.getInstance<FastifyHooks>(), isWanted);
+        runCorsAfterErrors(adapter.getInstance<HookRegistry>(), isWanted);
       }
       isEnabling = true;
       try {

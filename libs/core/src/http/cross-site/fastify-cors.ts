@@ -7,8 +7,8 @@ interface Request {
 
 type CorsHook = (request: Request, reply: unknown, done: () => void) => void;
 
-export interface FastifyHooks {
-  addHook: (this: FastifyHooks, name: string, hook: unknown) => unknown;
+export interface HookRegistry {
+  addHook: (this: HookRegistry, name: string, hook: unknown) => unknown;
 }
 
 /**
@@ -16,7 +16,7 @@ export interface FastifyHooks {
  * which adds it after ours, and Fastify skips the later hooks after an error.
  */
 export function runCorsAfterErrors(
-  fastify: FastifyHooks,
+  fastify: HookRegistry,
   isWanted: (request: IncomingMessage) => boolean,
 ): void {
   const { addHook } = fastify;
