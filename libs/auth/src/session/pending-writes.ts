@@ -3,59 +3,49 @@ import { Logger } from '@nestjs/common';
 import type { Problems } from 'nestjs-rookery/core';
 import { errorMessage, errorStack, isHeadWritten } from '#core';
 import { ResponseHold } from './response-hold.js';
-
-/** A promise that knows whether anybody awaits it. */
-class Write<T> extends Promise<T> {
-  isAwaited = false;
-
-  static override get [Symbol.species]() {
-    return Promise;
-  }
-
-  override then<A = T, B = never>(
-    fulfilled?: ((value: T) => A | PromiseLike<A>) | null,
-    rejected?: ((error: unknown) => B | PromiseLike<B>) | null,
-  ): Promise<A | B> {
-    this.isAwaited = true;
-    return super.then(fulfilled, rejected);
-  }
-}
+import { WatchedPromise } from './watched-promise.js';
 
 /**
  * Runs a request's session writes in turn, and keeps its response back until they have ended. The
  * failure of a write that nobody awaited becomes the response, so none is lost unnoticed.
  */
 export class PendingWrites {
-  #last: Promise<unknown> = Promise.resolve();
-  #running = 0;
-  readonly #failed: { write: { isAwaited: boolean }; error: unknown }[] = [];
+  /** The end of the last write. Undefined while none is running. */
+  #last: Promise<void> | undefined;
+  readonly #failed: { write: WatchedPromise<unknown>; error: unknown }[] = [];
 
   constructor(
     private readonly response: ServerResponse,
     private readonly problems: Problems,
   ) {
     new ResponseHold(response, {
-      isNeeded: () => this.#running > 0 || this.#unnoticed() !== undefined,
+      isNeeded: () => this.#last !== undefined || this.#unnoticed() !== undefined,
       wait: () => this.#outcome(),
     });
   }
 
   add<T>(work: () => Promise<T>): Promise<T> {
-    this.#running++;
-    const result = this.#last.then(work);
-    const write = new Write<T>((resolve) => resolve(result));
-    const ended = result.catch((error: unknown) => {
-      this.#failed.push({ write, error });
-      if (isHeadWritten(this.response)) setImmediate(() => write.isAwaited || report(error));
+    const result = this.settled().then(work);
+    const write = WatchedPromise.of(result);
+    const end = (): void => {
+      if (this.#last === ended) this.#last = undefined;
+    };
+    const ended = result.then(end, (error: unknown) => {
+      this.#noteFailure(write, error);
+      end();
     });
-    this.#last = ended.then(() => this.#running--);
-    write.catch(() => undefined);
-    write.isAwaited = false;
+    this.#last = ended;
     return write;
   }
 
-  settled(): Promise<unknown> {
-    return this.#last;
+  settled(): Promise<void> {
+    return this.#last ?? Promise.resolve();
+  }
+
+  #noteFailure(write: WatchedPromise<unknown>, error: unknown): void {
+    this.#failed.push({ write, error });
+    // Too late to become the response.
+    if (isHeadWritten(this.response)) setImmediate(() => write.isAwaited || report(error));
   }
 
   #unnoticed(): { error: unknown } | undefined {
@@ -63,7 +53,7 @@ export class PendingWrites {
   }
 
   async #outcome() {
-    while (this.#running > 0) await this.#last;
+    while (this.#last) await this.#last;
     const failure = this.#unnoticed();
     if (failure) report(failure.error);
     return failure && this.problems.from(failure.error);
