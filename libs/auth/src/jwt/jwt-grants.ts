@@ -5,6 +5,7 @@ import { InvalidCredentialsError, SecondFactorRequiredError } from '../errors.js
 import { LoginEvent } from '../events.js';
 import { Announcer } from '../sign-in/announcer.js';
 import { Credentials, type Verified } from '../sign-in/credentials.js';
+import type { Recheck } from '../sign-in/recheck.js';
 import { SignInGate } from '../sign-in/sign-in-gate.js';
 import { Visits } from '../sign-in/visits.js';
 import { PasswordHistory, passwordMark } from '../tokens/password-history.js';
@@ -17,6 +18,7 @@ export interface Admitted {
   readonly grant: Grant;
   /** False if the user is the caller, who only exchanges one credential for another. */
   readonly isLogin: boolean;
+  readonly recheck: Recheck | undefined;
 }
 
 /** Decides who gets a new token. Both ways lead through the gate for second factors. */
@@ -42,9 +44,9 @@ export class JwtGrants {
     // The password may have been changed while it was being checked.
     if (!user || !(await this.#hasSamePassword(user, verified)))
       throw new InvalidCredentialsError();
-    const methods = await this.gate.due(user.id, code);
+    const { methods, recheck } = await this.gate.ask(user.id, code);
     if (methods.length > 0) throw new SecondFactorRequiredError(methods);
-    return { ...(await this.#admit(user, scopes)), isLogin: true };
+    return { ...(await this.#admit(user, scopes)), isLogin: true, recheck };
   }
 
   async byApp(given: Pick<User, 'id'>, scopes: string[]): Promise<Admitted> {
@@ -73,7 +75,8 @@ export class JwtGrants {
   }
 
   async #admit(user: User, scopes: string[]) {
-    const { signedInAt } = await this.gate.admit(user.id);
-    return { user, grant: { password: passwordMark(user.passwordHash), scopes, signedInAt } };
+    const { signedInAt, recheck } = await this.gate.admit(user.id);
+    const grant = { password: passwordMark(user.passwordHash), scopes, signedInAt };
+    return { user, grant, recheck };
   }
 }

@@ -121,7 +121,7 @@ export class JwtTokens<AppUser extends User = User> {
   }
 
   async #issue(pairs: TokenPairs, admitted: Admitted): Promise<TokenPair> {
-    const pair = await pairs.issue(admitted.user, admitted.grant);
+    const pair = await pairs.issue(admitted.user, admitted.grant, admitted.recheck);
     await this.grants.announce(admitted);
     return pair;
   }

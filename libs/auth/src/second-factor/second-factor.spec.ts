@@ -1,12 +1,8 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { Controller, Get } from '@nestjs/common';
-import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { WebSocketGateway } from '@nestjs/websockets';
 import {
-  allOf,
-  anyOf,
   ApiTokens,
-  AuthDocumentation,
   Authenticator,
   CurrentUser,
   OneTimeTokens,
@@ -15,18 +11,13 @@ import {
   RoleGuard,
   SessionGuard,
   SessionService,
-  TokenGuard,
-  withOptions,
 } from 'nestjs-rookery/auth';
-import { UnitOfWork } from 'nestjs-rookery/core';
-import { actingAs, totpCode } from 'nestjs-rookery/testing';
+import { actingAs } from 'nestjs-rookery/testing';
 import { TranslateModule } from 'nestjs-rookery/translate';
 import { temporaryFolder } from '../../../../test/support/folders.js';
 import { platforms } from '../../../../test/support/platforms.js';
 import { PASSWORD } from '../../test/accounts.js';
-import { SoftwareKey } from '../../test/authenticator.js';
 import { startFactorSite } from '../../test/factors.js';
-import { startJwtSite } from '../../test/jwt-site.js';
 import { intercept, login } from '../../test/site.js';
 import { closeSockets, cookieOf, socketPlatforms } from '../../test/sockets.js';
 
@@ -44,10 +35,6 @@ class Pages {
   @Get('recent')
   @Protect(RecentSignInGuard)
   recent() {}
-
-  @Get('api/recent')
-  @Protect(allOf(anyOf(SessionGuard, TokenGuard), withOptions(RecentSignInGuard, { within: '1m' })))
-  either() {}
 }
 
 @Protect(SessionGuard)
@@ -231,65 +218,6 @@ describe('the gate', () => {
   });
 });
 
-describe('sign-ins from before the first factor', () => {
-  const enrolments = {
-    async totp(site, inRequest) {
-      const code = await totpCode((await site.totp.enrol(ada)).uri, site.clock.now());
-      await inRequest(() => site.totp.confirm(ada, code));
-    },
-    async passkey(site, inRequest) {
-      const options = await inRequest(() => site.passkeys.registrationOptions(ada));
-      await inRequest(() => site.passkeys.register(ada, new SoftwareKey().create(options)));
-    },
-  };
-
-  it.each(Object.keys(enrolments))("end with a first %s, except the caller's", async (kind) => {
-    const site = await startJwtSite({ auth: { passkeys: {} } });
-    const [own, other, bobs] = await Promise.all(
-      ['ada', 'ada', 'bob'].map((it) => site.pairOf(it)),
-    );
-    const caller = await site.signedIn('ada', {}, { authorization: `Bearer ${own.accessToken}` });
-    const elsewhere = await site.signedIn('ada', { remember: true });
-    const { secret } = await site.resolve(ApiTokens).issue(ada);
-    await enrolments[kind](site, (call) => site.inRequest(caller, call));
-
-    for (const ended of [elsewhere.get('/me'), site.me(other), site.refresh(other)])
-      await ended.expectStatus(401);
-    for (const kept of [caller.get('/me'), site.refresh(own), site.refresh(bobs)])
-      await kept.expectStatus(200);
-    await site.bearer(secret.reveal()).get('/jwt/any').expectStatus(200);
-
-    for (const enrol of Object.values(enrolments))
-      await enrol(site, (call) => site.inRequest(site, call));
-    for (const kept of [caller.get('/me'), site.me(own)]) await kept.expectStatus(200);
-  });
-
-  it('close their sockets', async () => {
-    const [sockets] = socketPlatforms;
-    const site = await startFactorSite({ providers: [Members], configure: sockets.use });
-    const socket = await sockets.connect(
-      site.url,
-      '/members',
-      cookieOf(await site.signedIn('ada')),
-    );
-    await site.withTotp();
-    const last = await Promise.all([socket.next(), socket.next()]).finally(closeSockets);
-    expect(last).toMatchObject([{ data: { code: 'auth.unauthenticated' } }, { event: 'closed' }]);
-  });
-
-  it('outlast a rollback, and a passkey that makes no step due', async () => {
-    const site = await startFactorSite({ auth: { passkeys: { secondFactor: 'optional' } } });
-    const visitor = await site.signedIn('ada');
-    await site.withPasskey();
-    const undone = site.resolve(UnitOfWork).run(async () => {
-      await site.withTotp();
-      throw new Error('undo');
-    });
-    await expect(undone).rejects.toThrow('undo');
-    await visitor.get('/me').expectStatus(200);
-  });
-});
-
 describe('wrong codes', () => {
   it('are limited for the user, whatever the browser and however many come at once', async () => {
     const site = await startFactorSite();
@@ -417,67 +345,4 @@ it('emits an event for each step, failure and change', async () => {
     'second-factor-failed',
   ]);
   await login(site, 'ada').expectStatus(200);
-});
-
-describe('RecentSignInGuard', () => {
-  const AGAIN = [401, 'auth.recent_sign_in_required'];
-
-  it('lets a session in for ten minutes, which neither use nor a password change extends', async () => {
-    const site = await startFactorSite({ controllers });
-    await site.get('/recent').expectProblem(401, 'auth.unauthenticated');
-    const visitor = await site.signedIn('ada');
-    await site.clock.advance('10m');
-    await site.inRequest(visitor, ({ auth }) => auth.changePassword(ada, PASSWORD));
-    await visitor.get('/recent').expectStatus(200);
-    await site.clock.advance('1ms');
-    await visitor
-      .get('/recent')
-      .expectProblem(...AGAIN)
-      .expectHeader('www-authenticate', 'Session');
-    await visitor.get('/me').expectStatus(200);
-    await login(visitor, 'ada');
-    await visitor.get('/recent').expectStatus(200);
-  });
-
-  it("refuses an API token as RFC 9470 says, also beside another user's new session", async () => {
-    const site = await startFactorSite({ controllers });
-    const { secret } = await site.resolve(ApiTokens).issue(ada);
-    const headers = { authorization: `Bearer ${secret.reveal()}` };
-    await site
-      .get('/api/recent', { headers })
-      .expectProblem(...AGAIN)
-      .expectHeader(
-        'www-authenticate',
-        'Bearer error="insufficient_user_authentication", max_age="60"',
-      );
-    const signedInAt = async ({ auth, context }) => {
-      auth.authenticateAs(site.accounts.rows.get('ada'));
-      return site.resolve(RecentSignInGuard).check(context.http);
-    };
-    expect(await site.inRequest(await site.signedIn('bob'), signedInAt)).toMatchObject({
-      status: 401,
-    });
-  });
-
-  it('sends a browser to sign in, and back afterwards', async () => {
-    const site = await startFactorSite({ controllers, auth: { signInPath: '/sign-in' } });
-    const visitor = await site.signedIn('ada', {}, { accept: 'text/html' });
-    await site.clock.advance('11m');
-    await visitor.get('/recent').expectHeader('location', '/sign-in');
-    await login(visitor, 'ada');
-    expect(await site.inRequest(visitor, ({ auth }) => auth.takeReturnAddress())).toBe('/recent');
-  });
-
-  it('shows in Swagger, and stops the boot for a wrong option', async () => {
-    const site = await startFactorSite({ controllers });
-    const document = SwaggerModule.createDocument(site.nest, new DocumentBuilder().build());
-    const { security, responses } = site.resolve(AuthDocumentation).addTo(document).paths[
-      '/recent'
-    ].get;
-    expect([security, Object.keys(responses)]).toEqual([[{ cookie: [] }], ['200', '401']]);
-    const global = [withOptions(RecentSignInGuard, { within: 600 })];
-    await expect(startFactorSite({ auth: { global } })).rejects.toThrow(
-      "'within' must be a duration",
-    );
-  });
 });

@@ -2,6 +2,7 @@ import type { ServerResponse } from 'node:http';
 import type { Problems } from 'nestjs-rookery/core';
 import type { SessionChange, StoredSession } from '../drivers/stores.js';
 import { digest } from '../opaque-token.js';
+import type { Recheck } from '../sign-in/recheck.js';
 import { PendingWrites } from './pending-writes.js';
 import type { SessionCookie } from './session-cookie.js';
 import { REPLACED } from './session-fields.js';
@@ -61,7 +62,10 @@ export class RequestSession {
   }
 
   /** Kills the present id, and starts a session with what `next` makes of the old one, if any. */
-  renew(next: (old: StoredSession | undefined) => SessionContents | undefined): Promise<void> {
+  renew(
+    next: (old: StoredSession | undefined) => SessionContents | undefined,
+    recheck?: Recheck,
+  ): Promise<void> {
     const wasLoaded = this.#loading !== undefined;
     return this.#inTurn(async () => {
       const { records, cookie } = this.services;
@@ -71,6 +75,7 @@ export class RequestSession {
       const contents = next(old ?? this.#remains);
       // In this order, a failure loses nothing and never leaves a cookie beside a live old id.
       const created = contents && (await records.create(contents));
+      if (created) await recheck?.(() => records.delete(created.session.key));
       if (old) await records.retire(old, created ? 'login' : 'logout');
       this.#remains = undefined;
       this.#isOvertaken = false;

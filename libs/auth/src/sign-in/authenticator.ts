@@ -82,7 +82,7 @@ export class Authenticator<AppUser extends User = User> {
     const visit = this.visits.current();
     const { user } = (await this.credentials.verify(identifier, password, visit?.address)) ?? {};
     if (!user) return undefined;
-    const methods = await this.gate.due(user.id, options?.code);
+    const { methods } = await this.gate.ask(user.id, options?.code);
     if (methods.length === 0 || (!options && (await visit?.userId()) === user.id))
       return user as AppUser;
     throw new SecondFactorRequiredError(methods);

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from 'nestjs-rookery/core';
-import { SecondFactorRequiredError } from '../errors.js';
+import { SecondFactorRequiredError, type SecondFactorMethod } from '../errors.js';
 import { LoginEvent, SecondFactorRequiredEvent } from '../events.js';
 import { fitsPassword, pendingSignIn } from '../session/session-fields.js';
 import type { User } from '../users/user.js';
@@ -21,15 +21,14 @@ export class SessionSignIn {
   /** Throws `SecondFactorRequiredError` if a second step is due. The visitor is then a guest. */
   async begin(
     visit: Visit,
-    { user, hashes }: Verified,
+    verified: Verified,
     options: { remember?: boolean; code?: unknown },
   ): Promise<void> {
+    const { user, hashes } = verified;
     const remember = options.remember === true;
-    const methods = await this.gate.due(user.id, options.code);
-    if (methods.length === 0) {
-      await visit.signIn(user, hashes, { remember, signedInAt: this.clock.now() });
+    const methods = await this.#signInIfCleared(visit, verified, remember, options.code);
+    if (methods.length === 0)
       return this.announcer.announce('login', new LoginEvent(user.id, remember, visit.address));
-    }
     const until = this.clock.now() + (this.gate.step?.timeoutMs ?? 0);
     await visit.awaitSecondStep({ userId: user.id, remember, until }, hashes);
     const event = new SecondFactorRequiredEvent(user.id, visit.address);
@@ -50,5 +49,23 @@ export class SessionSignIn {
   finish(visit: Visit, user: User, remember: boolean | undefined): Promise<void> {
     this.gate.pass(user.id);
     return this.begin(visit, { user, hashes: [user.passwordHash] }, { remember });
+  }
+
+  /** Gives the methods of which one is due instead. */
+  async #signInIfCleared(
+    visit: Visit,
+    { user, hashes }: Verified,
+    remember: boolean,
+    code: unknown,
+  ): Promise<readonly SecondFactorMethod[]> {
+    const { methods, recheck } = await this.gate.ask(user.id, code);
+    if (methods.length > 0) return methods;
+    try {
+      await visit.signIn(user, hashes, { remember, signedInAt: this.clock.now(), recheck });
+      return [];
+    } catch (error) {
+      if (error instanceof SecondFactorRequiredError) return error.methods;
+      throw error;
+    }
   }
 }

@@ -35,7 +35,7 @@ export const testSignIn: Provider = {
     },
     async pendingSession(user: Pick<User, 'id'>) {
       const { id: userId, passwordHash } = await users.reload(user);
-      if (!gate.step || (await gate.due(userId)).length === 0) {
+      if (!gate.step || (await gate.ask(userId)).methods.length === 0) {
         throw new AuthUsageError(`User ${userId} has no second factor. Set one up first.`);
       }
       const pending = { userId, remember: false, until: clock.now() + gate.step.timeoutMs };

@@ -1,5 +1,6 @@
 import type { HttpExchange, RequestContext } from 'nestjs-rookery/core';
 import { SocketExchange, type ProxyTrust } from '#core';
+import type { StoredSession } from '../drivers/stores.js';
 import { AuthUsageError } from '../errors.js';
 import type { JwtClaims } from '../jwt/jwt.options.js';
 import { RequestSession, type SessionServices } from '../session/request-session.js';
@@ -19,6 +20,7 @@ import type { SessionContents } from '../session/session-records.js';
 import type { ApiToken } from '../tokens/api-token.js';
 import type { User } from '../users/user.js';
 import type { Users } from '../users/users.js';
+import type { Recheck } from './recheck.js';
 
 const MAX_USER_AGENT_LENGTH = 256;
 
@@ -27,6 +29,7 @@ type Hashes = readonly (string | null)[];
 interface SignInTerms {
   readonly remember: boolean;
   readonly signedInAt: number | undefined;
+  readonly recheck?: Recheck;
 }
 
 export interface VisitServices extends SessionServices {
@@ -145,17 +148,16 @@ export class Visit {
   }
 
   /** The new session is good while the user's password has one of `hashes`. */
-  async signIn(user: User, hashes: Hashes, { remember, signedInAt }: SignInTerms): Promise<void> {
+  async signIn(user: User, hashes: Hashes, terms: SignInTerms): Promise<void> {
+    const { remember, signedInAt, recheck } = terms;
     const { address, userAgent } = this;
-    await this.#renewFor(user.id, hashes, {
-      userId: user.id,
-      data: {
-        ...(remember && { [REMEMBERED]: '1' }),
-        ...(signedInAt !== undefined && { [SIGNED_IN_AT]: String(signedInAt) }),
-        ...(address && { [CLIENT_ADDRESS]: address }),
-        ...(userAgent && { [USER_AGENT]: userAgent }),
-      },
-    });
+    const data = {
+      ...(remember && { [REMEMBERED]: '1' }),
+      ...(signedInAt !== undefined && { [SIGNED_IN_AT]: String(signedInAt) }),
+      ...(address && { [CLIENT_ADDRESS]: address }),
+      ...(userAgent && { [USER_AGENT]: userAgent }),
+    };
+    await this.#renewFor(user.id, hashes, { userId: user.id, data }, recheck);
     this.#foundId = user.id;
     this.#found = Promise.resolve(user);
     this.#become(user);
@@ -176,13 +178,18 @@ export class Visit {
     return userId;
   }
 
-  async #renewFor(owner: string, hashes: Hashes, { userId, data }: SessionContents): Promise<void> {
+  async #renewFor(
+    owner: string,
+    hashes: Hashes,
+    { userId, data }: SessionContents,
+    recheck?: Recheck,
+  ): Promise<void> {
     if (!this.canSignIn) {
       throw new AuthUsageError(
         'A socket cannot set the session cookie. Sign in over HTTP, then connect.',
       );
     }
-    await this.session.renew((old) => ({
+    const next = (old: StoredSession | undefined): SessionContents => ({
       userId,
       data: {
         // What another user left in this browser is not for this one.
@@ -192,7 +199,8 @@ export class Visit {
         ...Object.fromEntries(hashes.map((hash) => [passwordField(hash), '1'])),
         ...data,
       },
-    }));
+    });
+    await this.session.renew(next, recheck);
   }
 
   #become(user: User | undefined): void {

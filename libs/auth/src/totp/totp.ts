@@ -7,6 +7,7 @@ import { InvalidCodeError } from '../second-factor/errors.js';
 import { Factors } from '../second-factor/factors.js';
 import { RecoveryCodes } from '../second-factor/recovery-codes.js';
 import { normalizeCode } from '../second-factor/typed-code.js';
+import { SignInGate } from '../sign-in/sign-in-gate.js';
 import type { User } from '../users/user.js';
 import { userIdOf, Users } from '../users/users.js';
 import { TotpEnrolmentExpiredError } from './errors.js';
@@ -34,6 +35,7 @@ export class Totp {
     private readonly factors: Factors,
     private readonly recoveryCodes: RecoveryCodes,
     private readonly earlierSignIns: EarlierSignIns,
+    private readonly gate: SignInGate,
     private readonly throttle: CodeThrottle,
     private readonly users: Users,
     private readonly unitOfWork: UnitOfWork,
@@ -94,6 +96,7 @@ export class Totp {
     }
     const id = userIdOf(user.id);
     await this.records.change(id, () => ({ secret: cipher.encrypt(id, plain), ...NONE_PENDING }));
+    this.gate.noteEnrolment(id);
   }
 
   /** Whether the user has confirmed a secret. */

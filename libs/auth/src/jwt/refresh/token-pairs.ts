@@ -1,6 +1,7 @@
 import type { Runtime } from '#core';
 import { LogoutEvent } from '../../events.js';
 import type { Announcer } from '../../sign-in/announcer.js';
+import type { Recheck } from '../../sign-in/recheck.js';
 import type { Visits } from '../../sign-in/visits.js';
 import type { PasswordHistory } from '../../tokens/password-history.js';
 import type { User } from '../../users/user.js';
@@ -32,12 +33,13 @@ export class TokenPairs {
     private readonly services: TokenPairServices,
   ) {}
 
-  async issue(user: User, grant: Grant): Promise<TokenPair> {
+  async issue(user: User, grant: Grant, recheck?: Recheck): Promise<TokenPair> {
     const userAgent = this.services.visits.current()?.userAgent;
     const contents = { ...grant, userAgent, address: this.#address };
     const { family, token } = this.families.create(user.id, contents);
     const accessToken = await this.issuer.sign(user, grant, family);
     await this.families.add(family);
+    await recheck?.(() => this.families.end(family));
     return { accessToken, refreshToken: token.reveal() };
   }
 
