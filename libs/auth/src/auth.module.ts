@@ -5,6 +5,7 @@ import { AUTH_OPTIONS, type AuthOptions } from './auth.options.js';
 import { AuthSettings } from './auth.settings.js';
 import { CookieJar } from './cookies/cookie-jar.js';
 import { StoreAccess } from './drivers/store-access.js';
+import { guardDescriber } from './guards/guard-describer.js';
 import { GuardTable } from './guards/guard-table.js';
 import { ProtectGlobalGuard } from './guards/protect.guard.js';
 import { RecentSignInGuard } from './guards/recent-sign-in-guard.js';
@@ -85,10 +86,15 @@ const services = [
     { provide: FlashStore, useExisting: SessionService },
     {
       provide: AuthPolicy,
-      inject: [AuthDocumentation, RouteProtection],
-      useFactory: (documentation: AuthDocumentation, protection: RouteProtection): AuthPolicy => ({
+      inject: [AuthDocumentation, RouteProtection, RouteTable],
+      useFactory: (
+        documentation: AuthDocumentation,
+        protection: RouteProtection,
+        table: RouteTable,
+      ): AuthPolicy => ({
         document: (document) => documentation.describe(document),
         compileGuard: (entry, where) => protection.compileAlone(entry, where),
+        guardDescriber: () => guardDescriber(table.routes()),
       }),
     },
     AccessWatch,

@@ -17,6 +17,7 @@ import { ResultInterceptors } from './http/results/result-interceptors.js';
 import { AppRoutes } from './http/routes/app-routes.js';
 import { Shutdown } from './lifecycle/shutdown.js';
 import { Messages } from './messages/messages.js';
+import { InternalModule } from './providers/internal-module.decorator.js';
 import { singleCopyProvider } from './packages/single-copy.js';
 import { HealthChecks } from './ports/health-checks.js';
 import { TemplateHelpers } from './ports/template-helpers.js';
@@ -61,6 +62,7 @@ const services = [
 
 /** What all modules share. Each of them imports it, and an app gets one instance. */
 @Global()
+@InternalModule()
 @Module({
   providers: [
     singleCopyProvider,

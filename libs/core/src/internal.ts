@@ -21,6 +21,8 @@ export { onAdapter } from './http/adapter/on-adapter.js';
 export { routePaths } from './http/routes/route-paths.js';
 export { useRawMiddleware, type FastifyHooks, type Next } from './http/adapter/raw-middleware.js';
 export { pathOf, targetOf } from './http/request/request-target.js';
+export { ConnectionToken, providesConnection } from './providers/connection-token.decorator.js';
+export { InternalModule, isInternalModule } from './providers/internal-module.decorator.js';
 export { findOrCreate, findProvider } from './providers/find-provider.js';
 export { RequestStages } from './http/entry/request-stages.js';
 export { Shutdown } from './lifecycle/shutdown.js';
@@ -121,7 +123,7 @@ export {
   SELF_DECLARED_DEPS_METADATA,
 } from './packages/nest-internals.js';
 export { RequestEntry } from './http/entry/request-entry.js';
-export { AuthPolicy } from './ports/auth-policy.js';
+export { AuthPolicy, type GuardDescriber } from './ports/auth-policy.js';
 export { ErrorPages } from './ports/error-pages.js';
 export {
   FRONT_ROUTER,

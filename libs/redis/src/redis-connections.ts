@@ -1,4 +1,4 @@
-import { loadPeer, Runtime } from '#core';
+import { ConnectionToken, loadPeer, Runtime } from '#core';
 import { ClientFactory, type IoRedis } from './connection/client-factory.js';
 import { CLOSE, OPEN, RedisConnection } from './connection/redis-connection.js';
 import { UnknownRedisConnectionError } from './errors.js';
@@ -6,6 +6,7 @@ import type { RedisOptions } from './redis.options.js';
 import { readRedisSettings } from './redis.settings.js';
 
 /** The app's Redis connections by name, shared by its own code and the other libraries. */
+@ConnectionToken('redis')
 export class RedisConnections {
   readonly #connections: ReadonlyMap<string, RedisConnection>;
 

@@ -1,3 +1,5 @@
+import { ConnectionToken } from '#core';
+
 /** SQL on the default connection that joins the caller's unit of work. */
 export abstract class TransactionalSql {
   /** Runs one statement with `$1`-style values, and returns its rows. No cache is invalidated. */
@@ -13,6 +15,7 @@ export abstract class TransactionalSql {
  * embedded database it runs inside it, and once more if that is rolled back. So pass in times and
  * random values instead of making them in SQL.
  */
+@ConnectionToken('sql')
 export abstract class IndependentSql {
   /** Runs one statement with `$1`-style values, and returns its rows. No cache is invalidated. */
   abstract query<Row = Record<string, unknown>>(

@@ -1,7 +1,7 @@
 import { Injectable, Logger, type OnModuleInit } from '@nestjs/common';
 import { ModuleRef, ModulesContainer } from '@nestjs/core';
 import { OptionsError, RookeryError } from 'nestjs-rookery/core';
-import { isDevelopmentOrTesting, Runtime, withDeadline } from '#core';
+import { isDevelopmentOrTesting, providesConnection, Runtime, withDeadline } from '#core';
 import { AuthSettings } from '../auth.settings.js';
 import { AuthUsageError, StoreUnavailableError } from '../errors.js';
 import { Users } from '../users/users.js';
@@ -120,24 +120,15 @@ export class StoreAccess implements OnModuleInit {
   }
 
   async #database(): Promise<DatabaseBackend | undefined> {
-    if (!this.#provides('IndependentSql')) return undefined;
+    if (!providesConnection(this.modules, 'sql')) return undefined;
     const { openDatabase } = await import('./database/database-stores.js');
     return openDatabase(this.module, this.runtime);
   }
 
   async #redis(): Promise<Backend | undefined> {
-    if (!this.#provides('RedisConnections')) return undefined;
+    if (!providesConnection(this.modules, 'redis')) return undefined;
     const { openRedis } = await import('./redis/redis-stores.js');
     return openRedis(this.module, this.settings.redis, this.runtime);
-  }
-
-  // By name, so that an app without that library never loads it.
-  #provides(className: string): boolean {
-    return [...this.modules.values()].some(({ providers }) =>
-      [...providers.keys()].some(
-        (token) => typeof token === 'function' && token.name === className,
-      ),
-    );
   }
 }
 

@@ -5,6 +5,7 @@ import { Discovery } from '#core';
 import { COMMAND } from '../console/as-command.decorator.js';
 import type { CliCommand } from '../console/cli-command.js';
 import type { Command, CommandDefinition } from '../console/command.types.js';
+import { findService } from './find-service.js';
 
 /** The app's `@AsCommand` providers. `taken` are the names of the built-in commands. */
 export function appCommands(app: INestApplicationContext, taken: readonly string[]): CliCommand[] {
@@ -31,7 +32,6 @@ export function appCommands(app: INestApplicationContext, taken: readonly string
 
 /** Like a job, a command has a request id of its own, and may set a locale or a user. */
 function inContext(app: INestApplicationContext, work: () => unknown): unknown {
-  const modules = [...app.get(ModulesContainer).values()];
-  const hasContext = modules.some((module) => module.hasProvider(RequestContext));
-  return hasContext ? app.get(RequestContext, { strict: false }).run({}, work) : work();
+  const context = findService(app, RequestContext);
+  return context ? context.run({}, work) : work();
 }

@@ -14,7 +14,7 @@ export interface RouteLine {
 export function listRoutes(app: INestApplicationContext): RouteLine[] {
   const modules = app.get(ModulesContainer);
   const config = app.get(ApplicationConfig, { strict: false });
-  const guardsOf = guardLister(modules, config);
+  const guardsOf = guardLister(app, config);
   return new AppRoutes(modules, config)
     .list()
     .flatMap(({ controller, handler, name, method, paths }) =>

@@ -1,6 +1,6 @@
 import type { INestApplicationContext } from '@nestjs/common';
 import { Environment, HealthChecks } from 'nestjs-rookery/core';
-import { errorMessage } from '#core';
+import { errorMessage, isInternalModule } from '#core';
 import { cliCommand, json } from '../console/cli-command.js';
 import type { Invocation } from '../console/invocation.js';
 import { projectRoot } from '../project/load-project.js';
@@ -8,7 +8,6 @@ import { findPackage, missingPackages, ownPackage } from '../project/packages.js
 import { loadProjectConfig } from '../project/project-config.js';
 
 const PACKAGES = ['@nestjs/core', '@prisma/client', 'typescript'];
-const PLUMBING = /^(?:InternalCore|Core|RootTest|Kernel|KernelRoot|KernelStart)Module$/;
 
 interface AppSummary {
   readonly name: string;
@@ -79,16 +78,17 @@ export const about = cliCommand(
 
 async function ofBootedApp(app: INestApplicationContext): Promise<AppSummary> {
   const { ModulesContainer } = await import('@nestjs/core');
-  const modules = [...app.get(ModulesContainer).values()];
-  const hasCore = modules.some((module) => module.hasProvider(Environment));
-  const environment = hasCore ? app.get(Environment, { strict: false }) : new Environment();
+  const { findService } = await import('../app/find-service.js');
+  const environment = findService(app, Environment) ?? new Environment();
+  // Nest's own module is the one that provides the container.
+  const chosen = [...app.get(ModulesContainer).values()].filter(
+    (module) => !module.hasProvider(ModulesContainer) && !isInternalModule(module.metatype),
+  );
   return {
     name: environment.appName,
     environment: environment.name,
-    modules: [...new Set(modules.map(({ name }) => name))]
-      .filter((name) => !PLUMBING.test(name))
-      .sort(),
-    drivers: hasCore ? app.get(HealthChecks, { strict: false }).list() : [],
+    modules: [...new Set(chosen.map(({ name }) => name))].sort(),
+    drivers: findService(app, HealthChecks)?.list() ?? [],
   };
 }
 

@@ -39,6 +39,14 @@ it('about: shows versions, the environment, modules and drivers', async () => {
   (await run('about', app)).assertOutput(/Environment +testing/).assertOutput(/cache +memory/);
 });
 
+it("about: leaves out Nest's and Rookery's own modules, but not the app's of the same name", async () => {
+  @Module({})
+  class KernelModule {}
+  const app = await boot({ imports: [CacheModule.forRoot(), KernelModule] });
+  const { modules } = (await project().run('about --json', app)).json();
+  expect(modules.filter((name) => /Core|Kernel/.test(name))).toEqual(['KernelModule']);
+});
+
 it.each([
   ['is not built', { '.env': 'APP_ENV=staging' }, 'staging', 'Build it first'],
   ['has a faulty config', { 'config/config.yaml': 'a: [' }, 'unknown', 'Build it first'],
@@ -125,6 +133,7 @@ describe('routes', () => {
     @Controller()
     class Hooks {
       @Post('hooks') @Protect(KeyGuard, { key: 'hunter2' }) receive() {}
+      @Post('hooks/own') @UseGuards(class ProtectClassGuard extends Throttle {}) own() {}
     }
     const userProvider = {
       findById: async () => undefined,
@@ -137,6 +146,7 @@ describe('routes', () => {
     });
     expect(await lines(app)).toEqual([
       'POST /hooks KeyGuard',
+      'POST /hooks/own ProtectClassGuard',
       'DELETE /orders/:id SessionGuard + anyOf(SessionGuard, TokenGuard {"abilities":["orders"]}) + RoleGuard {"roles":["admin"]}',
       'GET /orders/terms OrderPolicy.read',
     ]);
