@@ -1,29 +1,31 @@
 import { showValue } from '#core';
 import { CatalogueError } from '../errors.js';
-
-const TOKEN = /\s*("[^"\\\n]*(?:\\.[^"\\\n]*)*"|[\w.+-]+|\S|$)/y;
+import { createScanner, UNCLOSED_STRING, type Scanner } from './jsonc-parser-internals.js';
 
 /** Walks JSON text and knows its line, which `JSON.parse` does not tell. */
 export class JsonTokens {
-  /** The token under the cursor; empty at the end. */
+  /** The token under the cursor, as it is written; empty at the end. */
   current = '';
   line = 1;
-  #offset = 0;
+  readonly #scanner: Scanner;
 
   constructor(
     private readonly text: string,
     private readonly file: string,
   ) {
+    this.#scanner = createScanner(text);
     this.advance();
   }
 
   advance(): void {
-    TOKEN.lastIndex = this.#offset;
-    const [consumed = '', token = ''] = TOKEN.exec(this.text) ?? [];
-    this.#offset += consumed.length;
+    const scanner = this.#scanner;
+    do {
+      scanner.scan();
+      // A catalogue may be indented with no-break spaces, which the scanner takes for a word.
+      this.current = this.text.slice(scanner.getTokenOffset(), scanner.getPosition()).trim();
+    } while (this.current === '' && scanner.getTokenOffset() < this.text.length);
     // An error at the end belongs to the last line that has text.
-    if (token) this.line += consumed.split('\n').length - 1;
-    this.current = token;
+    if (this.current) this.line = scanner.getTokenStartLine() + 1;
   }
 
   /** Steps over `token` if it is next. */
@@ -35,14 +37,12 @@ export class JsonTokens {
 
   /** Reads a text in double quotes. */
   string(expected: string): string {
-    if (this.current === '"') this.fail('a text has no closing quote on its line.');
     if (!this.current.startsWith('"')) this.unexpected(expected);
-    let value: string;
-    try {
-      value = JSON.parse(this.current) as string;
-    } catch {
+    const error: number = this.#scanner.getTokenError();
+    if (error === UNCLOSED_STRING) this.fail('a text has no closing quote on its line.');
+    if (error)
       this.fail('a text holds a tab or a backslash that JSON does not allow. Write \\t or \\\\.');
-    }
+    const value = this.#scanner.getTokenValue();
     this.advance();
     return value;
   }

@@ -58,6 +58,8 @@ describe('a faulty catalogue', () => {
     ['{\n"a": "1"\n"b": "2"\n}', "3: expected ',' or '}'"],
     ['{\r\n"a": "1",\r\n}', '2: remove the comma'],
     ['{\n\n"a": oops\n}', "3: expected a text in double quotes, but found 'oops'"],
+    ['{\n// Greetings\n"a": "1"\n}', '2: expected a key in double quotes'],
+    ['{\n\u00a0"a":\u00a0null\u00a0,\n"b" "c"}', "3: expected ':'"],
     ['{\n"a": 5\n}', '2: expected a text in double quotes'],
     ["{\n'a': 'b'\n}", '2: expected a key in double quotes'],
     ['{\n"a" "b"\n}', "2: expected ':'"],
