@@ -51,6 +51,34 @@ const withKernel = {
     export const app = { module: AppModule, http: { prefix: 'api', swagger: false }, config: { secrets: ['LICENCE'] } };`,
 };
 
+const printingModule = `
+  import { Module } from '@nestjs/common';
+  import { AsCommand } from 'nestjs-rookery/cli';
+  import { DomainKernel, DomainKernelModule, UseCase } from 'nestjs-rookery/domain';
+
+  class Print { execute() { throw new Error('Out of ink.'); } }
+  UseCase()(Print);
+
+  class PrintCommand {
+    constructor(domain) { this.domain = domain; }
+    async run() { throw (await this.domain.run(Print)).error; }
+  }
+  Reflect.defineMetadata('design:paramtypes', [DomainKernel], PrintCommand);
+  AsCommand({ name: 'print', description: 'Print' })(PrintCommand);
+
+  export class AppModule {}
+  Module({ imports: [DomainKernelModule.forRoot()], providers: [Print, PrintCommand] })(AppModule);`;
+
+it('prints the error of a use case once, when a command throws what run has logged', async () => {
+  const { exitCode, stderr } = await built({ 'dist/app.module.js': printingModule }).rookery(
+    'print',
+  );
+  expect({ exitCode, times: stderr.match(/Out of ink/g).length }).toEqual({
+    exitCode: 1,
+    times: 1,
+  });
+});
+
 describe.each([
   ["a kernel's options", withKernel],
   ['a plain module', { 'dist/app.module.js': appModule }],

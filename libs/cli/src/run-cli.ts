@@ -1,4 +1,4 @@
-import { errorCode, errorMessage, errorStack } from '#core';
+import { errorCode, errorMessage, errorStack, takeLogged } from '#core';
 import type { CliOptions } from './cli.options.js';
 import { CommandOutput } from './console/output.js';
 
@@ -28,15 +28,19 @@ export async function runCli(argv: readonly string[], options: CliOptions = {}):
       await invocation.close();
     }
   } catch (error) {
-    // An error without a code is a bug, which its stack helps to find.
-    const isExpected = errorCode(error) !== undefined;
-    output.error(
-      isExpected && !process.env.ROOKERY_DEBUG
-        ? errorMessage(error)
-        : errorStack(error).replace(/^Error: /, ''),
-    );
+    output.error(describeFailure(error, { showsLog: app === undefined }));
     return errorCode(error) === 'cli.usage' ? 2 : 1;
   }
+}
+
+/** `showsLog` is whether the app logs to this terminal, as one does that the command has booted. */
+function describeFailure(error: unknown, { showsLog }: { showsLog: boolean }): string {
+  const stack = errorStack(error).replace(/^Error: /, '');
+  if (process.env.ROOKERY_DEBUG) return stack;
+  const logged = showsLog ? takeLogged(error) : undefined;
+  if (logged) return `${logged.summary}, as logged before. Set ROOKERY_DEBUG=1 to see the stack.`;
+  // An error without a code is a bug, which its stack helps to find.
+  return errorCode(error) === undefined ? stack : errorMessage(error);
 }
 
 /** The system keeps only the last byte of a code, so 256 would pass for a success. */

@@ -8,6 +8,7 @@ export {
 export { asError } from './errors/as-error.js';
 export { missingModule } from './errors/missing-module.js';
 export { errorCode, errorMessage, errorStack } from './errors/describe-error.js';
+export { describeOnce, noteLogged, takeLogged } from './errors/logged-errors.js';
 export { documentRoute, updateSwaggerMetadata } from './swagger/document-route.js';
 export { STATUS_OF_KIND } from './errors/problem.js';
 export { addVary } from './http/response/vary.js';

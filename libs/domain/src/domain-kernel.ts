@@ -1,11 +1,11 @@
-import { Logger } from '@nestjs/common';
-import { errorStack, type Messages, type Runtime } from '#core';
+import type { Messages, Runtime } from '#core';
 import { publishRun } from './diagnostics.js';
 import type { ResourceToken } from './domain.options.js';
 import type { DomainEnv } from './domains/domain-env.js';
 import type { Domain } from './domains/domain.js';
 import { decidingError } from './responses/deciding-error.js';
 import { createResponse, type DomainResponse } from './responses/domain-response.js';
+import { logFailure, passOnLogged } from './use-cases/failure-log.js';
 import { RunRecord } from './use-cases/run-record.js';
 import type { UseCaseRegistry } from './use-cases/use-case-registry.js';
 import type { UseCaseRunner } from './use-cases/use-case-runner.js';
@@ -32,7 +32,6 @@ export class DomainKernel {
   readonly env: DomainEnv;
   readonly #domain: Domain;
   readonly #engine: Engine;
-  readonly #logger = new Logger(DomainKernel.name);
 
   /** @internal */
   constructor(domain: Domain, engine: Engine) {
@@ -53,14 +52,9 @@ export class DomainKernel {
     useCase: Class,
     ...rest: PayloadArguments<Class, [options?: UseCaseRunOptions]>
   ): Promise<DomainResponse<ResultOf<Class>>> {
-    const response = await this.#run(useCase, ...rest);
-    if (response.status === 'failure') {
-      // The caller may never look, and a defect must not pass unseen.
-      this.#logger.error(
-        `${useCase.name} failed: ${response.error.message}`,
-        errorStack(response.error),
-      );
-    }
+    const { response, record } = await this.#run(useCase, ...rest);
+    if (response.status === 'failure')
+      logFailure(useCase.name, response.error, record, this.#engine.runtime);
     return response as DomainResponse<ResultOf<Class>>;
   }
 
@@ -69,16 +63,17 @@ export class DomainKernel {
     useCase: Class,
     ...rest: PayloadArguments<Class, [options?: UseCaseRunOptions]>
   ): Promise<ResultOf<Class>> {
-    const response = await this.#run(useCase, ...rest);
-    if (!response.isSuccess) throw response.error;
-    return response.value as ResultOf<Class>;
+    const { response, record } = await this.#run(useCase, ...rest);
+    if (response.isSuccess) return response.value as ResultOf<Class>;
+    passOnLogged(response.error, record, this.#engine.runtime);
+    throw response.error;
   }
 
   async #run(
     type: UseCaseClass,
     payload?: unknown,
     options: UseCaseRunOptions = {},
-  ): Promise<DomainResponse> {
+  ): Promise<{ response: DomainResponse; record: RunRecord }> {
     const { registry, runner, runtime, messages } = this.#engine;
     const start = performance.now();
     const latest = { record: new RunRecord(type.name) };
@@ -96,6 +91,6 @@ export class DomainKernel {
       durationMs: performance.now() - start,
     });
     publishRun(type.name, response);
-    return response;
+    return { response, record: latest.record };
   }
 }

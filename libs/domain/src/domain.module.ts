@@ -7,12 +7,14 @@ import { domainModule } from './domains/domain-modules.js';
 import { SharedResources } from './domains/shared-resources.js';
 import { DomainEvents } from './events/domain-events.js';
 import { DomainReplies } from './responses/domain-replies.js';
+import { ReturnedFailureFilter } from './responses/returned-failure.filter.js';
 
 /** Runs `@UseCase()` classes in units of work, and delivers their events after the commit. */
 @Module({
   providers: [
     AppEngine,
     DomainReplies,
+    ReturnedFailureFilter,
     SharedResources,
     {
       provide: DomainKernel,

@@ -1,6 +1,7 @@
 import { Inject, Injectable, Logger, Optional } from '@nestjs/common';
 import { FrameStore } from '../context/frame-store.js';
 import { errorMessage, errorStack } from '../errors/describe-error.js';
+import { takeLogged } from '../errors/logged-errors.js';
 
 export type EventClass<Event extends object> = abstract new (...args: never[]) => Event;
 
@@ -38,6 +39,7 @@ export class EventBus {
       try {
         await call(event as never);
       } catch (error) {
+        if (takeLogged(error)) continue;
         const message = `A listener for ${type.name} failed: ${errorMessage(error)}`;
         this.#logger.error(message, errorStack(error));
       }

@@ -11,6 +11,7 @@ import {
 import { HttpAdapterHost } from '@nestjs/core';
 import { errorMessage, errorStack } from '../errors/describe-error.js';
 import { unwrapQueryError, WrappedQueryError } from '../errors/drizzle-errors.js';
+import { takeLogged } from '../errors/logged-errors.js';
 import { PROBLEM_TYPE, problemJson, type Problem } from '../errors/problem.js';
 import { RookeryError } from '../errors/rookery-error.js';
 import { restoreCause } from '../http/adapter/platform-errors.js';
@@ -65,9 +66,10 @@ export class ProblemFilter implements ExceptionFilter {
     const { request, response } = httpExchange(host);
     // Without the query, which may hold a token.
     const route = `${request.method ?? ''} ${pathOf(targetOf(request))}`;
-    const id = response.getHeader('x-request-id')?.toString() ?? 'without id';
+    const id = response.getHeader('x-request-id')?.toString();
+    if (takeLogged(error, id)) return;
     this.#logger.error(
-      `${route} failed (request ${id}): ${errorMessage(error)}`,
+      `${route} failed (request ${id ?? 'without id'}): ${errorMessage(error)}`,
       errorStack(error),
     );
   }

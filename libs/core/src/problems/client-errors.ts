@@ -1,5 +1,6 @@
 import { Injectable, Logger } from '@nestjs/common';
 import { errorMessage, errorStack } from '../errors/describe-error.js';
+import { takeLogged } from '../errors/logged-errors.js';
 import { RookeryError, type Issue } from '../errors/rookery-error.js';
 import { Problems } from './problems.js';
 
@@ -29,7 +30,7 @@ export class ClientErrors {
   /** Logs a server error, since the client is not told its cause. `where` names the handler. */
   describe(error: unknown, where: string): ClientError {
     const { detail, code, status, requestId, errors, stack } = this.problems.from(error);
-    if (status >= 500 && !this.#logged.delete(error as object)) {
+    if (status >= 500 && !this.#logged.delete(error as object) && !takeLogged(error, requestId)) {
       const message = `${where} failed (request ${requestId ?? 'without id'}): ${errorMessage(error)}`;
       this.#logger.error(message, errorStack(error));
     }

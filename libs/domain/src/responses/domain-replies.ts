@@ -3,6 +3,7 @@ import { ContextKey, RequestContext } from 'nestjs-rookery/core';
 import { Replies } from '#core';
 import { DomainResponse } from './domain-response.js';
 import { successStatus, type DomainSuccessStatus } from './domain-status.js';
+import { noteReturned } from './returned-failure.filter.js';
 
 const STATUS = new ContextKey<DomainSuccessStatus>('domain status');
 
@@ -11,7 +12,7 @@ const STATUS = new ContextKey<DomainSuccessStatus>('domain status');
 export class DomainReplies {
   constructor(replies: Replies, context: RequestContext) {
     replies.add('domain', (answer, response) => {
-      const body = unwrap(answer.body, context);
+      const body = unwrap(answer.body, context, 'http');
       const status = context.get(STATUS);
       if (!status) return Object.is(body, answer.body) ? undefined : { ...answer, body };
       // Once: if sending fails, the problem that follows has a status of its own.
@@ -26,9 +27,12 @@ export class DomainReplies {
 }
 
 /** The value of a DomainResponse, whose status is kept for the reply. A failure is thrown. */
-export function unwrap(body: unknown, context: RequestContext): unknown {
+export function unwrap(body: unknown, context: RequestContext, transport: string): unknown {
   if (!(body instanceof DomainResponse)) return body;
-  if (!body.isSuccess) throw body.error;
+  if (!body.isSuccess) {
+    if (transport === 'http') noteReturned(body.error);
+    throw body.error;
+  }
   if (context.isActive) context.set(STATUS, body.status);
   return body.value;
 }

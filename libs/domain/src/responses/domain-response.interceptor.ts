@@ -13,8 +13,8 @@ import { unwrap } from './domain-replies.js';
 export class DomainResponseInterceptor implements NestInterceptor, FrontInterceptor {
   constructor(private readonly context: RequestContext) {}
 
-  intercept(_: ExecutionContext, next: CallHandler): Observable<unknown> {
-    return next.handle().pipe(map((body) => unwrap(body, this.context)));
+  intercept(nest: ExecutionContext, next: CallHandler): Observable<unknown> {
+    return next.handle().pipe(map((body) => unwrap(body, this.context, nest.getType())));
   }
 
   /** A fast route has no other interceptor to unwrap the response for. */

@@ -7,6 +7,8 @@ export class RunRecord {
   value: unknown;
   status: DomainSuccessStatus = 'ok';
   isOver = false;
+  /** Whether its code has called the kernel's `run`, which has logged a failure. */
+  hasLoggedFailure = false;
   readonly data = new Map<string, unknown>();
   /** Added to the result, and not yet published. */
   readonly pendingEvents: object[] = [];

@@ -3,8 +3,8 @@ import { Logger } from '@nestjs/common';
 import { PermanentFailureError } from 'nestjs-rookery/core';
 import {
   Attempt,
+  describeOnce,
   errorMessage,
-  errorStack,
   inMessageSpan,
   type OutboxOverview,
   type Runtime,
@@ -153,8 +153,9 @@ export class MessageCourier {
     const { message } = delivery;
     const name = `Message ${message.id} for '${queue.name}' (attempt ${message.attempt})`;
     const reason = errorMessage(error);
+    const { text, stack } = describeOnce(error);
     if (!(error instanceof PermanentFailureError) && message.attempt < queue.attempts) {
-      this.#logger.warn(`${name} failed and will be tried again: ${reason}`);
+      this.#logger.warn(`${name} failed and will be tried again: ${text}`);
       const waitMs = retryWaitMs(queue, message.attempt);
       await persistence.run(`Storing a retry for '${queue.name}'`, async () => {
         if (delivery.isHeld()) await this.#storeRetry(message, waitMs);
@@ -163,7 +164,7 @@ export class MessageCourier {
     }
     // It may have failed only because another process committed the same message meanwhile.
     if (await handled.has(message.id)) return;
-    this.#logger.error(`${name} is a dead letter: ${reason}`, errorStack(error));
+    this.#logger.error(`${name} is a dead letter: ${text}`, stack);
     const letter = message.asDeadLetter(reason, runtime.clock.now());
     if (delivery.isHeld()) await publisher.insist(deadQueue(queue), letter);
   }

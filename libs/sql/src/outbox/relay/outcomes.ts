@@ -1,6 +1,6 @@
 import { Logger } from '@nestjs/common';
 import { PermanentFailureError, type Clock } from 'nestjs-rookery/core';
-import { backoff, errorMessage, errorStack, PostponedError } from '#core';
+import { backoff, describeOnce, errorMessage, PostponedError } from '#core';
 import { deliveries, type OutboxDiagnostic } from '../../diagnostics.js';
 import type { ClaimedRow } from '../outbox-row.js';
 import type { ClaimedRows } from './claimed-rows.js';
@@ -41,12 +41,13 @@ export class Outcomes {
     const reason = errorMessage(error);
     if (error instanceof PostponedError)
       return this.#release(row, reason, attempts - 1, error.delayMs);
+    const { text, stack } = describeOnce(error);
     if (error instanceof PermanentFailureError || attempts >= topic.attempts) {
-      this.#logger.error(`${describe(row)} is a dead letter: ${reason}`, errorStack(error));
+      this.#logger.error(`${describe(row)} is a dead letter: ${text}`, stack);
       this.#publish(row, 'dead');
       return this.#release(row, reason, row.attempts, undefined);
     }
-    this.#logger.warn(`${describe(row)} failed and will be tried again: ${reason}`);
+    this.#logger.warn(`${describe(row)} failed and will be tried again: ${text}`);
     this.#publish(row, 'failed');
     const maxMs = Math.max(MAX_RETRY_DELAY_MS, topic.retryDelayMs);
     const waitMs = backoff(attempts, { baseMs: topic.retryDelayMs, maxMs });
