@@ -5,7 +5,7 @@ import type { DomainEventListenerOptions } from './on-domain-event.decorator.js'
 /** The id of the aggregate that an ordered listener takes this event to be of, as text. */
 export function aggregateKey(
   event: object,
-  ordered: DomainEventListenerOptions['ordered'],
+  ordered: DomainEventListenerOptions<never>['ordered'],
   listener: string,
 ): string {
   const id: unknown =

@@ -1,7 +1,7 @@
 import type { EventClass, OutboxHandlerOptions } from 'nestjs-rookery/core';
 import { markMethod, type HandlerDecorator } from '#core';
 
-export interface DomainEventListenerOptions<Event = never> extends OutboxHandlerOptions {
+export interface DomainEventListenerOptions<Event = object> extends OutboxHandlerOptions {
   /** The name under which its records wait. Set it before renaming. Default: `Class.method`. */
   name?: string;
   /**
@@ -23,7 +23,7 @@ export interface EventDelivery {
 
 export interface ListenerMark {
   readonly type: EventClass<object>;
-  readonly options: DomainEventListenerOptions;
+  readonly options: DomainEventListenerOptions<never>;
 }
 
 export const ON_DOMAIN_EVENT = Symbol('OnDomainEvent');
