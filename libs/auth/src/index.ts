@@ -68,7 +68,7 @@ export { Password, type PasswordOptions } from './password/password.js';
 export * from './second-factor/index.js';
 export { SessionService } from './session/session.service.js';
 export type { SessionInfo } from './session/user-sessions.js';
-export type { AuthDiagnostic } from './sign-in/announcer.js';
+export type { AuthDiagnostic } from './diagnostics.js';
 export { Authenticator, type LoginOptions } from './sign-in/authenticator.js';
 export { CurrentUser } from './sign-in/current-user.decorator.js';
 export type { ApiToken } from './tokens/api-token.js';

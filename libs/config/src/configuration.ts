@@ -1,10 +1,10 @@
 import { ConfigSource } from 'nestjs-rookery/core';
 import { isPlainObject, mergeOptions } from '#core';
 import { UnknownConfigKeyError } from './errors.js';
-import { similarKey, splitKey, valueAt } from './keys.js';
-import type { Layers } from './layers.js';
-import { listEntries, type ConfigEntry } from './list-entries.js';
-import type { ConfigNode } from './config-node.js';
+import { similarKey, splitKey, valueAt } from './tree/keys.js';
+import type { Layers } from './tree/layers.js';
+import { listEntries, type ConfigEntry } from './tree/list-entries.js';
+import type { ConfigNode } from './tree/config-node.js';
 import { invalidValue } from './values/value.js';
 
 /** An app's configuration as it was when loaded. Get one from `loadConfig` or by injection. */

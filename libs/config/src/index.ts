@@ -12,7 +12,7 @@ export {
   UnknownConfigKeyError,
   type ConfigIssue,
 } from './errors.js';
-export type { ConfigEntry } from './list-entries.js';
+export type { ConfigEntry } from './tree/list-entries.js';
 export { loadConfig } from './load-config.js';
 export type { ConfigValueSource } from './source.js';
 export type { Caster } from './values/casters.js';

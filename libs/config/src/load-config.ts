@@ -1,7 +1,7 @@
 import type { ConfigOptions } from './config.options.js';
 import { readConfigOptions } from './config.settings.js';
 import { Configuration } from './configuration.js';
-import { readLayers } from './layers.js';
+import { readLayers } from './tree/layers.js';
 import { describeIssues } from './schema/describe-issue.js';
 import { inputFor } from './schema/readings.js';
 import { checkAsync, checkSync, type SchemaResult } from './schema/schema-check.js';

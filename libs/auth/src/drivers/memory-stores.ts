@@ -11,7 +11,7 @@ import type {
   TokenStore,
 } from './stores.js';
 
-const MAX_BYTES = 64 * 1024 ** 2;
+const MAX_STORE_BYTES = 64 * 1024 ** 2;
 const ENTRY_OVERHEAD = 200;
 
 /** Stores for one process, which forget everything when it ends. */
@@ -26,7 +26,7 @@ export const memoryBackend: Backend = {
 /** Bounded by size; the entry that was used longest ago goes first. */
 export class Entries<Entry extends { readonly expiresAt: number | undefined }> {
   protected readonly entries = new LRUCache<string, Entry>({
-    maxSize: MAX_BYTES,
+    maxSize: MAX_STORE_BYTES,
     sizeCalculation: (entry) => ENTRY_OVERHEAD + JSON.stringify(entry).length,
   });
 

@@ -3,7 +3,7 @@ import { PolicyGuard, type PolicyDemand } from '../policies/policy-guard.js';
 import type { RuleNode } from './guard.js';
 import { ProtectClassGuard, ProtectGlobalGuard, ProtectMethodGuard } from './protect.guard.js';
 import type { GuardLevel } from './route-rules.js';
-import type { Route } from './route-table.js';
+import type { GuardedRoute } from './route-table.js';
 
 /** The Nest guards through which the rules of each level run. */
 const LEVELS = new Map<unknown, GuardLevel>([
@@ -13,7 +13,7 @@ const LEVELS = new Map<unknown, GuardLevel>([
 ]);
 
 /** Puts the rules of these routes into words, for `rookery routes`. */
-export function guardDescriber(routes: readonly Route[]): GuardDescriber {
+export function guardDescriber(routes: readonly GuardedRoute[]): GuardDescriber {
   return (guard, { controller, handler, path }) => {
     const level = LEVELS.get(classOf(guard));
     if (!level) return undefined;

@@ -7,7 +7,7 @@ import { Visits } from '../sign-in/visits.js';
 import { compileRule, type CompiledGuard } from './compile-rule.js';
 import type { GuardSource, RuleNode } from './guard.js';
 import type { GuardLevel } from './route-rules.js';
-import { RouteTable, type Route } from './route-table.js';
+import { RouteTable, type GuardedRoute } from './route-table.js';
 
 type Guards = Record<GuardLevel, CompiledGuard | undefined>;
 
@@ -29,7 +29,7 @@ export class GuardTable {
     return (this.#global ??= this.build(this.routes.global, "AuthModule's 'global'"));
   }
 
-  async add(given: Pick<Route, 'controller' | 'handler' | 'name' | 'rules' | 'module'>) {
+  async add(given: Pick<GuardedRoute, 'controller' | 'handler' | 'name' | 'rules' | 'module'>) {
     const { controller, handler, name, rules, module } = given;
     const where = `@Protect() on ${controller.name}.${name}`;
     const guards = {

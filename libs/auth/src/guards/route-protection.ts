@@ -13,7 +13,7 @@ import { GuardTable } from './guard-table.js';
 import { toNode } from './guard.js';
 import { Refusals } from './refusals.js';
 import { rulesOfRoute, type GuardLevel } from './route-rules.js';
-import { RouteTable, type Route } from './route-table.js';
+import { RouteTable, type GuardedRoute } from './route-table.js';
 
 /** Builds each route's guards at boot and enforces them. */
 @Injectable()
@@ -59,7 +59,7 @@ export class RouteProtection implements OnModuleInit {
     return (nest: ExecutionContext) => this.enforce(guard, nest);
   }
 
-  #reportIdleExclusions(routes: readonly Route[]): void {
+  #reportIdleExclusions(routes: readonly GuardedRoute[]): void {
     const used = new Set(routes.flatMap((route) => route.excludedBy));
     for (const entry of this.settings.exclude.filter((path) => !used.has(path))) {
       new Logger('AuthModule').warn(

@@ -4,7 +4,7 @@ import { AuthSettings } from '../auth.settings.js';
 import { toNode, type RuleNode } from './guard.js';
 import { rulesOfRoute, type GuardLevel } from './route-rules.js';
 
-export interface Route extends AppRoute {
+export interface GuardedRoute extends AppRoute {
   /** The entries of `exclude` that free it from the global guards. */
   readonly excludedBy: readonly string[];
   readonly rules: Record<GuardLevel, readonly RuleNode[]>;
@@ -22,7 +22,7 @@ export class RouteTable {
     this.global = settings.global.map((entry) => toNode('AuthModule', entry));
   }
 
-  routes(): Route[] {
+  routes(): GuardedRoute[] {
     return this.all.list().map((route) => {
       const { controller, handler, paths } = route;
       // By the declared path, not the request's: no spelling of a URL can then change the answer.

@@ -7,7 +7,7 @@ import {
   warnOfUndeclaredSchemes,
 } from '#core';
 import { AuthSettings } from '../auth.settings.js';
-import { RouteTable, type Route } from '../guards/route-table.js';
+import { RouteTable, type GuardedRoute } from '../guards/route-table.js';
 import { jwtSchemes, withOutsideIssuers } from '../jwt/jwt-schemes.js';
 import { describedSchemes } from './guard-schemes.js';
 import { securityOf } from './route-security.js';
@@ -76,7 +76,7 @@ export class AuthDocumentation {
     };
   }
 
-  #routesByOperation(): Map<string, Route> {
+  #routesByOperation(): Map<string, GuardedRoute> {
     const prefix = `/${this.application.getGlobalPrefix()}/`.replace(/\/+/g, '/');
     const entries = (shorten: (path: string) => string) =>
       this.table.routes().flatMap((route) => {
@@ -97,7 +97,11 @@ function shapeOf(path: string): string {
     .replace(/\\:|::|\(\.\*\)|[:*]\w*/g, (part) => (part === '\\:' || part === '::' ? ':' : '{}'));
 }
 
-function documentOperation(operation: Operation, { rules }: Route, settings: AuthSettings): void {
+function documentOperation(
+  operation: Operation,
+  { rules }: GuardedRoute,
+  settings: AuthSettings,
+): void {
   const parts = [...rules.global, ...rules.class, ...rules.method];
   const { security: asked, problems } = securityOf(parts, settings.hasSessions);
   const security = withOutsideIssuers(asked, settings.jwt);
@@ -116,7 +120,7 @@ function problemResponses(problems: Record<number, string>): object {
 
 /** Only what holds in every app, since metadata is shared: no global guards, no inherited route. */
 function documentOwnGuards(
-  { controller, handler, name, rules }: Route,
+  { controller, handler, name, rules }: GuardedRoute,
   hasSessions: boolean,
 ): void {
   const parts = [...rules.class, ...rules.method];

@@ -8,7 +8,7 @@ import { digest, isOpaqueToken } from '../opaque-token.js';
 import { userIdOf } from '../users/users.js';
 import { passkeyStores } from './drivers/passkey-stores.js';
 import type { PasskeyStore, StoredPasskey } from './drivers/passkey-store.js';
-import { credentialOf, type Credential } from './passkey.js';
+import { credentialOf, type PasskeyCredential } from './passkey.js';
 
 const VERSION = 1;
 
@@ -47,7 +47,7 @@ export class PasskeyRecords {
   /** Undefined when the credential is registered already. */
   async add(
     given: Pick<StoredPasskey, 'userId' | 'name' | 'counter'>,
-    credential: Credential,
+    credential: PasskeyCredential,
   ): Promise<StoredPasskey | undefined> {
     const passkey = {
       ...given,

@@ -13,7 +13,7 @@ import { TooManyPasskeysError, type PasskeyRefusal } from './errors.js';
 import { PasskeyFactor } from './passkey-factor.js';
 import { PasskeyRecords } from './passkey-records.js';
 import { PasskeyRefusals } from './passkey-refusals.js';
-import { credentialOf, describePasskey, type Credential, type Passkey } from './passkey.js';
+import { credentialOf, describePasskey, type PasskeyCredential, type Passkey } from './passkey.js';
 
 const MAX_PASSKEYS = 20;
 
@@ -86,7 +86,7 @@ export class PasskeyRegistration {
     throw await refuse('duplicate');
   }
 
-  async #credentialsBelowLimit(userId: string): Promise<Credential[]> {
+  async #credentialsBelowLimit(userId: string): Promise<PasskeyCredential[]> {
     const passkeys = await this.records.list(userId);
     if (passkeys.length >= MAX_PASSKEYS) throw new TooManyPasskeysError(MAX_PASSKEYS);
     return passkeys.map(credentialOf);

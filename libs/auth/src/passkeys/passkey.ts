@@ -14,7 +14,7 @@ export interface Passkey {
 }
 
 /** A stored passkey's `data`. Bytes are in base64url. */
-export interface Credential {
+export interface PasskeyCredential {
   readonly id: string;
   readonly publicKey: string;
   readonly userHandle: string;
@@ -26,8 +26,8 @@ export interface Credential {
   readonly isSuspended?: boolean;
 }
 
-export function credentialOf({ data }: StoredPasskey): Credential {
-  return JSON.parse(data) as Credential;
+export function credentialOf({ data }: StoredPasskey): PasskeyCredential {
+  return JSON.parse(data) as PasskeyCredential;
 }
 
 export function describePasskey(stored: StoredPasskey): Passkey {

@@ -4,7 +4,7 @@ import { loadPeer } from '#core';
 import type { PasskeyAnswer } from './passkey-answer.js';
 import type { PasskeyCreationOptions, PasskeyRequestOptions } from './browser-options.js';
 import type { PasskeyRefusal } from './errors.js';
-import type { Credential } from './passkey.js';
+import type { PasskeyCredential } from './passkey.js';
 import type { PasskeySettings } from './passkeys.settings.js';
 
 /** How long the browser's dialog and our challenge last. WebAuthn recommends five minutes. */
@@ -13,7 +13,7 @@ export const CEREMONY_MS = 300_000;
 const ALGORITHMS = [-8, -7, -257];
 const TRANSPORTS = ['ble', 'hybrid', 'internal', 'nfc', 'smart-card', 'usb'];
 
-type Registered = Omit<Credential, 'userHandle'> & { counter: number };
+type Registered = Omit<PasskeyCredential, 'userHandle'> & { counter: number };
 type Asserted = { counter: number; isUserVerified: boolean };
 
 /** WebAuthn's two ceremonies, by @simplewebauthn/server. It keeps no state. */
@@ -33,7 +33,7 @@ export class WebAuthn {
 
   creationOptions(
     user: { handle: string; name: string; displayName: string },
-    known: readonly Credential[],
+    known: readonly PasskeyCredential[],
   ): Promise<PasskeyCreationOptions> {
     return this.server.generateRegistrationOptions({
       rpID: this.settings.rpId,
@@ -50,7 +50,7 @@ export class WebAuthn {
   }
 
   /** Without `allowed`, the browser offers any of the site's passkeys and must verify its user. */
-  requestOptions(allowed?: readonly Credential[]): Promise<PasskeyRequestOptions> {
+  requestOptions(allowed?: readonly PasskeyCredential[]): Promise<PasskeyRequestOptions> {
     return this.server.generateAuthenticationOptions({
       rpID: this.settings.rpId,
       allowCredentials: allowed?.map(descriptorOf),
@@ -81,7 +81,7 @@ export class WebAuthn {
   verifyAssertion(
     answer: PasskeyAnswer,
     challenge: string,
-    { id, publicKey }: Credential,
+    { id, publicKey }: PasskeyCredential,
   ): Promise<Asserted | PasskeyRefusal> {
     return this.#verify(answer, challenge, async (expected) => {
       const { verified, authenticationInfo: info } = await this.server.verifyAuthenticationResponse(
@@ -133,6 +133,6 @@ function bytesOf(base64url: string): Uint8Array<ArrayBuffer> {
   return new Uint8Array(Buffer.from(base64url, 'base64url'));
 }
 
-function descriptorOf({ id, transports }: Credential) {
+function descriptorOf({ id, transports }: PasskeyCredential) {
   return { id, transports: [...transports] };
 }

@@ -10,7 +10,7 @@ import { KeyedSemaphore } from './keyed-semaphore.js';
 const PARALLEL_ATTEMPTS = 4;
 
 /** One attempt, counted as failed until it is known not to be. */
-export interface Attempt {
+export interface LoginAttempt {
   countAgainstAccount(identifier: string): Promise<void>;
 }
 
@@ -33,7 +33,7 @@ export class LoginThrottle {
   /** Runs `check`, which gives undefined for wrong credentials. Only those stay counted. */
   guard<T>(
     address: string | undefined,
-    check: (attempt: Attempt) => Promise<T | undefined>,
+    check: (attempt: LoginAttempt) => Promise<T | undefined>,
   ): Promise<T | undefined> {
     const key = address && this.#key('address', networkOf(address));
     // In line, a burst of correct logins does not use up the limit while it is being checked. A
@@ -48,7 +48,7 @@ export class LoginThrottle {
 
   async #count<T>(
     addressKey: string | undefined,
-    check: (attempt: Attempt) => Promise<T | undefined>,
+    check: (attempt: LoginAttempt) => Promise<T | undefined>,
   ): Promise<T | undefined> {
     const { perAccount, perAddress, windowMs } = this.settings.throttle;
     const counted: string[] = [];

@@ -1,8 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { showValue, toIssue } from '#core';
 import type { ConfigIssue } from '../errors.js';
-import { isEmpty } from '../node-caster.js';
-import { childrenOf, type ConfigNode } from '../config-node.js';
+import { isEmpty } from '../tree/node-caster.js';
+import { childrenOf, type ConfigNode } from '../tree/config-node.js';
 import { describeSource } from '../source.js';
 import { isCollection, parseCollection, type Item } from '../values/collection.js';
 import { MIN_SECRET_LENGTH, type Secrets } from '../values/secrets.js';

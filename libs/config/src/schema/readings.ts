@@ -1,5 +1,5 @@
-import { isEmpty, type NodeCaster } from '../node-caster.js';
-import { childrenOf, type ConfigNode } from '../config-node.js';
+import { isEmpty, type NodeCaster } from '../tree/node-caster.js';
+import { childrenOf, type ConfigNode } from '../tree/config-node.js';
 import { isCollection, parseCollection, type Item } from '../values/collection.js';
 import { SchemaInput, type Reading } from './schema-input.js';
 

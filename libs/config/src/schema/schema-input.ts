@@ -1,4 +1,4 @@
-import type { ConfigNode } from '../config-node.js';
+import type { ConfigNode } from '../tree/config-node.js';
 
 /** One way to read a node. A list or a map has `parts`, each with readings of its own. */
 export interface Reading {

@@ -1,6 +1,6 @@
 import { childrenOf, type ConfigNode, type ValueNode } from './config-node.js';
-import { Casters } from './values/casters.js';
-import { namesCredential, type Secrets } from './values/secrets.js';
+import { Casters } from '../values/casters.js';
+import { namesCredential, type Secrets } from '../values/secrets.js';
 
 /** Turns nodes into plain values where no schema says what type they have. */
 export class NodeCaster {

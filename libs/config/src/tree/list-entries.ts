@@ -3,8 +3,8 @@ import { formatPath, isPlainObject } from '#core';
 import { valueAt } from './keys.js';
 import type { Layers } from './layers.js';
 import { childrenOf, type ConfigNode } from './config-node.js';
-import type { ConfigValueSource } from './source.js';
-import type { Path } from './values/secrets.js';
+import type { ConfigValueSource } from '../source.js';
+import type { Path } from '../values/secrets.js';
 
 /** One value of the configuration, safe to print. */
 export interface ConfigEntry {

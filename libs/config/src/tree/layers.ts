@@ -1,11 +1,11 @@
-import type { ConfigSettings } from './config.settings.js';
-import { readEnvFiles } from './dotenv/read-env-files.js';
+import type { ConfigSettings } from '../config.settings.js';
+import { readEnvFiles } from '../dotenv/read-env-files.js';
 import { NodeCaster } from './node-caster.js';
 import { NodeBuilder, type ConfigNode } from './config-node.js';
-import type { IssueList } from './values/issue-list.js';
-import { Secrets } from './values/secrets.js';
-import { Variables } from './values/variables.js';
-import { readYamlFiles } from './yaml/read-yaml-files.js';
+import type { IssueList } from '../values/issue-list.js';
+import { Secrets } from '../values/secrets.js';
+import { Variables } from '../values/variables.js';
+import { readYamlFiles } from '../yaml/read-yaml-files.js';
 
 /** The files and the real environment, laid over each other. */
 export interface Layers {

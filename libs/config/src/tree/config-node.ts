@@ -1,10 +1,10 @@
 import { formatPath } from '#core';
-import type { ConfigValueSource } from './source.js';
-import type { IssueList } from './values/issue-list.js';
-import type { Path, Secrets } from './values/secrets.js';
-import type { Value } from './values/value.js';
-import type { Variables } from './values/variables.js';
-import type { YamlTree } from './yaml/yaml-tree.js';
+import type { ConfigValueSource } from '../source.js';
+import type { IssueList } from '../values/issue-list.js';
+import type { Path, Secrets } from '../values/secrets.js';
+import type { Value } from '../values/value.js';
+import type { Variables } from '../values/variables.js';
+import type { YamlTree } from '../yaml/yaml-tree.js';
 
 export interface ValueNode {
   readonly kind: 'value';
