@@ -1,5 +1,5 @@
 import { channel } from 'node:diagnostics_channel';
-import { RookeryError } from 'nestjs-rookery/core';
+import type { RookeryError } from 'nestjs-rookery/core';
 
 /** What the `rookery:file` diagnostics channel carries for each call of a driver. */
 export interface FileDiagnostic {

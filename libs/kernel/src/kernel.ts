@@ -1,7 +1,7 @@
 import { Logger, type INestApplicationContext, type InjectionToken } from '@nestjs/common';
 import { loadConfig, type Configuration } from 'nestjs-rookery/config';
 import { Environment, EventBus, HealthChecks, RequestContext } from 'nestjs-rookery/core';
-import { debugVariable, isDebug } from '#core';
+import { debugVariable, isDebug, MAX_TIMER_MS } from '#core';
 import { assemble } from './boot/assemble.js';
 import { closeOnce } from './boot/close-once.js';
 import { collectDebugInfo, PhaseTimer, type KernelDebugInfo } from './boot/debug-info.js';
@@ -135,7 +135,7 @@ export abstract class Kernel<App extends INestApplicationContext = INestApplicat
     const stop = (signal: string): void => void this.shutdown(signal).catch(() => undefined);
     const release = this.kernelSettings.gracefulShutdown ? onStopSignal(stop) : undefined;
     // A signal listener alone does not keep Node running, and a worker may hold nothing else.
-    const keepAlive = setInterval(() => undefined, 2 ** 30);
+    const keepAlive = setInterval(() => undefined, MAX_TIMER_MS);
     const code = await this.execute(async (app) => {
       if (this.#stopping) return 0;
       const starting = start();

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { MessageTranslator, RequestContext, type MessageTexts } from 'nestjs-rookery/core';
+import { RequestContext, type MessageTexts, type MessageTranslator } from 'nestjs-rookery/core';
 import type { MessageValues } from './messages/compiled-message.js';
 import type { MessageFinder } from './messages/message-finder.js';
 

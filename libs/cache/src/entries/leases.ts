@@ -29,7 +29,7 @@ export class Leases {
     private readonly clock: Clock,
   ) {}
 
-  /** Whether other loaders should wait for the lookup's. */
+  /** Whether other loaders should wait for the one whose lease was found. */
   isHeld(lookup: Lookup): boolean {
     return lookup.lease !== undefined && lookup.lease.until > this.clock.now();
   }

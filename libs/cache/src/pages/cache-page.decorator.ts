@@ -3,7 +3,7 @@ import { OptionReader } from '#core';
 import type { Ttl } from '../cache.js';
 import { readTtl } from '../cache.settings.js';
 import { PageInterceptor } from './cache-page.interceptor.js';
-import { type CachePageOptions, PAGE_OPTIONS } from './cache-page.options.js';
+import { PAGE_OPTIONS, type CachePageOptions } from './cache-page.options.js';
 import { ServedPageFilter } from './served-page.filter.js';
 
 /** Caches the whole response of a GET route, or of all in a controller, for anonymous visitors. */

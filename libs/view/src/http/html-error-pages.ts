@@ -1,6 +1,6 @@
 import { Injectable, Logger } from '@nestjs/common';
 import type { HttpExchange, Problem } from 'nestjs-rookery/core';
-import { ErrorPages, errorMessage, errorStack } from '#core';
+import { errorMessage, errorStack, type ErrorPages } from '#core';
 import type { Viewing } from '../create-views.js';
 import { BUILT_IN } from '../templates/built-in.js';
 import { prefersHtml } from './accept.js';
