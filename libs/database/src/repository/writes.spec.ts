@@ -36,6 +36,26 @@ class CheckedSeats extends Repository(PrismaClient, 'seat', {
 @Injectable()
 class Samples extends Repository(PrismaClient, 'sample') {}
 
+/** As release 0.1 compiled it. Today's compiler asks for other names. */
+@Injectable()
+class PrivateSeats extends Repository(PrismaClient, 'seat') {
+  readonly calls = [];
+
+  private insert(code) {
+    this.calls.push('insert');
+    return this.persist({ ...seat, code });
+  }
+
+  private update(row) {
+    this.calls.push('update');
+    return this.persist({ ...row, number: row.number + 1 });
+  }
+
+  async book(code) {
+    return this.update(await this.insert(code));
+  }
+}
+
 const LONG_AGO = new Date('2001-01-01');
 const seat = { code: 'a', hall: 'Main', number: 1, updatedAt: LONG_AGO };
 
@@ -46,7 +66,7 @@ describeOnEachDatabase("a repository's writes", (newUrl) => {
     const migrations = temporaryFolder({ '1/migration.sql': `${CREATE_SEATS}${CREATE_SAMPLE}` });
     app = await createTestApp({
       imports: [testDatabase({ client: PrismaClient, url: await newUrl(), migrations })],
-      providers: [Seats, VersionedSeats, CheckedSeats, OwnSeats, Samples],
+      providers: [Seats, VersionedSeats, CheckedSeats, OwnSeats, PrivateSeats, Samples],
     });
     [db, seats, versioned] = [PrismaClient, Seats, VersionedSeats].map((type) => app.resolve(type));
   });
@@ -158,6 +178,15 @@ describeOnEachDatabase("a repository's writes", (newUrl) => {
     expect(await db.$queryRaw`SELECT json IS NULL AS empty FROM "Sample"`).toEqual([
       { empty: true },
     ]);
+  });
+
+  it("never call a subclass's private insert and update", async () => {
+    const own = app.resolve(PrivateSeats);
+    const row = await own.book('a');
+    await own.insertMany([{ ...seat, code: 'b', barcode: 'b', number: 9 }]);
+    await own.updateBy({ id: row.id }, { hall: 'Small' });
+    expect(await own.find(row.id)).toMatchObject({ hall: 'Small', number: 2 });
+    expect(own.calls).toEqual(['insert', 'update']);
   });
 
   it("leave a subclass's own insert and update to it", async () => {
