@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { Body, Controller, Get, Post } from '@nestjs/common';
 import {
   ApiTokens,
@@ -11,32 +10,14 @@ import {
   Password,
   SessionService,
 } from 'nestjs-rookery/auth';
-import { TransactionalSql } from 'nestjs-rookery/database';
-import { RedisModule } from 'nestjs-rookery/redis';
 import { MemoryRefreshTokens } from '../../libs/auth/src/jwt/drivers/memory-refresh-tokens.js';
 import { MemoryIdentities } from '../../libs/auth/src/oidc/drivers/memory-identities.js';
-import { startRedis } from '../../libs/redis/test/own-servers.js';
-import { testDatabase } from '../support/database.js';
-import { temporaryFolder } from '../support/folders.js';
-import { describeWithProgram } from '../support/servers.js';
-import { rawRedis, rawTables } from './raw-stores.js';
-import { itReadsEverySample, MADE_AT, startSampleApp } from './samples.js';
-import { shippedSql } from './shipped-tables.js';
+import { ada, describeOnEachAuthStore, userProvider } from './auth-stores.js';
+import { cookiesFrom, holderOf, itReadsEverySample, MADE_AT, startSampleApp } from './samples.js';
 
 const DAY = 86_400_000;
 const PASSWORD = 'Pässword 🔑';
 const CART = { items: [{ name: 'Tee für 2 🍵', quantity: 2 }] };
-const ada = {
-  id: 'ada',
-  identifier: 'ada@example.com',
-  roles: [],
-  // Sessions and reset tokens are bound to this very text.
-  passwordHash: '$2b$04$abcdefghijklmnopqrstuuHq1QFV79p.2gtgWwpqJyLiGmJ/Z2Q9q',
-};
-const userProvider = {
-  findById: async (id) => (id === ada.id ? ada : undefined),
-  findByIdentifier: async (identifier) => (identifier === ada.identifier ? ada : undefined),
-};
 
 @Controller()
 class Site {
@@ -90,22 +71,9 @@ function startSite(...imports) {
   });
 }
 
-async function cookiesFrom(app, path) {
-  const visitor = app.visitor({ 'user-agent': 'Browser/1.0' });
-  await visitor.post(path).expectStatus(201);
-  return Object.fromEntries(visitor.cookies);
-}
-
-function holderOf(app, cookies) {
-  const visitor = app.visitor();
-  for (const cookie of Object.entries(cookies)) visitor.cookies.set(...cookie);
-  return visitor;
-}
-
-function itReadsWhatIsStored(place, open) {
-  let app, store, stop;
-  beforeAll(async () => ({ app, store, stop } = await open()));
-  afterAll(() => app.close().finally(stop));
+describeOnEachAuthStore('sessions, tokens and failed logins', (place, open) => {
+  let app, store;
+  beforeAll(async () => ({ app, store } = await open(startSite)));
   beforeEach(() => store.clear());
 
   itReadsEverySample(`session-in-${place}`, {
@@ -184,29 +152,7 @@ function itReadsWhatIsStored(place, open) {
         .expectHeader('retry-after', '900');
     },
   });
-}
-
-describe('auth on the database', () =>
-  itReadsWhatIsStored('database', async () => {
-    const scripts = shippedSql('auth').map((file, index) => [
-      `${1000 + index}/migration.sql`,
-      readFileSync(file),
-    ]);
-    const migrations = temporaryFolder(Object.fromEntries(scripts));
-    const app = await startSite(
-      testDatabase({ url: 'memory:', migrations, outbox: { relay: false } }),
-    );
-    const tables = ['rookery_sessions', 'rookery_tokens', 'rookery_throttle'];
-    return { app, store: rawTables(app.resolve(TransactionalSql), tables) };
-  }));
-
-describeWithProgram('redis-server', 'auth on Redis', () =>
-  itReadsWhatIsStored('redis', async () => {
-    const server = await startRedis();
-    const app = await startSite(RedisModule.forRoot({ url: server.url }));
-    return { app, store: rawRedis(server), stop: server.stop };
-  }),
-);
+});
 
 describe('CookieJar', () => {
   let app;

@@ -9,10 +9,12 @@ import {
 } from 'nestjs-rookery/domain';
 import { Mailer, MailerModule, MailMessage } from 'nestjs-rookery/mailer';
 import { Consume, defineQueue, QueueModule, Queues } from 'nestjs-rookery/queue';
+import { migrateDatabase, SqlModule } from 'nestjs-rookery/sql';
 import { eventually } from 'nestjs-rookery/testing';
 import { PrismaClient, testDatabase } from '../support/database.js';
+import { temporaryFolder } from '../support/folders.js';
 import { rawTables } from './raw-stores.js';
-import { itReadsEverySample, MADE_AT, startSampleApp } from './samples.js';
+import { itReadsEverySample, MADE_AT, startSampleApp, withSampleApp } from './samples.js';
 
 const CONTEXT = { requestId: 'request-1', locale: 'de', userId: 'ada' };
 const ORDER = {
@@ -149,6 +151,39 @@ describe('the outbox', () => {
           },
         ],
       });
+    },
+  });
+});
+
+describe('a migration that failed on the embedded database, after a part was committed', () => {
+  const FIRST = "CREATE TYPE state AS ENUM ('open'); CREATE TABLE item (price int, state state);";
+  const SECOND = `UPDATE item SET price = price * 100;
+    ALTER TYPE state ADD VALUE 'done'; UPDATE item SET state = 'done';`;
+  const url = `file:${temporaryFolder()}`;
+  const migrate = (second?) => {
+    const files = { '1/migration.sql': FIRST, ...(second && { '2/migration.sql': second }) };
+    return migrateDatabase({ url, migrations: temporaryFolder(files) });
+  };
+  const withTables = (use) =>
+    withSampleApp(
+      { imports: [SqlModule.forRoot({ url, migrate: 'ignore', outbox: { relay: false } })] },
+      (own) => use(rawTables(own.resolve(TransactionalSql), ['_prisma_migrations', 'item'])),
+    );
+  // It leaves the enum with its new value, as the database of each sample had it.
+  beforeAll(async () => {
+    await migrate();
+    await expect(migrate(`${SECOND} SELECT nonsense;`)).rejects.toThrow('will not run again');
+  });
+
+  itReadsEverySample('failed-migration', {
+    write: async () => (await withTables((tables) => tables.dump()))._prisma_migrations,
+    async read(history) {
+      const item = [{ price: 100, state: 'open' }];
+      await withTables((tables) => tables.restore({ _prisma_migrations: history, item }));
+      expect(await migrate(SECOND)).toEqual(['2']);
+      expect((await withTables((tables) => tables.dump())).item).toEqual([
+        { price: 100, state: 'done' },
+      ]);
     },
   });
 });

@@ -1,17 +1,18 @@
 import { setTimeout } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { RequestContext } from 'nestjs-rookery/core';
+import { ContextKey, RequestContext } from 'nestjs-rookery/core';
 import { TransactionalSql } from 'nestjs-rookery/database';
-import { Consume, QueueModule, Queues } from 'nestjs-rookery/queue';
+import { BrokerMonitor, Consume, QueueModule, Queues } from 'nestjs-rookery/queue';
 import { createTestApp, eventually } from 'nestjs-rookery/testing';
 import { brokerClient } from '../../libs/queue/test/broker.js';
 import { consumerOf, uniqueQueue } from '../../libs/queue/test/consumers.js';
-import { testDatabase } from '../support/database.js';
+import { createPostgresDatabase, testDatabase } from '../support/database.js';
 import { describeWithServer } from '../support/servers.js';
-import { rawTables } from './raw-stores.js';
+import { rawServer, rawTables } from './raw-stores.js';
 import { itReadsEverySample, startSampleApp } from './samples.js';
 
 const CONTEXT = { requestId: 'request-1', locale: 'de', userId: 'ada' };
+const TENANT = new ContextKey('tenant', { follows: true });
 const INVOICE = { orderId: 'o-17', lines: ['Tee für 2 🍵'], paid: true };
 
 const releasedRetryQueue = ({ name }, waitMs, lifeMs) => ({
@@ -108,6 +109,112 @@ describeWithServer('TEST_AMQP_URL', 'RabbitMQ', (url) => {
       await recorded('new');
       expect(received).toMatchObject([{ payload: 'new' }]);
     },
+  });
+
+  /** An app with a queue of its own, whose handler keeps its jobs and fails if `error` is given. */
+  function withConsumer({ error, imports = [], ...options }, use) {
+    const queue = broker.own(uniqueQueue({ pattern: 'invoices', retryDelay: '1h', ...options }));
+    const jobs = [];
+    let context;
+    const consumer = consumerOf(queue, (payload, { id, attempt }) => {
+      jobs.push({ id, attempt, payload, tenant: context.get(TENANT), locale: context.locale });
+      if (error) throw error;
+    });
+    const modules = [
+      ...imports,
+      QueueModule.forRoot({ url, queues: [queue], direct: imports.length === 0 }),
+    ];
+    // On the real clock, since only that lets a retry wait in the outbox.
+    return createTestApp({ imports: modules, providers: [consumer] }).then((own) => {
+      context = own.resolve(RequestContext);
+      const dispatch = () =>
+        context.run(CONTEXT, () => {
+          context.set(TENANT, 'acme');
+          return own.resolve(Queues).dispatch(queue, INVOICE);
+        });
+      return use({ own, queue, jobs, dispatch }).finally(() => own.close());
+    });
+  }
+
+  const firstIn = (name) =>
+    eventually(async () => {
+      const [{ content, properties }] = await broker.peek(name);
+      return { body: content.toString(), properties };
+    });
+  const hasRun = (jobs, id, attempt) =>
+    eventually(() =>
+      expect(jobs).toEqual([{ id, attempt, payload: INVOICE, tenant: 'acme', locale: 'de' }]),
+    );
+
+  itReadsEverySample('rabbitmq-dead-letter', {
+    write: () =>
+      withConsumer({ error: new Error('No paper.'), attempts: 1 }, async ({ queue, dispatch }) => {
+        await dispatch();
+        return firstIn(`${queue.name}.dead`);
+      }),
+    read: ({ body, properties }) =>
+      withConsumer({}, async ({ own, queue, jobs }) => {
+        const [id, monitor] = [properties.messageId, own.resolve(BrokerMonitor)];
+        await broker.publish(`${queue.name}.dead`, body, properties);
+        expect((await monitor.deadLetters()).letters).toMatchObject([
+          {
+            id,
+            attempts: 1,
+            reason: expect.stringContaining('No paper.'),
+            deadAt: expect.any(Date),
+          },
+        ]);
+        await monitor.retry();
+        await hasRun(jobs, id, 1);
+      }),
+  });
+
+  itReadsEverySample('rabbitmq-retry-in-queue', {
+    write: () =>
+      withConsumer({ error: new Error('Not yet.') }, async ({ queue, dispatch }) => {
+        // A broker refuses to declare it with other arguments than those of 0.2.0.
+        const waiting = `${queue.name}.retry.3600000ms`;
+        const { 'x-expires': _, ...kept } = releasedRetryQueue(queue, 3_600_000).arguments;
+        await broker.use((channel) => channel.assertQueue(waiting, { arguments: kept }));
+        await dispatch();
+        return firstIn(waiting);
+      }),
+    read: ({ body, properties }) =>
+      withConsumer({}, async ({ queue, jobs }) => {
+        await broker.publish(queue.name, body, properties);
+        await hasRun(jobs, properties.messageId, 2);
+      }),
+  });
+
+  describeWithServer('TEST_POSTGRES_URL', 'with an outbox', (server) => {
+    let imports, outbox;
+    beforeAll(async () => {
+      const database = await createPostgresDatabase(server);
+      imports = [testDatabase({ url: database })];
+      outbox = rawServer(database, ['rookery_outbox']);
+    });
+
+    itReadsEverySample('rabbitmq-retry-in-outbox', {
+      write: () =>
+        withConsumer({ error: new Error('Not yet.'), imports }, async ({ queue, dispatch }) => {
+          const id = await dispatch();
+          return eventually(async () => {
+            const rows = renamed(await outbox.dump(), queue.name, 'invoices');
+            expect(rows.rookery_outbox).toMatchObject([{ topic: 'queue-retry:invoices' }]);
+            return { id, rows };
+          });
+        }),
+      read: ({ id, rows }) =>
+        withConsumer({ imports }, async ({ queue, jobs }) => {
+          const due = rows.rookery_outbox.map((row) => ({
+            ...row,
+            topic: row.topic.replace('invoices', queue.name),
+            available_at: new Date(),
+          }));
+          await outbox.restore({ rookery_outbox: due });
+          await hasRun(jobs, id, 2);
+        }),
+    });
   });
 
   it('retries beside the queues that 0.1.0 declared', async () => {

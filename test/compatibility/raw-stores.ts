@@ -1,7 +1,9 @@
 // What a store holds, taken out and put back without the code whose format is being tested.
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
+import pg from 'pg';
 import { command } from '../../libs/redis/test/own-servers.js';
+import { administerMysql } from '../support/mysql.js';
 
 export function rawTables(sql, tables) {
   const clear = () => sql.query(`TRUNCATE ${tables.join()}`);
@@ -32,9 +34,57 @@ export function rawTables(sql, tables) {
   };
 }
 
+/** The same on PostgreSQL or MySQL, through a connection of the test's own. */
+export function rawServer(url, tables) {
+  return url.startsWith('mysql') ? rawMysql(url, tables) : rawPostgres(url, tables);
+}
+
+function rawPostgres(url, tables) {
+  async function query(text, values?) {
+    const client = new pg.Client(url);
+    await client.connect();
+    return (await client.query(text, values).finally(() => client.end())).rows;
+  }
+  const raw = rawTables({ query }, tables);
+  return {
+    ...raw,
+    async restore(content) {
+      await raw.restore(content);
+      // As on MySQL, later rows come after the restored ones.
+      await query(`SELECT setval(pg_get_serial_sequence('rookery_outbox', 'position'),
+        (SELECT coalesce(max(position), 1) FROM rookery_outbox))`);
+    },
+  };
+}
+
+function rawMysql(url, tables) {
+  const asText = Object.assign(new URL(url), { search: 'dateStrings=true&jsonStrings=true' }).href;
+  const query = (text, values?) => administerMysql(asText, text, values);
+  const clear = () => query(tables.map((table) => `DELETE FROM ${table}`).join(';'));
+  const readable = ([name, value]) => [name, Buffer.isBuffer(value) ? value.toString() : value];
+  return {
+    clear,
+    async dump() {
+      const content = {};
+      for (const table of tables) {
+        const rows = await query(`SELECT * FROM ${table}`);
+        content[table] = rows.map((row) => Object.fromEntries(Object.entries(row).map(readable)));
+      }
+      return content;
+    },
+    async restore(content) {
+      await clear();
+      for (const [table, rows] of Object.entries(content)) {
+        for (const row of rows) await query(`INSERT INTO ${table} SET ?`, [row]);
+      }
+    },
+  };
+}
+
 const REDIS_TYPES = {
   string: { dump: (key) => ['get', key], restore: (key, text) => ['set', key, text] },
   hash: { dump: (key) => ['hgetall', key], restore: (key, flat) => ['hset', key, flat] },
+  set: { dump: (key) => ['smembers', key], restore: (key, members) => ['sadd', key, members] },
   zset: {
     dump: (key) => ['zrange', key, 0, -1, 'withscores'],
     restore: (key, flat) => ['zadd', key, ...[flat].flat(2).reverse()],

@@ -10,11 +10,35 @@ const { version } = readJson(join(import.meta.dirname, '../../package.json'));
 export const MADE_AT = Date.UTC(2026, 0, 1);
 const APP_SECRET = 'the-secret-of-the-compatibility-samples';
 
-/** An app like the one that made the samples, whose clock stands at `MADE_AT`. */
-export async function startSampleApp(metadata) {
-  const clock = new FakeClock(MADE_AT);
+/** An app like the one that made the samples, whose clock stands at `MADE_AT` or `now`. */
+export async function startSampleApp({ now = MADE_AT, ...metadata }) {
+  const clock = new FakeClock(now);
   const env = { APP_NAME: 'shop', APP_SECRET };
   return Object.assign(await createTestApp({ ...metadata, env, clock }), { clock });
+}
+
+/** Gives `use` such an app, and closes it afterwards. */
+export async function withSampleApp(metadata, use) {
+  const app = await startSampleApp(metadata);
+  try {
+    return await use(app);
+  } finally {
+    await app.close();
+  }
+}
+
+/** The cookies that a new browser has after this POST. */
+export async function cookiesFrom(app, path, body?) {
+  const visitor = app.visitor({ 'user-agent': 'Browser/1.0' });
+  await visitor.post(path, body).expectStatus(201);
+  return Object.fromEntries(visitor.cookies);
+}
+
+/** A browser that holds these cookies. */
+export function holderOf(app, cookies) {
+  const visitor = app.visitor();
+  for (const cookie of Object.entries(cookies)) visitor.cookies.set(...cookie);
+  return visitor;
 }
 
 /**
@@ -28,7 +52,7 @@ export function itReadsEverySample(format, { write, read }) {
   it(`reads the ${format} that this code writes`, async () => {
     const text = `${JSON.stringify(await write(), null, 2)}\n`;
     await read(JSON.parse(text));
-    if (!process.env.WRITE_SAMPLES) return expect(releases).not.toEqual([]);
+    if (!process.env.WRITE_SAMPLES) return expect(releases).toContain(version);
     mkdirSync(join(folder, version), { recursive: true });
     if (!releases.includes(version)) writeFileSync(fileOf(version), text);
   });

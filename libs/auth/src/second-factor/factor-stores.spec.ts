@@ -13,7 +13,10 @@ import { TotpRecords } from '../totp/totp-records.js';
 
 // Users' stores hold records like these, so the file never changes.
 const SAMPLE = JSON.parse(
-  readFileSync(join(import.meta.dirname, '../../test/second-factors.v1.json'), 'utf8'),
+  readFileSync(
+    join(import.meta.dirname, '../../../../test/compatibility/samples/0.2.0/second-factors.json'),
+    'utf8',
+  ),
 );
 
 const succeeded = async (calls) =>
