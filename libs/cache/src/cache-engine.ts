@@ -7,7 +7,7 @@ import type { RememberOptions } from './cache.options.js';
 import type { CacheSettings } from './cache.settings.js';
 import type { CacheReporter } from './diagnostics.js';
 import type { CachePolicy } from './entries/cache-policy.js';
-import { Entries } from './entries/entries.js';
+import { CacheEntries } from './entries/cache-entries.js';
 import type { KeySpace } from './entries/key-space.js';
 import { Leases } from './entries/leases.js';
 import type { LocalStore } from './entries/local-store.js';
@@ -35,7 +35,7 @@ export class CacheEngine {
     runtime: Runtime,
   ) {
     const serializer = new Serializer(settings.codecs, settings.maxValueSize);
-    const entries = new Entries(store, serializer, runtime.clock);
+    const entries = new CacheEntries(store, serializer, runtime.clock);
     const leases = new Leases(entries, runtime.clock);
     this.serializer = serializer;
     this.defaultTtl = settings.ttl;

@@ -1,13 +1,13 @@
 import type { Runtime } from '#core';
 import type { CacheReporter } from '../diagnostics.js';
 import type { CachePolicy } from '../entries/cache-policy.js';
-import type { Entries } from '../entries/entries.js';
+import type { CacheEntries } from '../entries/cache-entries.js';
 import type { Leases } from '../entries/leases.js';
-import type { Entry } from '../entries/record.js';
+import type { CacheEntry } from '../entries/record.js';
 import type { Removal } from '../entries/removal.js';
 import type { Serializer, Snapshot } from '../values/serializer.js';
 
-export type CachedValue = Pick<Entry, 'value' | 'expiresAt'>;
+export type CachedValue = Pick<CacheEntry, 'value' | 'expiresAt'>;
 
 /** The cache as one caller sees it: as everybody does, or with a unit of work's changes on top. */
 export interface CacheAccess {
@@ -24,7 +24,7 @@ export interface CacheAccess {
 export interface CacheParts {
   readonly runtime: Runtime;
   readonly serializer: Serializer;
-  readonly entries: Entries;
+  readonly entries: CacheEntries;
   readonly leases: Leases;
   readonly reporter: CacheReporter;
 }

@@ -1,5 +1,5 @@
 import type { CachePolicy } from '../entries/cache-policy.js';
-import type { Entry } from '../entries/record.js';
+import type { CacheEntry } from '../entries/record.js';
 import type { Snapshot } from '../values/serializer.js';
 import type { CacheParts } from './cache-access.js';
 
@@ -24,7 +24,7 @@ export async function runLoader(parts: CacheParts, load: () => unknown): Promise
 export function fallBack(
   { runtime, reporter }: CacheParts,
   key: string,
-  old: Entry | undefined,
+  old: CacheEntry | undefined,
   policy: CachePolicy,
   error: unknown,
 ): Snapshot {

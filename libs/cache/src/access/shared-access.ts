@@ -1,5 +1,5 @@
 import type { CachePolicy } from '../entries/cache-policy.js';
-import type { Entry } from '../entries/record.js';
+import type { CacheEntry } from '../entries/record.js';
 import { Removal } from '../entries/removal.js';
 import type { Snapshot } from '../values/serializer.js';
 import type { CacheParts, CacheAccess } from './cache-access.js';
@@ -14,11 +14,11 @@ export class SharedAccess implements CacheAccess {
     this.#flights = new Flights(parts);
   }
 
-  peek(key: string): Entry | undefined {
+  peek(key: string): CacheEntry | undefined {
     return this.parts.entries.peek(key);
   }
 
-  async get(key: string, likelyTags: readonly string[]): Promise<Entry | undefined> {
+  async get(key: string, likelyTags: readonly string[]): Promise<CacheEntry | undefined> {
     const entry = (await this.parts.entries.read(key, likelyTags))?.entry;
     return entry && entry.expiresAt > this.parts.runtime.clock.now() ? entry : undefined;
   }

@@ -1,6 +1,6 @@
 import type { Unit } from '#core';
 import type { CachePolicy } from '../entries/cache-policy.js';
-import type { Lookup } from '../entries/entries.js';
+import type { Lookup } from '../entries/cache-entries.js';
 import type { LoaderClaim } from '../entries/leases.js';
 import type { Removal } from '../entries/removal.js';
 import type { Snapshot } from '../values/serializer.js';

@@ -1,7 +1,7 @@
 import type { Outcome } from '#core';
 import type { CachePolicy } from '../entries/cache-policy.js';
 import type { LoaderClaim } from '../entries/leases.js';
-import type { Entry, Stamp } from '../entries/record.js';
+import type { CacheEntry, Stamp } from '../entries/record.js';
 import { Removal } from '../entries/removal.js';
 import type { CacheParts, CachedValue } from './cache-access.js';
 import type { SharedAccess } from './shared-access.js';
@@ -33,7 +33,7 @@ export class UnitChanges {
   }
 
   /** What the unit finds under `key`, where the store has `entry`. */
-  find(key: string, entry: Entry | undefined): UnitWrite | Entry | undefined {
+  find(key: string, entry: CacheEntry | undefined): UnitWrite | CacheEntry | undefined {
     const own = this.writes.get(key);
     if (own) return own;
     const found = this.parent ? this.parent.find(key, entry) : entry;
@@ -43,7 +43,7 @@ export class UnitChanges {
   }
 
   /** Whether the unit has removed or replaced the store's `entry`. */
-  hides(key: string, entry: Entry): boolean {
+  hides(key: string, entry: CacheEntry): boolean {
     const tags = entry.stamps.map(([tag]) => tag);
     return this.removal.covers(key, tags) || (this.parent?.hides(key, entry) ?? false);
   }

@@ -1,6 +1,6 @@
 import { rm, stat } from 'node:fs/promises';
 import type { Clock } from 'nestjs-rookery/core';
-import type { EntryFiles } from './entry-files.js';
+import type { CacheFiles } from './cache-files.js';
 import { ignoreMissing } from './file-lock.js';
 
 const INTERVAL_MS = 600_000;
@@ -19,7 +19,7 @@ export class FilePruner {
   #isStopped = false;
 
   constructor(
-    private readonly files: EntryFiles,
+    private readonly files: CacheFiles,
     private readonly maxSize: number,
     private readonly clock: Clock,
     private readonly report: (error: unknown) => void,

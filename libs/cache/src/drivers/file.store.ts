@@ -1,12 +1,12 @@
 import type { Clock } from 'nestjs-rookery/core';
 import type { CacheStore, CacheKeyPattern } from './cache-store.js';
-import { EntryFiles } from './entry-files.js';
+import { CacheFiles } from './cache-files.js';
 import { FilePruner } from './file-pruner.js';
 
 /** A folder that outlasts restarts, and that the processes of one machine can share. */
 export class FileStore implements CacheStore {
   readonly description: string;
-  readonly #files: EntryFiles;
+  readonly #files: CacheFiles;
   readonly #pruner: FilePruner;
 
   constructor(
@@ -16,7 +16,7 @@ export class FileStore implements CacheStore {
     report: (error: unknown) => void,
   ) {
     this.description = `files in ${directory}`;
-    this.#files = new EntryFiles(directory);
+    this.#files = new CacheFiles(directory);
     this.#pruner = new FilePruner(this.#files, maxSize, clock, report);
     this.#pruner.notice(0);
   }

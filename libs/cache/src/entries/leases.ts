@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import type { Clock } from 'nestjs-rookery/core';
 import type { Snapshot } from '../values/serializer.js';
 import { leaseLifetime, lifetime, storeTtl, type CachePolicy } from './cache-policy.js';
-import type { Entries, Lookup } from './entries.js';
-import { formatLease, type Entry, type Stamp } from './record.js';
+import type { CacheEntries, Lookup } from './cache-entries.js';
+import { formatLease, type CacheEntry, type Stamp } from './record.js';
 
 const ATTEMPTS = 3;
 
@@ -16,7 +16,7 @@ export interface LoaderClaim {
   readonly text: string | undefined;
   /** False when it rides on the lease of another loader. */
   readonly isOwn: boolean;
-  readonly previous: Entry | undefined;
+  readonly previous: CacheEntry | undefined;
 }
 
 /**
@@ -25,7 +25,7 @@ export interface LoaderClaim {
  */
 export class Leases {
   constructor(
-    private readonly entries: Entries,
+    private readonly entries: CacheEntries,
     private readonly clock: Clock,
   ) {}
 

@@ -3,7 +3,7 @@ import type { Serializer, Snapshot } from '../values/serializer.js';
 /** A tag's key, and the version that the tag had when a value was made. */
 export type Stamp = readonly [tag: string, version: string];
 
-export interface Entry {
+export interface CacheEntry {
   readonly text: string;
   readonly value: Snapshot;
   readonly expiresAt: number;
@@ -22,7 +22,7 @@ export interface Lease {
 
 /** What one key holds: an entry, a lease, or a lease in front of the entry it will replace. */
 export interface StoredRecord {
-  readonly entry?: Entry;
+  readonly entry?: CacheEntry;
   readonly lease?: Lease;
 }
 
@@ -30,11 +30,19 @@ export interface StoredRecord {
 const ENTRY = 'e1';
 const LEASE = 'l1';
 
-export function formatEntry({ value, expiresAt, keepUntil, stamps }: Omit<Entry, 'text'>): string {
+export function formatEntry({
+  value,
+  expiresAt,
+  keepUntil,
+  stamps,
+}: Omit<CacheEntry, 'text'>): string {
   return `${ENTRY}${JSON.stringify([expiresAt, keepUntil, stamps])}\n${value.text}`;
 }
 
-export function formatLease({ token, until, stamps }: Lease, entry: Entry | undefined): string {
+export function formatLease(
+  { token, until, stamps }: Lease,
+  entry: CacheEntry | undefined,
+): string {
   return `${LEASE}${JSON.stringify([token, until, stamps])}\n${entry?.text ?? ''}`;
 }
 
@@ -50,7 +58,7 @@ export function parseRecord(text: string, serializer: Serializer): StoredRecord 
   }
 }
 
-function parseEntry(text: string, serializer: Serializer): Entry {
+function parseEntry(text: string, serializer: Serializer): CacheEntry {
   const [expiresAt, keepUntil, stamps, rest] = split(text, ENTRY);
   const value = serializer.restore(rest);
   return { text, value, expiresAt: time(expiresAt), keepUntil: time(keepUntil), stamps };

@@ -14,13 +14,13 @@ export interface TextBody {
   readonly names: readonly string[];
 }
 
-interface ObjectSchema {
+interface JsonObjectSchema {
   properties?: object;
   required?: string[];
 }
 
 interface Convertible {
-  '~standard'?: { jsonSchema?: { input(options: unknown): ObjectSchema } };
+  '~standard'?: { jsonSchema?: { input(options: unknown): JsonObjectSchema } };
 }
 
 /** A form with its file pickers, in the shape in which `@ApiBody` records a body. */
@@ -30,7 +30,7 @@ export function formBody(rules: UploadRules, limits: UploadLimits, text: TextBod
     ...[...rules].map(([field, rule]) => [field, picker(rule, limits)] as const),
     ...text.names.map((name) => [name, { type: 'string' }] as const),
   ]);
-  const withFiles = (schema: ObjectSchema): object => {
+  const withFiles = (schema: JsonObjectSchema): object => {
     const allRequired = [...required, ...(schema.required ?? [])];
     return {
       ...schema,

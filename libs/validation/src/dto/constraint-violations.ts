@@ -33,12 +33,12 @@ const SAME_MEANING = new Map<string, BuiltInName>(
   } as const),
 );
 
-type Reader = (args: readonly unknown[], value: unknown) => Violation;
+type ConstraintReader = (args: readonly unknown[], value: unknown) => Violation;
 
-const isoDate: Reader = () => violation('date_time', { format: 'ISO 8601' });
+const isoDate: ConstraintReader = () => violation('date_time', { format: 'ISO 8601' });
 
 const WITH_ARGUMENTS = new Map(
-  Object.entries<Reader>({
+  Object.entries<ConstraintReader>({
     min: ([min]) => violation('too_small', { min }),
     max: ([max]) => violation('too_large', { max }),
     isNegative: () => violation('less_than', { max: 0 }),

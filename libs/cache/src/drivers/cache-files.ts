@@ -18,7 +18,7 @@ export interface EntryFile {
 const digest = (text: string): string => createHash('sha256').update(text).digest('hex');
 
 /** One file for each key, named by its hash. Other files in the folder are never touched. */
-export class EntryFiles {
+export class CacheFiles {
   readonly #queue = new KeyQueue();
 
   constructor(readonly directory: string) {}

@@ -3,7 +3,13 @@ import type { Serializer, Snapshot } from '../values/serializer.js';
 import { lifetime, storeTtl, type CachePolicy } from './cache-policy.js';
 import type { LocalStore } from './local-store.js';
 import { RecordParser } from './record-parser.js';
-import { formatEntry, parseRecord, type Entry, type Stamp, type StoredRecord } from './record.js';
+import {
+  formatEntry,
+  parseRecord,
+  type CacheEntry,
+  type Stamp,
+  type StoredRecord,
+} from './record.js';
 import type { Removal } from './removal.js';
 import { TagVersions } from './tag-versions.js';
 
@@ -14,7 +20,7 @@ export interface Lookup extends StoredRecord {
 }
 
 /** Reads and writes entries, with their expiry and tags. */
-export class Entries {
+export class CacheEntries {
   readonly tags: TagVersions;
   /** A store with memory of its own keeps the parsed records there. */
   readonly #parser: RecordParser | undefined;
@@ -29,7 +35,7 @@ export class Entries {
   }
 
   /** A fresh entry, if memory alone can show that it is one. */
-  peek(key: string): Entry | undefined {
+  peek(key: string): CacheEntry | undefined {
     if (!this.store.peek) return undefined;
     const now = this.clock.now();
     const cell = this.store.peek(key, now);
