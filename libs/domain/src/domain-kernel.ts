@@ -5,7 +5,7 @@ import type { DomainEnv } from './domains/domain-env.js';
 import type { Domain } from './domains/domain.js';
 import { decidingError } from './responses/deciding-error.js';
 import { createResponse, type DomainResponse } from './responses/domain-response.js';
-import { logFailure, passOnLogged } from './use-cases/failure-log.js';
+import { keepIfLogged, logFailure, tellCallerOfLogs } from './use-cases/failure-log.js';
 import { RunRecord } from './use-cases/run-record.js';
 import type { UseCaseRegistry } from './use-cases/use-case-registry.js';
 import type { UseCaseRunner } from './use-cases/use-case-runner.js';
@@ -65,7 +65,7 @@ export class DomainKernel {
   ): Promise<ResultOf<Class>> {
     const { response, record } = await this.#run(useCase, ...rest);
     if (response.isSuccess) return response.value as ResultOf<Class>;
-    passOnLogged(response.error, record, this.#engine.runtime);
+    keepIfLogged(response.error, record);
     throw response.error;
   }
 
@@ -90,6 +90,7 @@ export class DomainKernel {
       version,
       durationMs: performance.now() - start,
     });
+    tellCallerOfLogs(latest.record, runtime);
     publishRun(type.name, response);
     return { response, record: latest.record };
   }

@@ -12,26 +12,30 @@ export function logFailure(
   record: RunRecord,
   runtime: Runtime,
 ): void {
-  if (passOnLogged(error, record, runtime)) return;
+  if (keepIfLogged(error, record)) return;
   const { context } = runtime;
   const summary = `${useCase} failed${whereIn(context)}`;
   logger.error(`${summary}: ${error.message}`, errorStack(error));
   noteLogged(error, { summary, requestId: context.requestId });
-  tellCaller(runtime);
+  if (runtime.task instanceof RunRecord) runtime.task.hasLoggedFailure = true;
 }
 
 /** Keeps the note on an error only if a `run` inside this run has logged it. Returns whether so. */
-export function passOnLogged(error: Error, record: RunRecord, runtime: Runtime): boolean {
+export function keepIfLogged(error: Error, record: RunRecord): boolean {
   // Any other note is from an earlier run that threw the same object.
   const entry = takeLogged(error);
-  if (!entry || !record.flatten().some((one) => one.hasLoggedFailure)) return false;
+  if (!entry || !hasLoggedFailure(record)) return false;
   noteLogged(error, entry);
-  tellCaller(runtime);
   return true;
 }
 
-function tellCaller({ task }: Runtime): void {
-  if (task instanceof RunRecord) task.hasLoggedFailure = true;
+/** Also after a success: a run that joined its caller's unit of work does not see that unit fail. */
+export function tellCallerOfLogs(record: RunRecord, { task }: Runtime): void {
+  if (task instanceof RunRecord && hasLoggedFailure(record)) task.hasLoggedFailure = true;
+}
+
+function hasLoggedFailure(record: RunRecord): boolean {
+  return record.flatten().some((one) => one.hasLoggedFailure);
 }
 
 /** What the problem filter's line would have told. The query is left out, since it may hold a token. */
