@@ -15,6 +15,11 @@ const READ_HASHES = `
   end
   return cjson.encode(hashes)`;
 
+const TAKE = `
+  local value = redis.call('HGET', KEYS[1], ARGV[1])
+  redis.call('DEL', KEYS[1])
+  return value`;
+
 // The index lives as long as its last member, and drops those that have expired.
 const ADD_TO_INDEX = `
   redis.call('ZADD', KEYS[1], ARGV[2], ARGV[1])
@@ -52,6 +57,11 @@ export class RedisKeys {
   hash(key: string): Promise<Hash | undefined> {
     // On a cluster, a batch would fail or wait as a whole for the sake of one node.
     return this.connection.isCluster ? this.#readHash(key) : this.#hashes.getOne(key);
+  }
+
+  /** Deletes a hash, and gives one of its fields to the one caller who was first. */
+  take(key: string, field: string): Promise<string | null> {
+    return this.script(TAKE, key, field);
   }
 
   async addToIndex(index: string, member: string, until: number | undefined, now: number) {

@@ -8,11 +8,6 @@ const ADD = `
 const TOUCH = `
   if redis.call('EXISTS', KEYS[1]) == 1 then redis.call('HSET', KEYS[1], 'usedAt', ARGV[1]) end`;
 
-const TAKE = `
-  local token = redis.call('HGET', KEYS[1], 'token')
-  redis.call('DEL', KEYS[1])
-  return token`;
-
 /** A hash for each token, and a sorted set for each user and purpose. */
 export class RedisTokens implements TokenStore {
   constructor(
@@ -40,7 +35,7 @@ export class RedisTokens implements TokenStore {
   }
 
   async delete(key: string): Promise<boolean> {
-    const json = await this.tokens.script<string | null>(TAKE, key);
+    const json = await this.tokens.take(key, 'token');
     if (json === null) return false;
     await this.byUser.removeFromIndex(indexOf(JSON.parse(json) as StoredToken), key);
     return true;

@@ -11,11 +11,6 @@ const PUT = `
   redis.call('PEXPIRE', KEYS[1], string.format('%d', ARGV[3] - ARGV[4]))
   return 1`;
 
-const TAKE = `
-  local family = redis.call('HGET', KEYS[1], 'family')
-  redis.call('DEL', KEYS[1])
-  return family`;
-
 /** A hash for each family, and a sorted set of each user's. */
 export class RedisRefreshTokens implements RefreshTokenStore {
   constructor(
@@ -40,7 +35,7 @@ export class RedisRefreshTokens implements RefreshTokenStore {
   }
 
   async delete(key: string): Promise<boolean> {
-    const json = await this.families.script<string | null>(TAKE, key);
+    const json = await this.families.take(key, 'family');
     if (json === null) return false;
     await this.byUser.removeFromIndex((JSON.parse(json) as StoredTokenFamily).userId, key);
     return true;

@@ -15,11 +15,6 @@ const USE = `
 const SET_FIELD = `
   if redis.call('EXISTS', KEYS[1]) == 1 then redis.call('HSET', KEYS[1], ARGV[1], ARGV[2]) end`;
 
-const TAKE = `
-  local user = redis.call('HGET', KEYS[1], 'userId')
-  redis.call('DEL', KEYS[1])
-  return user`;
-
 /** A hash for each passkey, and a sorted set of each user's. */
 export class RedisPasskeys implements PasskeyStore {
   constructor(
@@ -67,7 +62,7 @@ export class RedisPasskeys implements PasskeyStore {
   }
 
   async delete(key: string): Promise<boolean> {
-    const userId = await this.passkeys.script<string | null>(TAKE, key);
+    const userId = await this.passkeys.take(key, 'userId');
     if (userId !== null) await this.byUser.removeFromIndex(userId, key);
     return userId !== null;
   }
