@@ -28,6 +28,8 @@ export class ReturnedFailureFilter extends BaseExceptionFilter {
 
   override catch(error: Error, host: ArgumentsHost): void {
     returned.delete(error);
+    // The same object, thrown again after a filter of the app's took it.
+    if (host.getType() !== 'http') throw error;
     // Nest makes its answer from a `statusCode`, so it must see such an error itself.
     const isQuiet =
       !('statusCode' in error || error instanceof IntrinsicException) && takeLogged(error);
