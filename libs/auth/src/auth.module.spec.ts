@@ -120,6 +120,6 @@ it('says what actingAs is missing', async () => {
   await expect(actingAs(await startSite(), { id: 'eve' })).rejects.toThrow('Store it first');
   const app = await createTestApp({});
   await expect(actingAs(app, { id: 'ada' }).finally(() => app.close())).rejects.toThrow(
-    'no AuthModule',
+    'it needs AuthModule',
   );
 });
