@@ -7,15 +7,17 @@ export const ratioOf = (ours, theirs) => median(ours.map((rate, round) => rate /
  * Measures contenders in one run: a warm-up, then rounds in rotating order, then medians.
  * `contenders` maps names to functions; the first is ours. `check(answer, name)` must throw on a
  * wrong answer, and sees one from each batch. `targets` maps a peer to the ratio ours must reach.
+ * `isSlow` is for calls that wait for a server. They make too few calls in a round to get their code
+ * optimised again after a full garbage collection, so they have none, and a longer warm-up.
  */
 export async function compare(title, options) {
   const { contenders, check, targets = {}, concurrency = 1, rounds = 7, roundMs = 500 } = options;
   const names = Object.keys(contenders);
   const rates = Object.fromEntries(names.map((name) => [name, []]));
-  for (let round = -2; round < rounds; round++) {
+  for (let round = options.isSlow ? -8 : -2; round < rounds; round++) {
     for (const index of names.keys()) {
       const name = names.at((index + round) % names.length);
-      globalThis.gc?.();
+      if (!options.isSlow) globalThis.gc?.();
       const verify = (answer) => check(answer, name);
       const rate = await measure(contenders[name], verify, concurrency, roundMs, options.batch);
       if (round >= 0) rates[name].push(rate);

@@ -49,8 +49,7 @@ async function table(title, effect, rows) {
   for (let round = -1; round < ROUNDS; round++) {
     for (const index of contenders.keys()) {
       const contender = contenders.at((index + round) % contenders.length);
-      globalThis.gc?.();
-      const rate = await drain(contender, round < 0 ? contender.jobs / 2 : contender.jobs, effect);
+      const rate = await drain(contender, contender.jobs, effect);
       if (round >= 0) contender.rates.push(rate);
     }
   }

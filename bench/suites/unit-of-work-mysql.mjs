@@ -84,7 +84,8 @@ for (const [name, { ambient, transaction, read, write }] of Object.entries(ORMS)
     targets: { [own]: 0.9 },
     concurrency: CONCURRENCY,
     batch: 5,
-    roundMs: 300,
+    rounds: 11,
+    isSlow: true,
   });
 }
 

@@ -112,6 +112,7 @@ for (const [name, { ambient, transaction, read, write }] of Object.entries(ORMS)
     targets: { [own]: 0.9 },
     concurrency: CONCURRENCY,
     batch: 5,
+    isSlow: true,
     rounds: 11,
   });
 }
