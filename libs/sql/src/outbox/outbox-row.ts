@@ -6,7 +6,7 @@ import type { Unit } from '#core';
 /** A relay leaves rows of a newer version to newer relays. So a row with a key has version 2. */
 export const RowVersion = { plain: 1, keyed: 2 } as const;
 
-/** A row without a key is always ready. Only the sequencer makes one with a key ready. */
+/** Only the sequencer makes a row ready that has a key or `isOutranked`. Others are ready at once. */
 export const Stage = {
   ready: 0,
   /** The sequencer has yet to place it. A dead letter waits here for its retry. */
@@ -35,6 +35,8 @@ export interface NewRow {
   /** Both as `storedKey` gives them. */
   readonly orderKey: string | undefined;
   readonly uniqueKey: string | undefined;
+  /** Its commit adds a row with a key and a higher priority, so it must not be ready before that one. */
+  readonly isOutranked?: true;
 }
 
 export const hasKey = (row: NewRow): boolean => (row.orderKey ?? row.uniqueKey) !== undefined;

@@ -2,6 +2,8 @@ import { Inbox } from '#core';
 import { eventually, FakeClock } from 'nestjs-rookery/testing';
 import { describeOnEachServer, outboxApp } from '../../../../test/support/outbox.js';
 import { gate } from '../../../queue/test/consumers.js';
+import { MYSQL } from './dialects/mysql.dialect.js';
+import { POSTGRES } from './dialects/postgres.dialect.js';
 
 const range = (length) => Array.from({ length }, (_, index) => index);
 const many = (topic, payloads, options?) =>
@@ -37,6 +39,28 @@ describeOnEachServer('relays that share a table', (newUrl, dialect) => {
       const seen = [];
       (await boot()).outbox.handle('commits', async ({ payload }) => seen.push(payload));
       await eventually(() => expect(seen).toEqual(['committed first', 'added first']));
+    });
+
+    it('start nothing of a commit while a higher priority in it waits for the sequencer', async () => {
+      const [locked, unlock, seen] = [gate(), gate(), []];
+      const app = await boot();
+      for (const topic of ['ranked', 'beside ranked']) {
+        app.outbox.handle(topic, async ({ payload }) => seen.push(payload), { concurrency: 1 });
+      }
+      const holding = web.units.run(async () => {
+        await web.sql.query((dialect === 'mysql' ? MYSQL : POSTGRES).lockSequencer.text);
+        locked.open();
+        await unlock.opened;
+      });
+      await locked.opened;
+      await web.outbox.addMany([
+        { topic: 'ranked', payload: 'low' },
+        { topic: 'ranked', payload: 'high', priority: 1, orderKey: 'k' },
+        { topic: 'beside ranked', payload: 'claimed' },
+      ]);
+      await eventually(() => expect(seen).toContain('claimed')).finally(unlock.open);
+      await holding;
+      await eventually(() => expect(seen).toEqual(['claimed', 'high', 'low']));
     });
 
     it.each(['ReadCommitted', 'RepeatableRead'])(

@@ -51,7 +51,7 @@ export class OutboxWriter implements LastWriter<OutboxWrite> {
 
   statements(writes: readonly OutboxWrite[]): SqlStatement[] {
     const { dialect } = this.schema;
-    const rows = rowsOf(writes);
+    const rows = markOutranked(rowsOf(writes));
     const now = this.runtime.clock.now();
     const inserts = inParts(rows).map((part) => dialect.insert(part, now));
     return rows.some(hasKey) ? [dialect.lockKeys(rows), ...inserts] : inserts;
@@ -131,6 +131,16 @@ function rowsOf(writes: readonly OutboxWrite[]): NewRow[] {
   }
   const keys = new Set<string>();
   return kept.reverse().filter(({ uniqueKey: key }) => !key || (!keys.has(key) && keys.add(key)));
+}
+
+function markOutranked(rows: readonly NewRow[]): NewRow[] {
+  const highest = new Map<string, number>();
+  for (const { topic, priority } of rows.filter(hasKey)) {
+    highest.set(topic, Math.max(priority, highest.get(topic) ?? priority));
+  }
+  return rows.map((row) =>
+    row.priority < (highest.get(row.topic) ?? -Infinity) ? { ...row, isOutranked: true } : row,
+  );
 }
 
 function inParts(rows: readonly NewRow[]): NewRow[][] {
