@@ -291,6 +291,19 @@ describeOnEachOutbox('jobs', (newUrl, kind) => {
       await holds(single, {});
       expect([answer, seen.length, seen.includes(101)]).toEqual([true, 199, false]);
     });
+
+    it('keeps a job that is claimed ahead if the unit that cancels it rolls back', async () => {
+      let answer;
+      handle = async (n) => {
+        if (n !== 100) return;
+        const cancel = async () => (answer = await queues.cancel((await dispatched)[101]));
+        await units.savepoint(() => cancel().then(undo)).catch(() => {});
+      };
+      const dispatched = queues.dispatchMany(single, range(200));
+      await dispatched;
+      await holds(single, {});
+      expect([answer, seen.toSorted((a, b) => a - b)]).toEqual([true, range(200)]);
+    });
   });
 
   describe('timeout', () => {

@@ -10,7 +10,7 @@ import { hasKey, type ClaimedRow, type NewRow } from './outbox-row.js';
 import type { OutboxSchema, TableVersion } from './outbox-schema.js';
 import { ClaimedRows } from './relay/claimed-rows.js';
 import { Claimer } from './relay/claimer.js';
-import { Leases } from './relay/leases.js';
+import { Leases, type WithheldRow } from './relay/leases.js';
 import { OutboxCourier } from './relay/outbox-courier.js';
 import { Outcomes, type OutcomeListener } from './relay/outcomes.js';
 import { Quarantine } from './relay/quarantine.js';
@@ -157,9 +157,9 @@ export class OutboxRelay implements OnApplicationBootstrap {
     void this.#sequenced(topic);
   }
 
-  /** Frees the row if this process has claimed it ahead. */
-  handBack(id: string): Promise<void> {
-    return this.#leases.handBack((_worker, row) => row.id === id);
+  /** Keeps the row from starting, if this process has claimed it ahead. */
+  withhold(id: string): WithheldRow | undefined {
+    return this.#leases.withhold(id);
   }
 
   #sequenced(topic: string): Promise<void> {

@@ -9,6 +9,12 @@ const SLOW_MS = 100;
 /** Rows that fell due longer ago are part of a backlog, and keep their place in it. */
 const RECENT_MS = 5000;
 
+export interface WithheldRow {
+  readonly row: ClaimedRow;
+  /** Does nothing to a row that has been removed. */
+  readonly handBack: () => Promise<void>;
+}
+
 /** Keeps the table true to what this process does with the rows that it has claimed. */
 export class Leases {
   /** The rows that have started, with the time of that. */
@@ -31,14 +37,21 @@ export class Leases {
   }
 
   /** Hands back the rows that a worker has claimed ahead, if `isWanted` holds for one of them. */
-  async handBack(
-    isWanted: (worker: TopicWorker, row: ClaimedRow, since: number) => boolean,
-  ): Promise<void> {
+  async handBack(isWanted: (worker: TopicWorker, since: number) => boolean): Promise<void> {
     const own = [...this.workers.values()].flatMap((worker) => {
-      const rows = worker.giveUp((row, since) => isWanted(worker, row, since));
+      const rows = worker.giveUp((since) => isWanted(worker, since));
       return rows.length > 0 ? this.#return(worker, rows) : [];
     });
     await Promise.all(own);
+  }
+
+  /** Keeps a row that is claimed ahead here from starting. It stays claimed until `handBack`. */
+  withhold(id: string): WithheldRow | undefined {
+    for (const worker of this.workers.values()) {
+      const row = worker.takeOut(id);
+      if (row) return { row, handBack: () => this.#return(worker, [row]) };
+    }
+    return undefined;
   }
 
   /** Resolves when the rows that are being handed back can be claimed again. */
@@ -50,8 +63,7 @@ export class Leases {
   async settleAhead(): Promise<void> {
     const before = performance.now() - SLOW_MS;
     await this.handBack(
-      (worker, _row, since) =>
-        worker.isOverdue(since) || (since < before && worker.isFullSince(before)),
+      (worker, since) => worker.isOverdue(since) || (since < before && worker.isFullSince(before)),
     );
     const slow = [...this.running].flatMap(([row, since]) =>
       row.isAhead && since < before ? row : [],

@@ -132,10 +132,19 @@ export class TopicWorker {
   }
 
   /** Gives up all rows that are claimed ahead, if `isWanted` holds for one of them. */
-  giveUp(isWanted: (row: ClaimedRow, since: number) => boolean): ClaimedRow[] {
-    if (!this.#ahead.some(({ row, since }) => isWanted(row, since))) return [];
+  giveUp(isWanted: (since: number) => boolean): ClaimedRow[] {
+    if (!this.#ahead.some(({ since }) => isWanted(since))) return [];
     this.#pace.reset();
     return this.#ahead.splice(0).map(({ row }) => row);
+  }
+
+  /** Gives up one row, if it is claimed ahead here. */
+  takeOut(id: string): ClaimedRow | undefined {
+    const index = this.#ahead.findIndex(({ row }) => row.id === id);
+    if (index < 0) return undefined;
+    const [taken] = this.#ahead.splice(index, 1);
+    if (!this.hasAhead) this.host.claim();
+    return taken?.row;
   }
 
   start(rows: readonly ClaimedRow[]): void {

@@ -2,8 +2,9 @@ import { setTimeout } from 'node:timers/promises';
 import type { Runtime } from '#core';
 import type { SqlConnection } from '../../connection/sql-connection.js';
 import type { OutboxRelay } from '../outbox-relay.js';
-import { AHEAD, FINISH, isWaiting } from '../outbox-row.js';
+import { AHEAD, FINISH, isWaiting, type ClaimedRow } from '../outbox-row.js';
 import type { OutboxSchema } from '../outbox-schema.js';
+import type { WithheldRow } from '../relay/leases.js';
 import type { OutboxWriter } from './outbox-writer.js';
 import { UnitMessages } from './unit-messages.js';
 
@@ -44,26 +45,51 @@ export class OutboxCanceller {
     if (version === 0) return false;
     let hasMissed = false;
     for (const deadline = performance.now() + MAX_AHEAD_WAIT_MS; performance.now() < deadline;) {
-      await this.relay.handBack(id);
+      const withheld = this.relay.withhold(id);
+      if (withheld && (await this.#removeWithheld(withheld))) return true;
       const row = await this.#find(id, version);
       if (row?.claim?.endsWith(`:${AHEAD}`)) {
         hasMissed = false;
         await setTimeout(LOOK_INTERVAL_MS);
       } else if (row?.claim !== null || hasMissed) return false;
-      else if (await this.#remove(id, row, version)) return true;
+      else if (await this.#removeWaiting(id, row, version)) return true;
       // It may have been claimed ahead just now.
       else hasMissed = true;
     }
     return false;
   }
 
-  async #remove(id: string, { topic, order_key }: Found, version: 1 | 2): Promise<boolean> {
-    const { dialect } = this.schema;
+  /**
+   * It is handed back only after the unit. On MySQL the unit may hold its lock already, from a try
+   * that missed, and would wait for itself.
+   */
+  async #removeWithheld({ row, handBack }: WithheldRow): Promise<boolean> {
+    const { unit } = this.runtime;
+    const isDeferred = unit?.isOpen === true;
+    if (isDeferred) unit.root.onEnd(handBack);
+    try {
+      return await this.#remove(row, 'claim = $2', `${row.token}:${AHEAD}`);
+    } catch (error) {
+      if (!isDeferred) await handBack().catch(() => undefined);
+      throw error;
+    }
+  }
+
+  #removeWaiting(id: string, { topic, order_key }: Found, version: 1 | 2): Promise<boolean> {
     const waits = version === 1 ? 'claim IS NULL AND available_at IS NOT NULL' : isWaiting('o');
-    const change = order_key ? `UPDATE ${dialect.table('id')} SET ${FINISH}` : dialect.deleteById;
-    const text = `${change} WHERE id = $1 AND ${waits}`;
-    if ((await this.sql.query({ text, values: [id] })).rowCount === 0) return false;
-    if (order_key) this.runtime.unitOfWork.afterCommit(() => this.relay.sequence(topic));
+    return this.#remove({ id, topic, isOrdered: order_key !== null }, waits);
+  }
+
+  async #remove(
+    { id, topic, isOrdered }: Pick<ClaimedRow, 'id' | 'topic' | 'isOrdered'>,
+    condition: string,
+    ...values: string[]
+  ): Promise<boolean> {
+    const { dialect } = this.schema;
+    const change = isOrdered ? `UPDATE ${dialect.table('id')} SET ${FINISH}` : dialect.deleteById;
+    const text = `${change} WHERE id = $1 AND ${condition}`;
+    if ((await this.sql.query({ text, values: [id, ...values] })).rowCount === 0) return false;
+    if (isOrdered) this.runtime.unitOfWork.afterCommit(() => this.relay.sequence(topic));
     return true;
   }
 
