@@ -41,7 +41,13 @@ export class Shutdown implements BeforeApplicationShutdown, OnApplicationShutdow
   /** Keeps connections open until `work` has settled. */
   track<T>(work: Promise<T>): Promise<T> {
     // A new promise, so that a rejection which the caller ignores is still reported by Node.
-    const tracked: Promise<T> = work.finally(() => this.#running.delete(tracked));
+    const tracked: Promise<T> = work.then(
+      (value) => (this.#running.delete(tracked), value),
+      (error: unknown) => {
+        this.#running.delete(tracked);
+        throw error;
+      },
+    );
     this.#running.add(tracked);
     return tracked;
   }

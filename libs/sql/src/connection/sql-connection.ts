@@ -1,4 +1,4 @@
-import type { Runtime, Unit } from '#core';
+import type { Runtime } from '#core';
 import type {
   DatabaseDriver,
   DriverConnection,
@@ -96,11 +96,6 @@ export class SqlConnection {
     this.transactions.noteWrite();
     this.transactions.levelOf(unit).writeAtCommit(writer, item);
     return true;
-  }
-
-  /** Fails `unit` with `reason`, stops its statement and rolls it back, as its deadline does. */
-  abort(unit: Unit, reason: Error): void {
-    this.transactions.abort(unit, reason);
   }
 
   /** Hears other processes' NOTIFY, where the database has that. Some may be missed. */

@@ -17,7 +17,9 @@ export interface Lease<Connection> {
 /** Keeps idle connections for a while. The lanes decide who gets one, and so how many exist. */
 export class ConnectionPool<Connection extends Pooled> {
   readonly #idle: { connection: Connection; since: number }[] = [];
-  readonly #busy = new Set<Promise<unknown>>();
+  /** The connections that are lent, opening or closing. */
+  #busy = 0;
+  readonly #whenUnused: (() => void)[] = [];
   readonly #sweeper = setInterval(() => this.#closeIdle(IDLE_MS), IDLE_MS / 2).unref();
   #isClosed = false;
 
@@ -28,21 +30,24 @@ export class ConnectionPool<Connection extends Pooled> {
   ) {}
 
   async lease(lane: Lane): Promise<Lease<Connection>> {
-    const leaveLane = await this.lanes.take(lane);
-    let leave!: () => void;
-    this.#track(new Promise<void>((resolve) => (leave = resolve)));
+    const leaveLane = this.lanes.tryTake(lane) ?? (await this.lanes.take(lane));
+    let isHeld = true;
+    const leave = (): void => {
+      leaveLane();
+      if (isHeld) this.#done();
+      isHeld = false;
+    };
+    this.#busy++;
     try {
       const connection = this.#takeIdle() ?? (await this.open());
       const release = (isClean: boolean): void => {
         if (isClean && connection.isReusable && !this.#isClosed) {
           this.#idle.push({ connection, since: performance.now() });
-        } else this.#track(connection.close());
-        leaveLane();
+        } else this.#end(connection);
         leave();
       };
       return { connection, release };
     } catch (error) {
-      leaveLane();
       leave();
       throw error;
     }
@@ -53,7 +58,7 @@ export class ConnectionPool<Connection extends Pooled> {
     this.#isClosed = true;
     clearInterval(this.#sweeper);
     this.#closeIdle(-1);
-    while (this.#busy.size > 0) await Promise.all(this.#busy);
+    while (this.#busy > 0) await new Promise<void>((resolve) => this.#whenUnused.push(resolve));
   }
 
   #takeIdle(): Connection | undefined {
@@ -66,7 +71,7 @@ export class ConnectionPool<Connection extends Pooled> {
     // The latest, so that those which a quiet app does not need grow old and are closed.
     for (let idle = this.#idle.pop(); idle; idle = this.#idle.pop()) {
       if (idle.connection.isReusable) return idle.connection;
-      this.#track(idle.connection.close());
+      this.#end(idle.connection);
     }
     return undefined;
   }
@@ -74,11 +79,15 @@ export class ConnectionPool<Connection extends Pooled> {
   #closeIdle(olderThanMs: number): void {
     const limit = performance.now() - olderThanMs;
     const { length } = this.#idle.filter(({ since }) => since < limit);
-    for (const { connection } of this.#idle.splice(0, length)) this.#track(connection.close());
+    for (const { connection } of this.#idle.splice(0, length)) this.#end(connection);
   }
 
-  #track(work: Promise<unknown>): void {
-    this.#busy.add(work);
-    void work.then(() => this.#busy.delete(work));
+  #end(connection: Connection): void {
+    this.#busy++;
+    void connection.close().finally(() => this.#done());
+  }
+
+  #done(): void {
+    if (--this.#busy === 0) for (const wake of this.#whenUnused.splice(0)) wake();
   }
 }

@@ -38,11 +38,17 @@ export class Lanes {
     };
   }
 
-  async take(lane: Lane): Promise<Release> {
+  /** `take` without a promise, for a request that need not wait. */
+  tryTake(lane: Lane): Release | undefined {
+    return lane === 'app' ? this.#pool.tryTake() : undefined;
+  }
+
+  take(lane: Lane): Promise<Release> {
     if (lane === 'job') return takeForJob(this.#jobs, this.#pool);
     const borrowed =
       lane === 'apart' || lane === 'nested' ? this.#pool.tryTake(this.#forRequests) : undefined;
-    return borrowed ?? (this.#reserves.get(lane) ?? this.#pool).take(this.#patience);
+    if (borrowed) return Promise.resolve(borrowed);
+    return (this.#reserves.get(lane) ?? this.#pool).take(this.#patience);
   }
 }
 
@@ -51,8 +57,8 @@ export class Lanes {
  * every holder has a deadline, and the queues' concurrency bounds the line.
  */
 export async function takeForJob(jobs: Semaphore, pool: Semaphore): Promise<Release> {
-  const releaseShare = await jobs.take();
-  const release = await pool.take();
+  const releaseShare = jobs.tryTake() ?? (await jobs.take());
+  const release = pool.tryTake() ?? (await pool.take());
   return () => {
     release();
     releaseShare();

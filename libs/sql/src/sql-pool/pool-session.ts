@@ -50,22 +50,23 @@ export class PoolSession {
   }
 
   /** Sends a statement that is known not to steer a transaction. */
-  async run<T>(text: string, send: Send<T>): Promise<T> {
-    this.#assertUsable();
-    const { transactions } = this.connection;
+  run<T>(text: string, send: Send<T>): Promise<T> {
+    const { transactions, runtime } = this.connection;
     const start = queries.hasSubscribers ? performance.now() : undefined;
-    transactions.noteWrite();
-    if (CHANGES_SESSION.test(text)) this.#isClean = false;
+    let result: Promise<T>;
     try {
-      if (this.#open) return await this.#open.transaction.run(send);
-      const { unit } = this.connection.runtime;
-      if (unit) return await transactions.sendPlain(transactions.levelOf(unit), send, text);
-      return await this.#lender().alone(transactions.lane(), send);
+      this.#assertUsable();
+      transactions.noteWrite();
+      if (CHANGES_SESSION.test(text)) this.#isClean = false;
+      const unit = this.#open ? undefined : runtime.unit;
+      result = unit
+        ? transactions.sendPlain(transactions.levelOf(unit), send, text)
+        : this.#runOutsideUnit(send);
     } catch (error) {
-      throw transactions.driver.translate(error);
-    } finally {
-      if (start !== undefined) publish(transactions.name, performance.now() - start);
+      return Promise.reject(transactions.driver.translate(error) as Error);
     }
+    if (start === undefined) return result;
+    return result.finally(() => publish(transactions.name, performance.now() - start));
   }
 
   /** A transaction with no deadline, for a cursor. It sees what the client's session has set. */
@@ -89,6 +90,16 @@ export class PoolSession {
     void this.#open?.transaction.rollback();
     this.#open = undefined;
     void this.#kept?.release(isClean && this.#isClean);
+  }
+
+  async #runOutsideUnit<T>(send: Send<T>): Promise<T> {
+    const { transactions } = this.connection;
+    try {
+      if (this.#open) return await this.#open.transaction.run(send);
+      return await this.#lender().alone(transactions.lane(), send);
+    } catch (error) {
+      throw transactions.driver.translate(error);
+    }
   }
 
   /** The server itself answers a SET TRANSACTION that comes too late, or without a transaction. */

@@ -32,11 +32,12 @@ export class LastWrites {
   }
 
   list(): LastWrite[] {
-    const writers = [...this.#items].sort(
-      ([a], [b]) => Number(!a.goesFirst) - Number(!b.goesFirst),
-    );
-    return writers.flatMap(([writer, items]) =>
-      writer.statements(items as never[]).map((statement) => ({ statement, writer })),
-    );
+    const writes: LastWrite[] = [];
+    for (const [writer, items] of this.#items) {
+      const own = writer.statements(items as never[]).map((statement) => ({ statement, writer }));
+      if (writer.goesFirst) writes.unshift(...own);
+      else writes.push(...own);
+    }
+    return writes;
   }
 }

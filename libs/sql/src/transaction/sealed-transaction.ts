@@ -9,11 +9,12 @@ import type { DriverTransaction, SavepointStep, Send, SqlStatement } from '../dr
  * - PostgreSQL answers the COMMIT of a failed transaction with a rollback, and no error.
  */
 export class SealedTransaction {
-  #last: Promise<unknown> = Promise.resolve();
+  /** Set while a step has the turn. Each of them hands the turn to one that waits. */
+  #waiting: (() => void)[] | undefined;
   #failure: { error: unknown } | undefined;
   #stoppedBy: Error | undefined;
   #isOver = false;
-  #ended: Promise<unknown> | undefined;
+  #ended: Promise<void> | undefined;
   #isBusy = false;
 
   constructor(private readonly transaction: DriverTransaction) {}
@@ -25,7 +26,7 @@ export class SealedTransaction {
 
   /** Resolves when the statements so far have ended. */
   get settled(): Promise<unknown> {
-    return this.#last;
+    return this.#inTurn(() => Promise.resolve(this.#passTurn()));
   }
 
   /** A statement that `recovers` is an app's own rollback to a savepoint. */
@@ -43,21 +44,26 @@ export class SealedTransaction {
   }
 
   /** After the statements that wait. Rolls back and rejects if one of them has failed. */
-  async commit(last?: {
+  commit(last?: {
     statements: readonly SqlStatement[];
     refused: (index: number) => void;
   }): Promise<void> {
     // Waiting for a rollback that has begun would pass for a commit.
-    if (this.#ended) throw this.#stoppedBy ?? new UnitOfWorkEndedError();
-    await (this.#ended = this.#inTurn(async () => {
+    if (this.#ended) return Promise.reject(this.#stoppedBy ?? new UnitOfWorkEndedError());
+    return (this.#ended = this.#inTurn(async () => {
+      const { transaction } = this;
       this.#isOver = true;
-      if (!this.#failure) {
-        return last
-          ? this.transaction.commitWith?.(last.statements, last.refused)
-          : this.transaction.commit();
+      try {
+        if (this.#failure) {
+          await transaction.rollback().catch(() => undefined);
+          throw this.#failure.error;
+        }
+        await (last
+          ? transaction.commitWith?.(last.statements, last.refused)
+          : transaction.commit());
+      } finally {
+        this.#passTurn();
       }
-      await this.transaction.rollback().catch(() => undefined);
-      throw this.#failure.error;
     }));
   }
 
@@ -67,7 +73,10 @@ export class SealedTransaction {
    */
   async rollback(): Promise<void> {
     this.#isOver = true;
-    await (this.#ended ??= this.#inTurn(() => this.transaction.rollback())).catch(() => undefined);
+    this.#ended ??= this.#inTurn(async () => {
+      await this.transaction.rollback().finally(() => this.#passTurn());
+    });
+    await this.#ended.catch(() => undefined);
   }
 
   /** Stops the last statements of a commit under way. The commit then says what came of it. */
@@ -84,31 +93,37 @@ export class SealedTransaction {
 
   #send<T>(statement: () => Promise<T>, recovers: boolean): Promise<T> {
     return this.#inTurn(async () => {
-      if (this.#stoppedBy) throw this.#stoppedBy;
-      if (this.#isOver) throw new UnitOfWorkEndedError();
-      if (this.#failure && !recovers) throw this.#failure.error;
-      this.#isBusy = true;
       try {
+        if (this.#stoppedBy) throw this.#stoppedBy;
+        if (this.#isOver) throw new UnitOfWorkEndedError();
+        if (this.#failure && !recovers) throw this.#failure.error;
+        this.#isBusy = true;
         const result = await statement();
         this.#failure = undefined;
         return result;
       } catch (error) {
-        this.#failure = { error: this.#stopReason(error) };
+        if (!this.#isBusy) throw error;
+        // A statement that was stopped has failed for the reason of the stop.
+        this.#failure = { error: this.#stoppedBy ?? error };
         throw this.#failure.error;
       } finally {
         this.#isBusy = false;
+        this.#passTurn();
       }
     });
   }
 
-  /** A statement that was stopped has failed for the reason of the stop. */
-  #stopReason(error: unknown): unknown {
-    return this.#stoppedBy ?? error;
+  /** `step` must call `#passTurn` when it has ended. A chain of promises would slow each statement. */
+  #inTurn<T>(step: () => Promise<T>): Promise<T> {
+    const waiting = this.#waiting;
+    if (waiting) return new Promise<void>((resolve) => waiting.push(resolve)).then(step);
+    this.#waiting = [];
+    return step();
   }
 
-  #inTurn<T>(step: () => Promise<T>): Promise<T> {
-    const result = this.#last.then(step);
-    this.#last = result.catch(() => undefined);
-    return result;
+  #passTurn(): void {
+    const next = this.#waiting?.shift();
+    if (next) next();
+    else this.#waiting = undefined;
   }
 }

@@ -1,5 +1,6 @@
 import { UnitOfWorkEndedError } from 'nestjs-rookery/core';
 import type { Participant, Unit } from '#core';
+import type { Send } from '../drivers/driver.js';
 import { LastWrites, type LastWriter } from './last-writes.js';
 import type { SealedTransaction } from './sealed-transaction.js';
 import { SharedSavepoints, type Sender, type SharedSavepoint } from './shared-savepoints.js';
@@ -47,6 +48,16 @@ export class TransactionLevel implements Participant {
     if (!this.isShared) return this.runAtOnce(query);
     const result = this.savepoints.admit(sender, () => this.runAtOnce(query));
     this.watch(result);
+    return result;
+  }
+
+  /** `run` for one statement. It is sent in this very call if there is nothing to wait for. */
+  send<T>(send: Send<T>, sender?: Sender): Promise<T> {
+    const isFree = !this.outer && !this.#isOver && !this.#turn && this.#queries.size === 0;
+    const sealed = isFree && !this.isShared ? this.transaction.opened() : undefined;
+    if (!sealed) return this.run((transaction) => transaction.run(send), sender);
+    const result = sealed.run(send);
+    track(this.#queries, result);
     return result;
   }
 
@@ -106,9 +117,11 @@ export class TransactionLevel implements Participant {
       await this.rollback();
       throw this.#failure.error;
     }
-    if (!this.outer) return this.boundary.commit(this.#lastWrites);
-    await this.boundary.commit().finally(() => this.#leave());
-    this.#lastWrites?.handTo(this.outer.#gathered());
+    if (!this.outer) await this.boundary.commit(this.#lastWrites);
+    else {
+      await this.boundary.commit().finally(() => this.#leave());
+      this.#lastWrites?.handTo(this.outer.#gathered());
+    }
   }
 
   interrupt(reason: Error): void {

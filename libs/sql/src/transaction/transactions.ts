@@ -53,7 +53,7 @@ export class Transactions implements TransactionSource {
       level.fail(error);
       throw error;
     };
-    return level.run((transaction) => transaction.run(send), sender).catch(fail);
+    return level.send(send, sender).catch(fail);
   }
 
   warnOfEarlyCommit(): void {

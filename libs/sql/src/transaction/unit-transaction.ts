@@ -42,6 +42,7 @@ export class UnitTransaction {
   #markEnded!: (commits: boolean) => void;
   #opening: Promise<SealedTransaction> | undefined;
   #sealed: SealedTransaction | undefined;
+  #hasOpened = false;
   #finishWrapper: FinishWrapper | undefined;
   #startedAt = 0;
   #timer: NodeJS.Timeout | undefined;
@@ -79,6 +80,12 @@ export class UnitTransaction {
     return (this.#opening ??= this.#begin());
   }
 
+  /** What `open` would give, if that needs no waiting. */
+  opened(): SealedTransaction | undefined {
+    this.#checkDeadline();
+    return this.#hasOpened ? this.#sealed : undefined;
+  }
+
   async commit(lastWrites?: LastWrites): Promise<void> {
     let withCommit: readonly LastWrite[] = [];
     if (lastWrites) {
@@ -99,10 +106,12 @@ export class UnitTransaction {
       }
     }
     this.#isEnding = true;
-    const sealed = await this.#opening?.catch((error: unknown) => {
-      this.#finish(false);
-      throw this.source.translate(error);
-    });
+    const sealed =
+      this.opened() ??
+      (await this.#opening?.catch((error: unknown) => {
+        this.#finish(false);
+        throw this.source.translate(error);
+      }));
     const refusal = this.#finishWrapper && (await this.#finishWrapper());
     // A busy process may get here before the timer does.
     const leftMs = this.#checkDeadline();
@@ -159,7 +168,7 @@ export class UnitTransaction {
     // The app's own `$transaction` must be able to see them before it ends.
     if (this.source.wrap || !writes.every(({ statement }) => statement.joinsCommit)) return false;
     // If it cannot be opened, the first write reports that.
-    return (await this.open().catch(() => undefined))?.canCommitWith === true;
+    return (this.opened() ?? (await this.open().catch(() => undefined)))?.canCommitWith === true;
   }
 
   /** The deadline holds for the writes, which may be waiting for a lock. */
@@ -216,6 +225,7 @@ export class UnitTransaction {
     this.#startedAt = performance.now();
     this.#watch();
     if (this.source.wrap) this.#finishWrapper = await this.source.wrap(this.#sealed, this.ended);
+    this.#hasOpened = true;
     return this.#sealed;
   }
 

@@ -94,12 +94,14 @@ function stream(connection: Connection, request: MysqlRequest, sink: RowSink): P
 
 function send(connection: Connection, request: MysqlRequest): Promise<MysqlAnswer> {
   return new Promise((resolve, reject) => {
-    connection[request.isPrepared ? 'execute' : 'query'](
-      optionsOf(connection, request),
-      (error: Error | null, result: unknown, fields: unknown) => {
-        if (error) reject(error);
-        else resolve([result, fields]);
-      },
-    );
+    const options = optionsOf(connection, request);
+    const done = (error: Error | null, result: unknown, fields: unknown): void => {
+      if (error) reject(error);
+      else resolve([result, fields]);
+    };
+    if (request.isPrepared) connection.execute(options, done);
+    else if (Object.keys(request).some(isFormatOption)) connection.query(options, done);
+    // mysql2 copies a statement that comes as an object, which takes a tenth of its time.
+    else connection.query(request.sql, request.values as QueryOptions['values'], done);
   });
 }

@@ -36,7 +36,8 @@ export interface Forerunner {
 export type SendBehind = (
   client: Client,
   ahead: readonly Forerunner[],
-  statement: QueryConfig,
+  statement: QueryConfig | string,
+  values: readonly unknown[] | undefined,
 ) => Promise<QueryResult>;
 
 interface QueryInternals {
@@ -77,9 +78,11 @@ export function sendBehindWith(Base: typeof Query): SendBehind | undefined {
     }
   }
 
-  return (client, ahead, statement) =>
+  return (client, ahead, statement, values) =>
     new Promise((resolve, reject) => {
-      const query = new Behind(statement, (error, result) =>
+      // Older versions of pg write the callback into the object that they are given.
+      const own = typeof statement === 'string' ? statement : { ...statement };
+      const query = new Behind(own, values as unknown[] | undefined, (error, result) =>
         error ? reject(error) : resolve(result),
       );
       query.ahead = ahead;

@@ -17,6 +17,10 @@ interface Pg {
   readonly sendBehind: SendBehind | undefined;
 }
 
+interface Running {
+  stop?: { readonly reason: string; readonly timers: readonly NodeJS.Timeout[] };
+}
+
 /** How long a server has to stop a statement, or to say goodbye, before its socket is closed. */
 const GRACE_MS = 1000;
 /** A cancel that overtakes its statement does nothing, so it is repeated. */
@@ -35,7 +39,6 @@ export class PostgresConnection implements DriverConnection, PgWire {
   /** What opens a transaction. It goes with the next statement, which saves a round trip. */
   opening: readonly string[] | undefined;
   readonly #sendBehind: SendBehind | undefined;
-  /** The statements that this session has prepared for `commitWith`. */
   /** When each of the statements that travel with COMMIT was prepared. */
   readonly #prepared = new Map<string, number>();
   readonly #socket = new Socket();
@@ -44,7 +47,9 @@ export class PostgresConnection implements DriverConnection, PgWire {
   #wasCancelled = false;
   /** Whether the error of the last statement that failed came from the server. */
   #wasRefused = false;
-  #stopStatement: ((reason: string) => void) | undefined;
+  #running: Running | undefined;
+  /** One timer for all its statements, which is cheaper than one for each. */
+  readonly #deadline: NodeJS.Timeout;
 
   private constructor(
     pg: Pg,
@@ -55,6 +60,11 @@ export class PostgresConnection implements DriverConnection, PgWire {
     this.#sendBehind = pg.sendBehind;
     const lose = (): void => void (this.#isLost = true);
     this.client.on('error', lose).on('end', lose);
+    const late = `a statement took longer than ${config.queryTimeoutMs} ms, and was stopped.`;
+    this.#deadline = setTimeout(
+      () => this.isPatient || this.interrupt(late),
+      config.queryTimeoutMs,
+    ).unref();
   }
 
   static async open(pg: Pg, config: PostgresConfig, types: Parsers): Promise<PostgresConnection> {
@@ -72,6 +82,7 @@ export class PostgresConnection implements DriverConnection, PgWire {
       return connection;
     } catch (error) {
       connection.#socket.destroy();
+      clearTimeout(connection.#deadline);
       throw new DatabaseUnavailableError(config.label, error);
     } finally {
       clearTimeout(timer);
@@ -134,73 +145,79 @@ export class PostgresConnection implements DriverConnection, PgWire {
   }
 
   /** Settles only when the statement has ended on the server, or the server is given up. */
-  async send(
+  send(
     query: QueryConfig | string,
     values?: readonly unknown[],
     ahead?: readonly Forerunner[],
   ): Promise<QueryResult> {
-    const { queryTimeoutMs, label } = this.config;
-    const timers: NodeJS.Timeout[] = [];
-    let stoppedFor: string | undefined;
-    const stop = (this.#stopStatement = (reason) => {
-      if (stoppedFor) return;
-      stoppedFor = reason;
-      this.#cancel();
-      timers.push(
-        setInterval(() => this.#cancel(), CANCEL_INTERVAL_MS),
-        setTimeout(() => this.#socket.destroy(), GRACE_MS),
-      );
-    });
-    const late = `a statement took longer than ${queryTimeoutMs} ms, and was stopped.`;
-    if (!this.isPatient) timers.push(setTimeout(stop, queryTimeoutMs, late));
-    this.refusedWith = undefined;
     const { opening } = this;
+    const running: Running = (this.#running = {});
     this.opening = undefined;
-    try {
-      return await (opening || ahead
+    this.refusedWith = undefined;
+    this.#deadline.refresh();
+    const sent =
+      opening || ahead
         ? this.#sendAfter(opening ?? [], ahead ?? [], query, values)
-        : this.client.query(query, values as unknown[] | undefined));
-    } catch (error) {
-      this.#wasRefused = isPostgresError(error);
-      if (stoppedFor) throw new DatabaseUnavailableError(label, new Error(stoppedFor));
-      this.refusedWith = errorCode(error);
-      // The server closes the session after a fatal error.
-      if (/^(57P|08|25P03)/.test(this.refusedWith ?? '')) this.#isLost = true;
-      throw this.#isLost ? new DatabaseUnavailableError(label, error) : error;
-    } finally {
-      this.#stopStatement = undefined;
-      timers.forEach(clearTimeout);
-    }
+        : this.client.query(query, values as unknown[] | undefined);
+    return sent.then(
+      (result) => (this.#end(running), result),
+      (error: unknown) => {
+        this.#end(running);
+        throw this.#explain(error, running);
+      },
+    );
   }
 
   /** Stops the statement under way, if there is one. */
-  interrupt(): void {
-    this.#stopStatement?.('a statement was stopped, because its transaction had ended.');
+  interrupt(reason = 'a statement was stopped, because its transaction had ended.'): void {
+    const running = this.#running;
+    if (!running || running.stop) return;
+    this.#cancel();
+    const timers = [
+      setInterval(() => this.#cancel(), CANCEL_INTERVAL_MS),
+      setTimeout(() => this.#socket.destroy(), GRACE_MS),
+    ];
+    running.stop = { reason, timers };
   }
 
   async close(): Promise<void> {
     this.#isLost = true;
+    clearTimeout(this.#deadline);
     // A silent server never answers the goodbye, and its socket would keep the process alive.
     const timer = setTimeout(() => this.#socket.destroy(), GRACE_MS);
     await this.client.end().finally(() => clearTimeout(timer));
   }
 
-  async #sendAfter(
+  #end(running: Running): void {
+    if (this.#running === running) this.#running = undefined;
+    running.stop?.timers.forEach(clearTimeout);
+  }
+
+  #explain(error: unknown, { stop }: Running): unknown {
+    const { label } = this.config;
+    this.#wasRefused = isPostgresError(error);
+    if (stop) return new DatabaseUnavailableError(label, new Error(stop.reason));
+    this.refusedWith = errorCode(error);
+    // The server closes the session after a fatal error.
+    if (/^(57P|08|25P03)/.test(this.refusedWith ?? '')) this.#isLost = true;
+    return this.#isLost ? new DatabaseUnavailableError(label, error) : error;
+  }
+
+  #sendAfter(
     opening: readonly string[],
     ahead: readonly Forerunner[],
     query: QueryConfig | string,
     values: readonly unknown[] | undefined,
   ): Promise<QueryResult> {
-    const statement =
-      typeof query === 'string'
-        ? { text: query, values: values as unknown[] | undefined }
-        : { ...query };
-    if (this.#sendBehind && (ahead.length > 0 || statement.values?.length) && !statement.name) {
+    const { client } = this;
+    const given: Partial<QueryConfig> = typeof query === 'string' ? {} : query;
+    if (this.#sendBehind && (ahead.length > 0 || (values ?? given.values)?.length) && !given.name) {
       const forerunners = [...opening.map((text) => ({ text })), ...ahead];
-      return this.#sendBehind(this.client, forerunners, statement);
+      return this.#sendBehind(client, forerunners, query, values);
     }
-    await this.client.query(opening.join('; '));
-    return this.client.query(statement);
+    return client
+      .query(opening.join('; '))
+      .then(() => client.query(query, values as unknown[] | undefined));
   }
 
   #cancel(): void {

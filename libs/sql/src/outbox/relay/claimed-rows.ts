@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { DriverConnection, SqlStatement } from '../../drivers/driver.js';
+import type { DriverConnection } from '../../drivers/driver.js';
 import type { OutboxDialect, RelaySql } from '../dialects/outbox-dialect.js';
 import {
   AHEAD,
@@ -21,11 +21,19 @@ export interface Release {
   readonly retryAt: number | undefined;
 }
 
+interface Completion {
+  readonly isOrdered: boolean;
+  readonly text: string;
+  readonly values: readonly [ids: string[], claims: string[]];
+}
+
 /** What a relay does to rows that it has claimed. A row that another has taken over stays as it is. */
 export class ClaimedRows {
   /** Of the ids in `$1` and the claims in `$2`. */
   readonly #areOurs: string;
   readonly #table: string;
+  readonly #delete: string;
+  readonly #finish: string;
 
   constructor(
     private readonly sql: RelaySql,
@@ -33,29 +41,28 @@ export class ClaimedRows {
   ) {
     this.#areOurs = `${dialect.isIn('id', '$1')} AND ${dialect.isIn('claim', '$2')}`;
     this.#table = dialect.table('id');
+    this.#delete = `${dialect.deleteById} WHERE ${this.#areOurs}`;
+    this.#finish = `UPDATE ${this.#table} SET ${FINISH} WHERE ${this.#areOurs}`;
   }
 
   /** Records the rows as delivered. Returns how many were still ours. */
   async complete(rows: readonly ClaimedRow[], sql: DriverConnection = this.sql): Promise<number> {
     let count = 0;
-    // Without its name, since here a plan would be kept for good.
     for (const { text, values } of this.completionOf(rows))
       count += (await sql.query({ text, values })).rowCount;
     return count;
   }
 
-  /** The statements of `complete`. The first value of each is its rows' ids. */
-  completionOf(rows: readonly ClaimedRow[]): (SqlStatement & { values: [string[], string[]] })[] {
-    return [false, true].flatMap((isOrdered) => {
+  /** The statements of `complete`. */
+  completionOf(rows: readonly ClaimedRow[]): Completion[] {
+    const completions: Completion[] = [];
+    for (const isOrdered of [false, true]) {
       const some = rows.filter((row) => row.isOrdered === isOrdered);
-      if (some.length === 0) return [];
-      const change = isOrdered ? `UPDATE ${this.#table} SET ${FINISH}` : this.dialect.deleteById;
-      return {
-        name: isOrdered ? 'rookery_outbox_finish' : 'rookery_outbox_complete',
-        text: `${change} WHERE ${this.#areOurs}`,
-        values: [idsOf(some), claimsOf(some)],
-      };
-    });
+      if (some.length === 0) continue;
+      const text = isOrdered ? this.#finish : this.#delete;
+      completions.push({ isOrdered, text, values: [idsOf(some), claimsOf(some)] });
+    }
+    return completions;
   }
 
   /** The ids of those that have yet to be delivered. */

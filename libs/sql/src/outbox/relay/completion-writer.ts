@@ -19,10 +19,11 @@ export class CompletionWriter implements LastWriter<readonly ClaimedRow[]> {
   ) {}
 
   statements(lists: readonly (readonly ClaimedRow[])[]): SqlStatement[] {
-    return this.claimed.completionOf(lists.flat()).map(({ text, values, name }) => ({
-      name,
+    const rows = ([] as ClaimedRow[]).concat(...lists);
+    return this.claimed.completionOf(rows).map(({ isOrdered, text, values: [ids, claims] }) => ({
+      name: isOrdered ? 'rookery_outbox_finish' : 'rookery_outbox_complete',
       text: this.mustMatch.statement(text, '$3'),
-      values: [...values, values[0].length],
+      values: [ids, claims, ids.length],
       joinsCommit: true,
     }));
   }

@@ -68,10 +68,9 @@ export class OutboxCourier {
 
   async #try(messages: readonly Message[], topic: Topic, handled?: Handled): Promise<void> {
     const rows = messages.map(({ row }) => row);
-    const attempt = new Attempt(this.runtime.clock, topic.timeoutMs, (error) => {
-      const unit = rows[0]?.unit;
-      if (unit?.isOpen) this.sql.abort(unit, error);
-    });
+    const attempt = new Attempt(this.runtime.clock, topic.timeoutMs, (error) =>
+      rows[0]?.unit?.interrupt(error),
+    );
     this.#attempts.add(attempt);
     if (this.#isStopping) attempt.interrupt();
     let failure: { error: unknown } | undefined;

@@ -25,10 +25,14 @@ export class MysqlQuery extends EventEmitter implements PromiseLike<unknown> {
     super();
     this.sql = request.sql;
     const { isInTransaction } = session;
-    // A connection is never lent at once, so the caller has asked for a stream by the time it is.
-    const send = (connection: DriverConnection) =>
-      this.#send(connection as LentConnection, request, isInTransaction);
+    let isEarly = callback === undefined;
+    const send = (connection: DriverConnection): Promise<MysqlAnswer> =>
+      // Only when this call has returned can the caller ask for a stream.
+      isEarly
+        ? Promise.resolve(connection).then(send)
+        : this.#send(connection as LentConnection, request, isInTransaction);
     this.#answer = session.query(request.sql, send, () => [{ ...NO_CHANGE }, undefined]);
+    isEarly = false;
     // Outside the promise, so that what a listener throws is not taken for a rejection.
     this.#answer.then(
       (answer) => {
