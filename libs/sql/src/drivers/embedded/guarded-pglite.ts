@@ -50,11 +50,11 @@ export function guardPglite(Engine: typeof PGlite, label: string): CreatePglite 
     }
   }
 
-  return async (options) => {
+  return async ({ startParams = [], ...options }) => {
     const pglite = new Guarded({
       ...options,
       // PGlite 0.4.3 freezes in an automatic checkpoint. `Upkeep` makes them instead.
-      startParams: [...Engine.defaultStartParams, '-c', 'max_wal_size=1TB'],
+      startParams: [...Engine.defaultStartParams, ...startParams, '-c', 'max_wal_size=1TB'],
     });
     await pglite.waitReady;
     pglite.restoreStack = stackRestorer(pglite);

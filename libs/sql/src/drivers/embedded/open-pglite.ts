@@ -1,17 +1,18 @@
-import { createHash, randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
+import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import type { PGlite } from '@electric-sql/pglite';
-import { resolvePackage } from '#core';
 import type { DriverSettings } from '../driver.js';
 import { parseAsUtc, ZONELESS_TYPES } from '../utc-dates.js';
 import { extensionsOfMigrations, loadExtensions } from './extensions.js';
 import { lockFolder } from './folder-lock.js';
 import { guardPglite, type GuardedPglite } from './guarded-pglite.js';
 import { abandon } from './pglite-internals.js';
+import { loadTemplate } from './template.js';
 
 const UTC_PARSERS = Object.fromEntries(ZONELESS_TYPES.map(({ type }) => [type, parseAsUtc]));
+/** For a short-lived database, in which clearing the default 128 MB is a third of the start. */
+const FEW_BUFFERS = ['-c', 'shared_buffers=8MB'];
 
 /** Where the data is, which outlives an instance of PGlite. */
 export interface Storage {
@@ -40,9 +41,10 @@ export async function openPglite(
       loadDataDir,
       extensions: await loadExtensions(names),
       parsers: UTC_PARSERS,
+      startParams: reuseTemplate ? FEW_BUFFERS : [],
     });
   const create = async (): Promise<GuardedPglite> =>
-    open(reuseTemplate ? await template(Engine) : undefined);
+    open(reuseTemplate ? await loadTemplate(Engine) : undefined);
   const close = (pglite: GuardedPglite): Promise<void> =>
     pglite.death ? abandon(pglite) : pglite.close();
 
@@ -84,27 +86,4 @@ export async function openPglite(
 async function installedExtensions(pglite: PGlite): Promise<string[]> {
   const text = "SELECT extname FROM pg_extension WHERE extname <> 'plpgsql'";
   return (await pglite.query<{ extname: string }>(text)).rows.map(({ extname }) => extname);
-}
-
-/** An empty database, kept under node_modules: loading it is several times faster than initdb. */
-async function template(Engine: typeof PGlite): Promise<Blob | undefined> {
-  const entry = resolvePackage('@electric-sql/pglite');
-  if (!entry || !existsSync('node_modules')) return undefined;
-  const build = createHash('sha256')
-    .update(await readFile(entry))
-    .digest('hex');
-  const file = resolve('node_modules/.cache/rookery', `pglite-${build.slice(0, 16)}.tar`);
-  if (existsSync(file)) return new Blob([await readFile(file)]);
-
-  const empty = await Engine.create();
-  const dump = await empty.dumpDataDir('none').finally(() => empty.close());
-  const draft = `${file}.${randomUUID()}`;
-  try {
-    await mkdir(dirname(file), { recursive: true });
-    await writeFile(draft, Buffer.from(await dump.arrayBuffer()));
-    await rename(draft, file);
-  } catch {
-    // A read-only node_modules only makes the next start slower.
-  }
-  return dump;
 }
