@@ -3,12 +3,12 @@
 //   node scripts/test-peers.mjs lowest|nest-11|newest [--all] [Jest's arguments]
 //
 // It works on a copy of the project in var/peers/, with the libraries as they are built for release.
-import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { LEFT_OUT } from './peers/left-out.mjs';
-import { buildLibraries, ensureInstalled, generateClients, JEST, root, run } from './workspace.mjs';
+import { runJest, suitesIn } from './suites/jest.mjs';
+import { PEER_SUITES } from './suites/peers.mjs';
+import { buildLibraries, ensureInstalled, generateClients, root, run } from './workspace.mjs';
 
 const NOT_COPIED = ['.git', 'bench', 'coverage', 'node_modules', 'var'];
 /** No library suite uses these, and they are a third of the install. */
@@ -25,12 +25,14 @@ if (!Object.hasOwn(LANES, lane)) {
   process.exit(2);
 }
 const folder = join(root, 'var/peers', lane);
+const suites = suitesIn(given.includes('--all') ? ['libs/'] : PEER_SUITES);
+const args = ['--colors=false', ...given.filter((it) => it !== '--all')];
 const readJson = (file) => JSON.parse(readFileSync(join(folder, file), 'utf8'));
 
 copyProject();
 install(LANES[lane]);
 (await import(pathToFileURL(join(folder, 'scripts/workspace.mjs')))).generateClients();
-process.exit(runSuites());
+process.exit(runJest(suites, args, folder));
 
 function copyProject() {
   mkdirSync(folder, { recursive: true });
@@ -57,21 +59,4 @@ function install(versions) {
   for (const name of names) {
     console.error(`${name} ${readJson(`node_modules/${name}/package.json`).version}`);
   }
-}
-
-function runSuites() {
-  const args = given.filter((it) => it !== '--all');
-  const ignored = given.includes('--all') ? [] : LEFT_OUT;
-  const { status } = spawnSync(
-    process.execPath,
-    [
-      ...JEST,
-      `--testMatch=<rootDir>/libs/**/*.spec.ts`,
-      ...ignored.map((path) => `--testPathIgnorePatterns=<rootDir>/libs/${path}`),
-      '--colors=false',
-      ...args,
-    ],
-    { cwd: folder, stdio: 'inherit' },
-  );
-  return status ?? 1;
 }

@@ -7,14 +7,6 @@ import { dirname, join, resolve } from 'node:path';
 
 export const root = dirname(import.meta.dirname);
 
-/** Node's arguments for Jest. A test's embedded database is gone before optimising it would pay. */
-export const JEST = [
-  '--experimental-vm-modules',
-  '--disable-warning=ExperimentalWarning',
-  '--liftoff-only',
-  'node_modules/jest/bin/jest.js',
-];
-
 /** Prisma schemas and where each generates its client. */
 const CLIENTS = {
   'libs/database/test/columns.prisma': 'libs/database/test/generated',
@@ -93,7 +85,7 @@ function compile(folder, furtherInputs = [], finish = () => undefined) {
   });
 }
 
-function filesIn(folder) {
+export function filesIn(folder) {
   return readdirSync(join(root, folder), { recursive: true }).map((file) => join(folder, file));
 }
 

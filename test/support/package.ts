@@ -23,6 +23,8 @@ export function cleanEnvironment(variables = {}) {
     npm_config_prefer_offline: 'true',
     npm_config_audit: 'false',
     npm_config_fund: 'false',
+    // Compilers and npm spend less time collecting garbage with a larger young generation.
+    NODE_OPTIONS: '--max-semi-space-size=64',
     ...variables,
   };
 }
@@ -64,6 +66,7 @@ export async function installApp(source, files = {}, more = []) {
     'package.json': JSON.stringify({ private: true, dependencies }),
     ...files,
   });
-  await run('npm', ['install'], folder);
+  // From git, npm installs Prisma to build with. Its script would download an engine, unused here.
+  await run('npm', ['install'], folder, { PRISMA_SCHEMA_ENGINE_BINARY: process.execPath });
   return folder;
 }

@@ -115,7 +115,8 @@ export async function startSentinel() {
   const config = [
     `sentinel monitor main 127.0.0.1 ${master.port} 1`,
     'sentinel down-after-milliseconds main 1500',
-    'sentinel failover-timeout main 2000',
+    // Sentinel abandons a promotion that takes longer, as one on a busy machine may.
+    'sentinel failover-timeout main 10000',
   ];
   const file = `${temporaryFolder({ 'sentinel.conf': config.join('\n') })}/sentinel.conf`;
   const sentinel = await startServer('redis-server', (port) => [

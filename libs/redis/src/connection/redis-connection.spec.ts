@@ -197,15 +197,20 @@ describeWithProgram('redis-server', 'a Redis connection', () => {
     try {
       const { hears } = listen(connection);
       await hears('before');
-      await eventually(async () =>
-        expect(await command(server.sentinel, 'info')).toContain('slaves=1'),
-      );
+      // Sentinel rests for 30 s whenever a busy machine has kept it waiting for two.
+      const sentinelSays = (question, part) =>
+        eventually(async () => {
+          const answer = await command(server.sentinel, 'sentinel', question, 'main');
+          expect(answer.flat().join(' ')).toContain(part);
+        }, '90s');
+      await sentinelSays('replicas', 'master-link-status ok');
       await server.master.stop();
+      await sentinelSays('get-master-addr-by-name', `127.0.0.1 ${server.replica.port}`);
       await hears('after');
-      await eventually(() => cache.set('key', 1));
+      await eventually(() => cache.set('key', 1), '40s');
       expect(await command(server.replica, 'exists', 'shop:cache/#key')).toBe(1);
     } finally {
       await cache.close();
     }
-  });
+  }, 240_000);
 });
