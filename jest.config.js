@@ -5,7 +5,7 @@ export default {
   testMatch: ['**/*.spec.ts'],
   testEnvironment: 'node',
   testEnvironmentOptions: { customExportConditions: ['rookery-source', 'node', 'node-addons'] },
-  // Many suites wait for servers, and each embedded database takes about 450 MB.
+  // Many suites wait for servers, and each embedded database takes about 300 MB.
   maxWorkers: Math.min(availableParallelism() + 1, 4),
   testTimeout: 60_000,
   extensionsToTreatAsEsm: ['.ts'],
@@ -14,8 +14,9 @@ export default {
   testSequencer: '<rootDir>/test/support/long-suites-first.js',
   reporters: ['default', '<rootDir>/test/support/skip-reporter.js'],
   // Jest never frees the ES modules of a finished file, so a worker is replaced when it has grown.
-  workerIdleMemoryLimit: '1500MB',
-  // A worker of that size needs more than the default half second to end.
+  // Each embedded database causes full collections, whose cost and pauses grow with the heap.
+  workerIdleMemoryLimit: '400MB',
+  // On a busy machine a worker needs more than the default half second to end.
   workerGracefulExitTimeout: 10_000,
   transform: {
     '\\.c?ts$': [
