@@ -12,7 +12,7 @@ import {
   assertDistinctConnections,
   DEFAULT_CONNECTION,
   IDENTITY,
-  readOutboxOptions,
+  readOutboxSettings,
   SQL_EXPORTS,
   SqlConnection,
   sqlProviders,
@@ -108,7 +108,7 @@ function wireConnection({ name, client }: NamedConnection): ModuleMetadata {
         ) => {
           // Checked first, so that a wrong option leaves no connection open.
           assertDistinctConnections(modules);
-          readOutboxOptions('DatabaseModule', options);
+          readOutboxSettings('DatabaseModule', options);
           return openConnection({ name, client }, options, runtime, cache);
         },
       },

@@ -37,7 +37,7 @@ export {
   violatedColumns,
 } from './drivers/postgres/postgres-errors.js';
 export { migrateAtBoot } from './migrations/migrate.js';
-export { readOutboxOptions } from './outbox/outbox.options.js';
+export { readOutboxSettings } from './outbox/outbox.settings.js';
 export { Lanes, RESERVED_CONNECTIONS, type Lane } from './pool/lanes.js';
 export type { Release } from './pool/semaphore.js';
 export { SQL_EXPORTS, sqlProviders } from './sql.providers.js';

@@ -4,7 +4,7 @@ import { defineModule, Runtime } from '#core';
 import { assertDistinctConnections, IDENTITY } from './connection/connection-identity.js';
 import { openSqlConnection } from './connection/open-sql-connection.js';
 import { SqlConnection } from './connection/sql-connection.js';
-import { OUTBOX_SETTINGS } from './outbox/outbox.options.js';
+import { OUTBOX_SETTINGS } from './outbox/outbox.settings.js';
 import { TransactionalSql } from './sql.js';
 import type { SqlOptions } from './sql.options.js';
 import { SQL_EXPORTS, sqlProviders } from './sql.providers.js';

@@ -5,8 +5,9 @@ import { SqlConnection } from './connection/sql-connection.js';
 import { Locks } from './locks/locks.js';
 import { OutboxMonitor } from './outbox/outbox-monitor.js';
 import { OutboxSchema } from './outbox/outbox-schema.js';
-import { OUTBOX_SETTINGS, readOutboxOptions, type OutboxOptions } from './outbox/outbox.options.js';
+import type { OutboxOptions } from './outbox/outbox.options.js';
 import { outboxProviders } from './outbox/outbox.providers.js';
+import { OUTBOX_SETTINGS, readOutboxSettings } from './outbox/outbox.settings.js';
 import { overviewProvider } from './overview/overview.providers.js';
 import { TableSchedules } from './schedules/table-schedules.js';
 import { Seeders } from './seeders/seeders.js';
@@ -26,7 +27,7 @@ export function sqlProviders(owner: string, optionsToken: symbol): Provider[] {
     {
       provide: OUTBOX_SETTINGS,
       inject: [optionsToken],
-      useFactory: (options: { outbox?: OutboxOptions }) => readOutboxOptions(owner, options),
+      useFactory: (options: { outbox?: OutboxOptions }) => readOutboxSettings(owner, options),
     },
     ...outboxProviders(),
     overviewProvider,

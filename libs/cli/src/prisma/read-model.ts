@@ -1,4 +1,4 @@
-import { argumentsOf, itemsOf, main, type Line } from '#database';
+import { argumentsOf, itemsOf, main, type TokenLine } from '#database';
 import type { Schema } from './find-schema.js';
 
 const SCALARS = [
@@ -59,7 +59,11 @@ export function readModel(schema: Schema, name: string): Model | undefined {
   return { name, delegate, fields, id: fields.find((field) => field.name === idName) };
 }
 
-function readField({ blocks }: Schema, line: Line, all: readonly Line[]): Field | undefined {
+function readField(
+  { blocks }: Schema,
+  line: TokenLine,
+  all: readonly TokenLine[],
+): Field | undefined {
   const [name = '', type = '', mark] = line;
   const enumValues = blocks
     .find((block) => block.kind === 'enum' && block.name === type)
@@ -71,7 +75,7 @@ function readField({ blocks }: Schema, line: Line, all: readonly Line[]): Field 
     line.includes('@updatedAt') || (given?.[0] === 'now' && /^(?:created|inserted)/i.test(name));
   const hasDefault = given !== undefined || isStamp;
   const native = line.find((token) => token.startsWith('@db.'));
-  const isOnlyKey = (other: Line) =>
+  const isOnlyKey = (other: TokenLine) =>
     other[0] === '@@unique' && namesIn(other, '@@unique', 'fields').join() === name;
   return {
     name,
@@ -100,7 +104,7 @@ function readField({ blocks }: Schema, line: Line, all: readonly Line[]): Field 
 }
 
 /** The names in a list such as `fields: [a, b]`. */
-function namesIn(line: Line, attribute: string, argument: string): string[] {
+function namesIn(line: TokenLine, attribute: string, argument: string): string[] {
   const list = main(argumentsOf(line, attribute) ?? [], argument);
   return list?.[0] === '[' ? itemsOf(list).map(([name = '']) => name) : [];
 }

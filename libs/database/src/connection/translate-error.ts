@@ -19,7 +19,7 @@ import {
   violatedColumns,
 } from '#sql';
 import { modelsOf } from '../schema/prisma-client-schema.js';
-import { violatedFields, type Violation } from '../schema/violated-fields.js';
+import { violatedFields, type UniqueViolationFacts } from '../schema/violated-fields.js';
 
 /** What the server said, as driver adapters report it. */
 interface ServerAnswer {
@@ -63,7 +63,7 @@ export function translateError(
 ): unknown {
   if (error instanceof RookeryError) return error;
   if (error instanceof CarriedError) return translateError(error.carried, database, model, client);
-  const unique = (violation: Omit<Violation, 'model'>): UniqueViolationError => {
+  const unique = (violation: Omit<UniqueViolationFacts, 'model'>): UniqueViolationError => {
     const fields = violatedFields(client ? modelsOf(client) : [], { ...violation, model });
     return new UniqueViolationError({ model, constraint: violation.index, fields }, error);
   };

@@ -1,5 +1,5 @@
 import { argumentsOf, itemsOf, main, named, parseBlocks, textOf } from './parse-blocks.js';
-import type { Block, Line } from './parse-blocks.js';
+import type { Block, TokenLine } from './parse-blocks.js';
 
 /** What Prisma's schema says of a model, and its client does not tell. */
 export interface Model {
@@ -39,7 +39,7 @@ function toModel({ name, lines }: Block): Model {
   };
 }
 
-function keysOf(line: Line): UniqueKey[] {
+function keysOf(line: TokenLine): UniqueKey[] {
   return ['@id', '@unique', '@@id', '@@unique'].flatMap((attribute) => {
     const args = argumentsOf(line, attribute);
     if (!args) return [];
@@ -52,10 +52,10 @@ function keysOf(line: Line): UniqueKey[] {
   });
 }
 
-function mappedName(line: Line, attribute: string): string | undefined {
+function mappedName(line: TokenLine, attribute: string): string | undefined {
   return textOf(main(argumentsOf(line, attribute) ?? [], 'name'));
 }
 
-function nameOf([name = '']: Line): string {
+function nameOf([name = '']: TokenLine): string {
   return name;
 }

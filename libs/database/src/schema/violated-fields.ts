@@ -1,7 +1,7 @@
 import type { Model, UniqueKey } from './models.js';
 
 /** What an adapter tells of a unique violation: the index or the columns, and perhaps the table. */
-export interface Violation {
+export interface UniqueViolationFacts {
   /** The model of the query. A nested write may have hit another. */
   readonly model: string | undefined;
   readonly table: string | undefined;
@@ -13,7 +13,10 @@ export interface Violation {
 const MAX_NAME_BYTES = [63, 64];
 
 /** The fields of the violated key, as the schema names them. Empty if that cannot be told. */
-export function violatedFields(models: readonly Model[], violation: Violation): string[] {
+export function violatedFields(
+  models: readonly Model[],
+  violation: UniqueViolationFacts,
+): string[] {
   const { table, index, columns = [] } = violation;
   const own = models.filter(({ name }) => name === violation.model);
   const candidates = [...own, ...models].filter((model) => !table || model.table === table);

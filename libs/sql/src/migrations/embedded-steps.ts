@@ -1,5 +1,5 @@
 import type { Statement } from './split-statements.js';
-import { isSetting, type Step } from './steps.js';
+import { isSetting, type MigrationStep } from './steps.js';
 
 // No other program can open the embedded database to repair it, so a migration that fails there
 // should leave nothing. Where it must leave a part, its corrected file goes on from that part.
@@ -17,7 +17,7 @@ const REPEATABLE = [
 ];
 
 /** For a failure whose record does not say what was committed: whether that may run a second time. */
-export function isSafeToRepeat(steps: readonly Step[]): boolean {
+export function isSafeToRepeat(steps: readonly MigrationStep[]): boolean {
   const lastCommit = steps.findLastIndex(({ end }) => end === 'commit');
   return (lastCommit < 0 ? steps : steps.slice(0, lastCommit + 1))
     .flatMap(({ statements }) => statements)
@@ -25,7 +25,7 @@ export function isSafeToRepeat(steps: readonly Step[]): boolean {
 }
 
 /** The steps without the commits that serve only other connections, of which there are none. */
-export function withFewestCommits(steps: readonly Step[]): Step[] {
+export function withFewestCommits(steps: readonly MigrationStep[]): MigrationStep[] {
   return steps.map((step) => {
     const { statements, isBlock, end } = step;
     if (!isBlock) return { isBlock, statements: statements.map(withoutConcurrently) };
@@ -38,8 +38,8 @@ export function withFewestCommits(steps: readonly Step[]): Step[] {
 /** The steps that are left after `committed`, and those of `committed` that the steps lack. */
 export function after(
   committed: readonly Statement[],
-  steps: readonly Step[],
-): { left: Step[]; lacking: Statement[] } {
+  steps: readonly MigrationStep[],
+): { left: MigrationStep[]; lacking: Statement[] } {
   const counts = new Map<string, number>();
   for (const { code } of committed) counts.set(code, (counts.get(code) ?? 0) + 1);
   const take = ({ code }: Statement): boolean => {

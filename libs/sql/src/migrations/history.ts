@@ -2,7 +2,7 @@ import type { Query } from '../drivers/driver.js';
 import { splitStatements, type Statement } from './split-statements.js';
 
 /** An attempt at a migration that has not been marked as rolled back. */
-export interface Attempt {
+export interface MigrationAttempt {
   readonly id: string;
   readonly name: string;
   readonly checksum: string;
@@ -17,11 +17,11 @@ export interface Attempt {
 /** Prisma's table `_prisma_migrations`, on any dialect. */
 export interface MigrationHistory {
   /** The oldest first. It changes nothing. */
-  read(): Promise<Attempt[]>;
+  read(): Promise<MigrationAttempt[]>;
   /** Makes the table if it is missing. */
   create(): Promise<void>;
-  save(attempt: Attempt): Promise<void>;
-  markRolledBack(attempt: Attempt): Promise<void>;
+  save(attempt: MigrationAttempt): Promise<void>;
+  markRolledBack(attempt: MigrationAttempt): Promise<void>;
 }
 
 /** The problem of an attempt that has committed a part, until it finishes or fails. */
@@ -44,9 +44,9 @@ export class History implements MigrationHistory {
     this.#table = schema ? `${schema}._prisma_migrations` : '_prisma_migrations';
   }
 
-  async read(): Promise<Attempt[]> {
+  async read(): Promise<MigrationAttempt[]> {
     if (!(await this.#exists())) return [];
-    const rows = await this.query<Attempt & { logs: string | null }>(
+    const rows = await this.query<MigrationAttempt & { logs: string | null }>(
       `SELECT id, migration_name AS name, checksum, finished_at IS NOT NULL AS "isFinished",
          applied_steps_count AS steps, logs
        FROM ${this.#table} WHERE rolled_back_at IS NULL ORDER BY started_at`,
@@ -82,7 +82,7 @@ export class History implements MigrationHistory {
     steps,
     problem,
     committed,
-  }: Attempt): Promise<void> {
+  }: MigrationAttempt): Promise<void> {
     const script = committed?.map(({ text }) => `${text};\n`).join('');
     const logs = script === undefined ? problem : `${problem ?? ''}${COMMITTED}${script}`;
     await this.query(
@@ -95,7 +95,7 @@ export class History implements MigrationHistory {
     );
   }
 
-  async markRolledBack({ id }: Attempt): Promise<void> {
+  async markRolledBack({ id }: MigrationAttempt): Promise<void> {
     await this.query(`UPDATE ${this.#table} SET rolled_back_at = now() WHERE id = $1`, [id]);
   }
 

@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { errorCode, errorMessage } from '#core';
 import { MigrationError } from '../errors.js';
-import { RUNNING, type Attempt } from './history.js';
+import { RUNNING, type MigrationAttempt } from './history.js';
 import type { Migration } from './migration-files.js';
 import type { MigrationSession } from './migration-session.js';
 import { howToSettle } from './migration-state.js';
 import type { Statement } from './split-statements.js';
-import { isSetting, type Step } from './steps.js';
+import { isSetting, type MigrationStep } from './steps.js';
 
 /** As for CREATE INDEX CONCURRENTLY, and for a procedure that commits. */
 const NEEDS_NO_TRANSACTION = new Set(['25001', '2D000']);
@@ -23,21 +23,21 @@ export class MigrationRun {
   readonly #settings: Statement[] = [];
   #uncommitted: Statement[] = [];
   /** The record in the history, once a part has been committed. */
-  #saved: Attempt | undefined;
+  #saved: MigrationAttempt | undefined;
   #committedLine: number | undefined;
   #current: Statement | undefined;
 
   constructor(
     private readonly session: MigrationSession,
     private readonly migration: Migration,
-    resumed?: Attempt,
+    resumed?: MigrationAttempt,
   ) {
     this.#id = resumed?.id ?? randomUUID();
     this.#saved = resumed;
   }
 
   /** Runs in the session's open transaction, and ends it. */
-  async apply(steps: readonly Step[]): Promise<void> {
+  async apply(steps: readonly MigrationStep[]): Promise<void> {
     try {
       for (const step of steps) {
         await this.#run(step);
@@ -51,7 +51,7 @@ export class MigrationRun {
     }
   }
 
-  async #run(step: Step): Promise<void> {
+  async #run(step: MigrationStep): Promise<void> {
     if (step.isolation) await this.#commitSoFar(step.isolation);
     try {
       await this.#inSavepoint(step);
@@ -71,7 +71,7 @@ export class MigrationRun {
     }
   }
 
-  async #inSavepoint({ statements, end }: Step): Promise<void> {
+  async #inSavepoint({ statements, end }: MigrationStep): Promise<void> {
     const undo = end === 'rollback' ? `ROLLBACK TO ${SAVEPOINT}; ` : '';
     for (const statement of statements) {
       this.#current = statement;

@@ -1,12 +1,12 @@
 import { MigrationError } from '../errors.js';
 import { after, isSafeToRepeat, withFewestCommits } from './embedded-steps.js';
-import type { Attempt } from './history.js';
+import type { MigrationAttempt } from './history.js';
 import type { Migration } from './migration-files.js';
 import { MigrationRun } from './migration-run.js';
 import type { MigrationSession } from './migration-session.js';
 import { nextMigration } from './migration-state.js';
 import { splitStatements } from './split-statements.js';
-import { toSteps, type Step } from './steps.js';
+import { toSteps, type MigrationStep } from './steps.js';
 
 /** Applies each pending migration, and returns their names. */
 export async function applyMigrations(
@@ -30,20 +30,20 @@ export async function applyMigrations(
   }
 }
 
-function stepsOf({ sql }: Migration): Step[] {
+function stepsOf({ sql }: Migration): MigrationStep[] {
   return toSteps(splitStatements(sql));
 }
 
 function findResumable(
   migrations: readonly Migration[],
-  attempts: readonly Attempt[],
-): Attempt | undefined {
+  attempts: readonly MigrationAttempt[],
+): MigrationAttempt | undefined {
   const failed = attempts.find(({ isFinished }) => !isFinished);
   const file = migrations.find(({ name }) => name === failed?.name);
   return file && (failed?.committed || isSafeToRepeat(stepsOf(file))) ? failed : undefined;
 }
 
-function leftOf(steps: Step[], resumed: Attempt | undefined): Step[] {
+function leftOf(steps: MigrationStep[], resumed: MigrationAttempt | undefined): MigrationStep[] {
   if (!resumed?.committed) return steps;
   const { left, lacking } = after(resumed.committed, steps);
   if (lacking.length === 0) return left;

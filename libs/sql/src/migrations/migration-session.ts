@@ -1,5 +1,5 @@
 import type { DatabaseDriver, PostgresAccess, SqlSession } from '../drivers/driver.js';
-import { History, RUNNING, type Attempt } from './history.js';
+import { History, RUNNING, type MigrationAttempt } from './history.js';
 import { beginLocked, SessionLock, waitForTurn } from './migration-lock.js';
 import { qualify } from './qualify.js';
 import { changeSettings } from './session-settings.js';
@@ -46,8 +46,8 @@ export class MigrationSession {
    * Begins once no other process is amid a migration, and returns the history. Behind a pooler the
    * lock is free between the transactions of one migration, and its unfinished record stands in.
    */
-  async beginInTurn(): Promise<Attempt[]> {
-    let attempts: Attempt[] = [];
+  async beginInTurn(): Promise<MigrationAttempt[]> {
+    let attempts: MigrationAttempt[] = [];
     let [progress, silentLooks] = ['', 0];
     await waitForTurn(async () => {
       if (!this.isPooled && !(await this.#lock.tryToHold())) return false;
@@ -71,7 +71,7 @@ export class MigrationSession {
   }
 
   /** Commits the migration's work together with its record. */
-  async commit(attempt?: Attempt): Promise<void> {
+  async commit(attempt?: MigrationAttempt): Promise<void> {
     // Deferred triggers need the migration's settings, and the record needs the session's own.
     await this.sql.script('SET CONSTRAINTS ALL IMMEDIATE');
     // A temporary table would stay with the connection, and hide a real one of its name.
@@ -107,7 +107,7 @@ export class MigrationSession {
     await this.#lock.release();
   }
 
-  async #isActive({ id }: Attempt): Promise<boolean> {
+  async #isActive({ id }: MigrationAttempt): Promise<boolean> {
     const found = await this.sql.query(
       "SELECT 1 FROM pg_stat_activity WHERE state = 'active' AND starts_with(query, $1)",
       [tagOf(id)],

@@ -1,5 +1,5 @@
 import { MigrationError } from '../errors.js';
-import type { Attempt } from './history.js';
+import type { MigrationAttempt } from './history.js';
 import { hasChecksum, type Migration } from './migration-files.js';
 
 /** Where one migration stands in a database. */
@@ -14,10 +14,10 @@ export interface MigrationStatus {
 /** The migrations of the folder in their order, then those that only the database knows. */
 export function statusOf(
   migrations: readonly Migration[],
-  attempts: readonly Attempt[],
+  attempts: readonly MigrationAttempt[],
 ): MigrationStatus[] {
   const files = new Map(migrations.map((migration) => [migration.name, migration]));
-  const latest = new Map<string, Attempt>();
+  const latest = new Map<string, MigrationAttempt>();
   for (const attempt of attempts) {
     if (latest.get(attempt.name)?.isFinished !== false) latest.set(attempt.name, attempt);
   }
@@ -33,8 +33,8 @@ export function statusOf(
 /** The one to apply next. It throws if a failed or edited one is in the way. */
 export function nextMigration(
   migrations: readonly Migration[],
-  attempts: readonly Attempt[],
-  resumable?: Attempt,
+  attempts: readonly MigrationAttempt[],
+  resumable?: MigrationAttempt,
 ): Migration | undefined {
   const statuses = statusOf(migrations, attempts);
   for (const status of statuses) {

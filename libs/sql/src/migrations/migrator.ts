@@ -1,7 +1,7 @@
 import type { DatabaseDriver } from '../drivers/driver.js';
 import { isMysql } from '../drivers/mysql/mysql.driver.js';
 import { MigrationError } from '../errors.js';
-import type { Attempt } from './history.js';
+import type { MigrationAttempt } from './history.js';
 import type { Migration } from './migration-files.js';
 import type { MigratableDriver } from './migration-session.js';
 import { MysqlMigrator } from './mysql/mysql-migrator.js';
@@ -11,7 +11,7 @@ import type { ResolvingSession } from './resolve.js';
 /** What migrating is on one dialect. */
 export interface Migrator {
   /** Within the query timeout, and without the lock. */
-  readHistory(): Promise<Attempt[]>;
+  readHistory(): Promise<MigrationAttempt[]>;
   /** Applies each pending migration, and returns their names. */
   apply(migrations: readonly Migration[]): Promise<string[]>;
   withSession(work: (session: ResolvingSession) => Promise<void>): Promise<void>;

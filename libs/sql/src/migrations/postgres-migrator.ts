@@ -1,4 +1,4 @@
-import { History, type Attempt } from './history.js';
+import { History, type MigrationAttempt } from './history.js';
 import type { Migration } from './migration-files.js';
 import { applyMigrations } from './migration-runner.js';
 import { MigrationSession, type MigratableDriver } from './migration-session.js';
@@ -6,7 +6,7 @@ import { MigrationSession, type MigratableDriver } from './migration-session.js'
 export class PostgresMigrator {
   constructor(private readonly driver: MigratableDriver) {}
 
-  readHistory(): Promise<Attempt[]> {
+  readHistory(): Promise<MigrationAttempt[]> {
     const { query, schema } = this.driver.postgres;
     return new History(query, schema).read();
   }

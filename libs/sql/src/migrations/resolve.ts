@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { MigrationError } from '../errors.js';
-import type { Attempt, MigrationHistory } from './history.js';
+import type { MigrationAttempt, MigrationHistory } from './history.js';
 import type { Migration } from './migration-files.js';
 import { statusOf } from './migration-state.js';
 
@@ -8,8 +8,8 @@ import { statusOf } from './migration-state.js';
 export interface ResolvingSession {
   readonly history: MigrationHistory;
   /** Begins once no other process is amid a migration, and returns the history. */
-  beginInTurn(): Promise<Attempt[]>;
-  commit(attempt?: Attempt): Promise<void>;
+  beginInTurn(): Promise<MigrationAttempt[]>;
+  commit(attempt?: MigrationAttempt): Promise<void>;
 }
 
 /** Changes the history as `prisma migrate resolve` does, and runs nothing of the migration. */

@@ -1,7 +1,7 @@
 import type { Statement } from './split-statements.js';
 
 /** What a migration must run as one: a statement, or those between its own BEGIN and COMMIT. */
-export interface Step {
+export interface MigrationStep {
   statements: Statement[];
   isBlock: boolean;
   /** As its BEGIN or SET TRANSACTION asks, such as `SERIALIZABLE`. */
@@ -14,10 +14,10 @@ const END = /^(COMMIT|END|ROLLBACK|ABORT)(?: WORK| TRANSACTION)?(?: AND NO CHAIN
 const ISOLATION = /ISOLATION LEVEL (SERIALIZABLE|REPEATABLE READ)/i;
 
 /** The file's BEGIN, COMMIT and ROLLBACK are taken out, since the runner holds the transaction. */
-export function toSteps(statements: readonly Statement[]): Step[] {
-  const steps: Step[] = [];
-  let block: Step | undefined;
-  const add = (isBlock: boolean): Step => {
+export function toSteps(statements: readonly Statement[]): MigrationStep[] {
+  const steps: MigrationStep[] = [];
+  let block: MigrationStep | undefined;
+  const add = (isBlock: boolean): MigrationStep => {
     const step = { statements: [], isBlock };
     steps.push(step);
     return step;

@@ -3,7 +3,7 @@ import { Logger, type OnApplicationBootstrap } from '@nestjs/common';
 import { OptionsError } from 'nestjs-rookery/core';
 import { errorMessage, type Runtime } from '#core';
 import type { SqlConnection } from '../connection/sql-connection.js';
-import type { OutboxSettings } from './outbox.options.js';
+import type { OutboxSettings } from './outbox.settings.js';
 import { WAKE_CHANNEL } from './dialects/postgres.dialect.js';
 import type { OutboxMonitor } from './outbox-monitor.js';
 import { hasKey, type ClaimedRow, type NewRow } from './outbox-row.js';

@@ -5,7 +5,7 @@ import { SqlConnection } from '../connection/sql-connection.js';
 import { OutboxMonitor } from './outbox-monitor.js';
 import { OutboxRelay } from './outbox-relay.js';
 import { OutboxSchema } from './outbox-schema.js';
-import { OUTBOX_SETTINGS, type OutboxSettings } from './outbox.options.js';
+import { OUTBOX_SETTINGS, type OutboxSettings } from './outbox.settings.js';
 import { TableOutbox } from './table-outbox.js';
 
 export function outboxProviders(): Provider[] {

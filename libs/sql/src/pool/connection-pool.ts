@@ -8,7 +8,7 @@ interface Pooled {
   close(): Promise<void>;
 }
 
-export interface Lease<Connection> {
+export interface Loan<Connection> {
   readonly connection: Connection;
   /** Without `isClean` the connection is closed, since a transaction may be open on it. */
   release(isClean: boolean): void;
@@ -29,7 +29,7 @@ export class ConnectionPool<Connection extends Pooled> {
     private readonly open: () => Promise<Connection>,
   ) {}
 
-  async lease(lane: Lane): Promise<Lease<Connection>> {
+  async borrow(lane: Lane): Promise<Loan<Connection>> {
     const leaveLane = this.lanes.tryTake(lane) ?? (await this.lanes.take(lane));
     let isHeld = true;
     const leave = (): void => {

@@ -4,7 +4,7 @@ import type { DriverConnection, SqlResult, SqlStatement } from '../driver.js';
 import type { PgAnswer, PgQuery, PgWire } from '../postgres/pg-wire.js';
 import { datesAsUtc } from '../utc-dates.js';
 import type { EmbeddedEngine } from './embedded-engine.js';
-import { queryLikePg, type Serializer } from './embedded-wire.js';
+import { queryLikePg, type WireSerializer } from './embedded-wire.js';
 
 /** The embedded database's one connection, while it is lent. */
 export class EmbeddedConnection implements DriverConnection, PgWire {
@@ -12,7 +12,7 @@ export class EmbeddedConnection implements DriverConnection, PgWire {
 
   constructor(
     private readonly engine: EmbeddedEngine,
-    private readonly serialize: Serializer,
+    private readonly serialize: WireSerializer,
   ) {}
 
   async query<Row>({ text, values = [] }: SqlStatement): Promise<SqlResult<Row>> {

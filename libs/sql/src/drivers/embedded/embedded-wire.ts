@@ -3,7 +3,7 @@ import type { CustomTypesConfig, FieldDef, QueryResult } from 'pg';
 import type { PgAnswer, PgQuery } from '../postgres/pg-wire.js';
 import { toPgText } from './pg-values.js';
 
-export type Serializer = typeof protocol.serialize;
+export type WireSerializer = typeof protocol.serialize;
 type Parser = (text: string) => unknown;
 type ParserOf = (type: number, format: 'text') => Parser | undefined;
 
@@ -12,7 +12,7 @@ const [BYTEA, INT8] = [17, 20];
 /** Speaks the protocol itself, since PGlite's `query` converts values in its own way. */
 export async function queryLikePg(
   pglite: PGlite,
-  serialize: Serializer,
+  serialize: WireSerializer,
   pgTypes: CustomTypesConfig | undefined,
   { text, values = [], rowMode, types = pgTypes }: PgQuery,
 ): Promise<PgAnswer> {

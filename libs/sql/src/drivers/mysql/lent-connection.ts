@@ -12,7 +12,11 @@ import type { MysqlSession } from './mysql-session.js';
 import { headOf } from './mysql-syntax.js';
 
 /** Keeps the statement `sql`, which `send` sends, within its transaction or out of any. */
-export type Guard = <T>(sql: string, send: () => Promise<T>, isLenient?: boolean) => Promise<T>;
+export type StatementGuard = <T>(
+  sql: string,
+  send: () => Promise<T>,
+  isLenient?: boolean,
+) => Promise<T>;
 
 const NAME = '(?:`([^`]+)`|([\\w$]+))';
 const TARGET = new RegExp(`^(?:INSERT|UPDATE)(?: IGNORE| INTO)* ?(?:${NAME}\\.)?${NAME}`, 'i');
@@ -23,7 +27,7 @@ const WOULD_NOT_WAIT = /\b(NOWAIT|WAIT \d+)\s*;?\s*$/i;
 export class LentConnection<Native = unknown> implements DriverConnection {
   constructor(
     readonly session: MysqlSession<Native>,
-    private readonly guard: Guard,
+    private readonly guard: StatementGuard,
   ) {}
 
   query<Row>({ text, values }: SqlStatement): Promise<SqlResult<Row>> {

@@ -1,27 +1,27 @@
-import type { Lease as LeaseOf } from '../../pool/connection-pool.js';
+import type { Loan as LoanOf } from '../../pool/connection-pool.js';
 import type { BeginOptions, DriverTransaction, Reservation, Send } from '../driver.js';
 import { LentConnection } from './lent-connection.js';
 import type { MysqlSession } from './mysql-session.js';
 import { MysqlTransaction, runAlone } from './mysql-transaction.js';
 
-type Lease = LeaseOf<MysqlSession>;
+type Loan = LoanOf<MysqlSession>;
 
-export async function lendAlone<T>(lease: Lease, send: Send<T>): Promise<T> {
-  const session = lease.connection;
+export async function lendAlone<T>(loan: Loan, send: Send<T>): Promise<T> {
+  const session = loan.connection;
   try {
     return await send(new LentConnection(session, (sql, run) => runAlone(session, sql, run)));
   } finally {
-    lease.release(true);
+    loan.release(true);
   }
 }
 
 export async function lendTransaction(
-  lease: Lease,
+  loan: Loan,
   options: BeginOptions,
 ): Promise<DriverTransaction> {
-  const session = lease.connection;
+  const session = loan.connection;
   const transaction = await MysqlTransaction.begin(session, options).catch((error: unknown) => {
-    lease.release(false);
+    loan.release(false);
     throw error;
   });
   const lent = new LentConnection(session, (sql, run, isLenient) =>
@@ -33,7 +33,7 @@ export async function lendTransaction(
       await transaction[step]();
       isClean = true;
     } finally {
-      lease.release(isClean);
+      loan.release(isClean);
     }
   };
   return {
@@ -46,19 +46,19 @@ export async function lendTransaction(
 }
 
 /** Its transactions are an ORM's own, outside any unit of work. */
-export async function reserve(lease: Lease, isPatient: boolean): Promise<Reservation> {
-  const session = lease.connection;
+export async function reserve(loan: Loan, isPatient: boolean): Promise<Reservation> {
+  const session = loan.connection;
   if (isPatient) {
     await session.liftDeadline().catch((error: unknown) => {
-      lease.release(false);
+      loan.release(false);
       throw error;
     });
   }
   let isSoiled = false;
-  const kept: Lease = { connection: session, release: (isClean) => void (isSoiled ||= !isClean) };
+  const kept: Loan = { connection: session, release: (isClean) => void (isSoiled ||= !isClean) };
   return {
     alone: (_lane, send) => lendAlone(kept, send),
     begin: (options) => lendTransaction(kept, { ...options, allowsImplicitCommit: true }),
-    release: (isClean) => lease.release(isClean && !isSoiled),
+    release: (isClean) => loan.release(isClean && !isSoiled),
   };
 }

@@ -39,7 +39,7 @@ export async function openMysql(
   const lanes = new Lanes(label, config.poolSize, config.waitTimeoutMs);
   const pool = new ConnectionPool(label, lanes, () => open(killer));
   const alone: DatabaseDriver['alone'] = async (lane, send) =>
-    lendAlone(await pool.lease(lane), send);
+    lendAlone(await pool.borrow(lane), send);
 
   return {
     label,
@@ -50,8 +50,8 @@ export async function openMysql(
     translate: (error) => translateMysqlError(error, label),
     isRefusal: isMysqlError,
     alone,
-    begin: async (options) => lendTransaction(await pool.lease(options.lane), options),
-    reserve: async (lane, isPatient) => reserve(await pool.lease(lane), isPatient),
+    begin: async (options) => lendTransaction(await pool.borrow(options.lane), options),
+    reserve: async (lane, isPatient) => reserve(await pool.borrow(lane), isPatient),
     ping: () => alone('health', (connection) => connection.query({ text: 'SELECT 1' })),
     async session(work) {
       const session = await open();

@@ -6,17 +6,17 @@ import {
 } from '../driver.js';
 import type { PostgresConnection } from './postgres-connection.js';
 import { IDLE_LIMIT, idleLimitOf } from './session-setup.js';
-import type { Lease as LeaseOf } from '../../pool/connection-pool.js';
+import type { Loan as LoanOf } from '../../pool/connection-pool.js';
 
-type Lease = LeaseOf<PostgresConnection>;
+type Loan = LoanOf<PostgresConnection>;
 
 const NOT_IN_TRANSACTION = /^(25001|2D000)$/;
 
 export function beginTransaction(
-  lease: Lease,
+  loan: Loan,
   { isolation, isReadOnly, timeoutMs = Infinity }: BeginOptions,
 ): DriverTransaction {
-  const { connection } = lease;
+  const { connection } = loan;
   const { localSetup, serverIdleMs, sessionIdleMs } = connection.facts;
   const idleMs = idleLimitOf(timeoutMs, serverIdleMs);
   const opening = [
@@ -32,7 +32,7 @@ export function beginTransaction(
       else await connection.send(sql);
       isClean = true;
     } finally {
-      lease.release(isClean);
+      loan.release(isClean);
     }
   };
   connection.opening = opening.filter((statement) => typeof statement === 'string');
@@ -48,10 +48,10 @@ export function beginTransaction(
       } catch (error) {
         // The server has skipped the COMMIT, and keeps the failed transaction open.
         if (connection.isReusable) await end('ROLLBACK').catch(() => undefined);
-        else lease.release(false);
+        else loan.release(false);
         throw error;
       }
-      lease.release(true);
+      loan.release(true);
     },
     interrupt: () => connection.interrupt(),
   };
@@ -59,10 +59,10 @@ export function beginTransaction(
 
 /** Runs one statement and gives the connection back. */
 export async function runAlone<T>(
-  lease: Lease,
+  loan: Loan,
   statement: (connection: PostgresConnection) => Promise<T>,
 ): Promise<T> {
-  const { connection } = lease;
+  const { connection } = loan;
   const { localSetup } = connection.facts;
   let isClean = true;
   try {
@@ -81,21 +81,21 @@ export async function runAlone<T>(
     if (NOT_IN_TRANSACTION.test(refusedWith)) return await statement(connection);
     throw error;
   } finally {
-    lease.release(isClean);
+    loan.release(isClean);
   }
 }
 
-export function reservationOf(lease: Lease, isPatient: boolean): Reservation {
-  const { connection } = lease;
+export function reservationOf(loan: Loan, isPatient: boolean): Reservation {
+  const { connection } = loan;
   let isSoiled = false;
-  const kept: Lease = { connection, release: (isClean) => void (isSoiled ||= !isClean) };
+  const kept: Loan = { connection, release: (isClean) => void (isSoiled ||= !isClean) };
   connection.isPatient = isPatient;
   return {
     alone: (_lane, send) => runAlone(kept, send),
     begin: (options) => Promise.resolve(beginTransaction(kept, options)),
     release(isClean) {
       connection.isPatient = false;
-      lease.release(isClean && !isSoiled);
+      loan.release(isClean && !isSoiled);
     },
   };
 }

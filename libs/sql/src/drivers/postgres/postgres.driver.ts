@@ -25,7 +25,7 @@ export async function openPostgres(
   const lanes = new Lanes(label, settings.poolSize, settings.connectTimeoutMs);
   const pool = new ConnectionPool(label, lanes, open);
   const alone = async <T>(lane: Lane, send: (connection: PostgresConnection) => Promise<T>) =>
-    runAlone(await pool.lease(lane), send);
+    runAlone(await pool.borrow(lane), send);
   const closing = new AbortController();
 
   return {
@@ -35,8 +35,8 @@ export async function openPostgres(
     translate: (error) => translatePostgresError(error, label),
     isRefusal: isPostgresError,
     alone,
-    begin: async (options) => beginTransaction(await pool.lease(options.lane), options),
-    reserve: async (lane, isPatient) => reservationOf(await pool.lease(lane), isPatient),
+    begin: async (options) => beginTransaction(await pool.borrow(options.lane), options),
+    reserve: async (lane, isPatient) => reservationOf(await pool.borrow(lane), isPatient),
     ping: () => alone('health', (connection) => connection.send('SELECT 1')),
     listen(channel, heard) {
       const notify = (name: string) => alone('relay', (it) => it.send(`NOTIFY ${name}`));

@@ -1,6 +1,6 @@
 import type { Query } from '../../drivers/driver.js';
 import { MigrationError } from '../../errors.js';
-import type { Attempt, MigrationHistory } from '../history.js';
+import type { MigrationAttempt, MigrationHistory } from '../history.js';
 
 /** `logs` holds 65,535 bytes. */
 const MAX_PROBLEM_LENGTH = 16_000;
@@ -10,7 +10,7 @@ const COLUMNS = `
   started_at DATETIME(3) NOT NULL DEFAULT CURRENT_TIMESTAMP(3),
   applied_steps_count INTEGER UNSIGNED NOT NULL DEFAULT 0`;
 
-type Row = Omit<Attempt, 'isFinished'> & { isFinished: number; logs: string | null };
+type Row = Omit<MigrationAttempt, 'isFinished'> & { isFinished: number; logs: string | null };
 
 /** Prisma's table `_prisma_migrations` on MySQL. */
 export class MysqlHistory implements MigrationHistory {
@@ -30,7 +30,7 @@ export class MysqlHistory implements MigrationHistory {
     throw new MigrationError('The URL names no database. Add one, as in mysql://host/shop.');
   }
 
-  async read(): Promise<Attempt[]> {
+  async read(): Promise<MigrationAttempt[]> {
     if (!(await this.#exists())) return [];
     const rows = await this.query<Row>(
       `SELECT id, migration_name AS name, checksum, finished_at IS NOT NULL AS isFinished,
@@ -53,7 +53,7 @@ export class MysqlHistory implements MigrationHistory {
     );
   }
 
-  async save({ id, name, checksum, isFinished, steps, problem }: Attempt): Promise<void> {
+  async save({ id, name, checksum, isFinished, steps, problem }: MigrationAttempt): Promise<void> {
     await this.query(
       `INSERT INTO ${this.#table}
          (id, migration_name, checksum, started_at, finished_at, applied_steps_count, logs)
@@ -64,13 +64,13 @@ export class MysqlHistory implements MigrationHistory {
     );
   }
 
-  async markRolledBack({ id }: Attempt): Promise<void> {
+  async markRolledBack({ id }: MigrationAttempt): Promise<void> {
     const text = `UPDATE ${this.#table} SET rolled_back_at = UTC_TIMESTAMP(3) WHERE id = $1`;
     await this.query(text, [id]);
   }
 
   /** For an attempt that has left nothing. */
-  async remove({ id }: Attempt): Promise<void> {
+  async remove({ id }: MigrationAttempt): Promise<void> {
     await this.query(`DELETE FROM ${this.#table} WHERE id = $1`, [id]);
   }
 

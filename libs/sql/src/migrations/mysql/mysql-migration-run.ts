@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { errorMessage } from '#core';
 import { headOf, kindOf } from '../../drivers/mysql/mysql-syntax.js';
 import { MigrationError } from '../../errors.js';
-import { RUNNING, type Attempt } from '../history.js';
+import { RUNNING, type MigrationAttempt } from '../history.js';
 import type { Migration } from '../migration-files.js';
 import { howToSettle } from '../migration-state.js';
 import type { Statement } from '../split-statements.js';
@@ -20,7 +20,7 @@ const DROPS_SEVERAL = /^DROP\b.*,/i;
  * changes wait for the next such commit, and the record goes again if a failure leaves nothing.
  */
 export class MysqlMigrationRun {
-  readonly #attempt: Attempt;
+  readonly #attempt: MigrationAttempt;
   #current: Statement | undefined;
   /** The lines of the last change that is not committed, and of the last one that is. */
   #openLine: number | undefined;

@@ -1,6 +1,6 @@
 import type { Query } from '../../drivers/driver.js';
 import type { MysqlSession } from '../../drivers/mysql/mysql-session.js';
-import type { Attempt } from '../history.js';
+import type { MigrationAttempt } from '../history.js';
 import { waitForTurn } from '../migration-lock.js';
 import type { ResolvingSession } from '../resolve.js';
 import { MysqlHistory } from './mysql-history.js';
@@ -21,7 +21,7 @@ export class MysqlMigrationSession implements ResolvingSession {
     return new MysqlMigrationSession(sql, await MysqlHistory.find(query));
   }
 
-  async beginInTurn(): Promise<Attempt[]> {
+  async beginInTurn(): Promise<MigrationAttempt[]> {
     await waitForTurn(async () => {
       const text = 'SELECT GET_LOCK($1, 1) AS isHeld';
       const { rows } = await this.sql.query<{ isHeld: number | null }>(text, [PRISMA_LOCK]);
@@ -32,7 +32,7 @@ export class MysqlMigrationSession implements ResolvingSession {
     return attempts;
   }
 
-  async commit(attempt?: Attempt): Promise<void> {
+  async commit(attempt?: MigrationAttempt): Promise<void> {
     if (attempt) await this.history.save(attempt);
     await this.sql.command('COMMIT');
   }

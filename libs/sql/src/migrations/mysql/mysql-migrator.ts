@@ -1,6 +1,6 @@
 import type { Query } from '../../drivers/driver.js';
 import type { MysqlDriver } from '../../drivers/mysql/mysql.driver.js';
-import type { Attempt } from '../history.js';
+import type { MigrationAttempt } from '../history.js';
 import type { Migration } from '../migration-files.js';
 import { nextMigration } from '../migration-state.js';
 import { MysqlHistory } from './mysql-history.js';
@@ -14,7 +14,7 @@ export class MysqlMigrator {
   readonly #query: Query = async <Row>(text: string, values?: readonly unknown[]) =>
     (await this.driver.alone('independent', (it) => it.query<Row>({ text, values }))).rows;
 
-  async readHistory(): Promise<Attempt[]> {
+  async readHistory(): Promise<MigrationAttempt[]> {
     return (await MysqlHistory.find(this.#query)).read();
   }
 

@@ -13,7 +13,7 @@ import {
 
 const MAX_REASON = 2000;
 
-export interface Release {
+export interface RowRelease {
   readonly reason: string;
   readonly attempts: number;
   readonly now: number;
@@ -74,7 +74,7 @@ export class ClaimedRows {
   }
 
   /** Ends the claim of a row whose attempt has failed. */
-  async release(row: ClaimedRow, { reason, attempts, now, retryAt }: Release): Promise<void> {
+  async release(row: ClaimedRow, { reason, attempts, now, retryAt }: RowRelease): Promise<void> {
     const times = retryAt === undefined ? [null, new Date(now)] : [new Date(retryAt), null];
     const error = reason.replaceAll('\0', '').slice(0, MAX_REASON);
     const values = [[row.id], claimsOf([row]), error, attempts, ...times];

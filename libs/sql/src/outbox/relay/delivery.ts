@@ -7,7 +7,7 @@ import type { Attempt } from '#core';
 import type { ClaimedRow } from '../outbox-row.js';
 
 /** A claimed row, with the context in which it runs. */
-export interface Message {
+export interface ClaimedMessage {
   readonly row: ClaimedRow;
   readonly context: ContextValues;
 }
@@ -16,7 +16,7 @@ export interface Message {
 const SPARE_ATTEMPTS_AFTER_CRASHES = 5;
 
 /** Throws for a row that is not worth an attempt. */
-export function openMessage(row: ClaimedRow, allowedAttempts: number): Message {
+export function openMessage(row: ClaimedRow, allowedAttempts: number): ClaimedMessage {
   if (row.attempts > allowedAttempts + SPARE_ATTEMPTS_AFTER_CRASHES) {
     throw new PermanentFailureError('The process ended during each of its last attempts.');
   }
@@ -32,7 +32,7 @@ export class Delivery implements OutboxDelivery {
   readonly #context: ContextValues;
   readonly #run: Attempt;
 
-  constructor({ row, context }: Message, run: Attempt) {
+  constructor({ row, context }: ClaimedMessage, run: Attempt) {
     this.id = row.id;
     this.topic = row.topic;
     this.payload = parse(row.payload);

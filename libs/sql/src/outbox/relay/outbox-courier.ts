@@ -15,7 +15,7 @@ import type { ClaimedRow } from '../outbox-row.js';
 import type { ClaimedRows } from './claimed-rows.js';
 import { CompletionWriter } from './completion-writer.js';
 import { Completions, LeaseLost } from './completions.js';
-import { Delivery, openMessage, type Message } from './delivery.js';
+import { Delivery, openMessage, type ClaimedMessage } from './delivery.js';
 import type { Outcomes } from './outcomes.js';
 import type { RateGate } from './rate-gate.js';
 import type { Topic } from './topic.js';
@@ -46,7 +46,7 @@ export class OutboxCourier {
 
   /** It never rejects. */
   async deliver(rows: readonly ClaimedRow[], topic: Topic, handled: Handled): Promise<void> {
-    const messages: Message[] = [];
+    const messages: ClaimedMessage[] = [];
     for (const row of rows) {
       try {
         messages.push(openMessage(row, topic.attempts));
@@ -66,7 +66,7 @@ export class OutboxCourier {
     for (const attempt of this.#attempts) attempt.interrupt();
   }
 
-  async #try(messages: readonly Message[], topic: Topic, handled?: Handled): Promise<void> {
+  async #try(messages: readonly ClaimedMessage[], topic: Topic, handled?: Handled): Promise<void> {
     const rows = messages.map(({ row }) => row);
     const attempt = new Attempt(this.runtime.clock, topic.timeoutMs, (error) =>
       rows[0]?.unit?.interrupt(error),
@@ -86,16 +86,16 @@ export class OutboxCourier {
     else for (const row of rows) this.outcomes.delivered(row);
   }
 
-  #inContext(messages: readonly Message[], work: () => Promise<void>): Promise<void> {
+  #inContext(messages: readonly ClaimedMessage[], work: () => Promise<void>): Promise<void> {
     const contexts = messages.map(({ context }) => context);
-    const { id, topic, attempts } = (messages[0] as Message).row;
+    const { id, topic, attempts } = (messages[0] as ClaimedMessage).row;
     const batch = messages.length > 1 ? contexts.map(({ trace }) => trace) : undefined;
     const span = { system: 'rookery', destination: topic, id, attempt: attempts, batch } as const;
     return this.runtime.asJob(sharedContext(contexts), () => inMessageSpan(span, work));
   }
 
   #run(
-    messages: readonly Message[],
+    messages: readonly ClaimedMessage[],
     rows: readonly ClaimedRow[],
     topic: Topic,
     attempt: Attempt,
@@ -142,7 +142,7 @@ export class OutboxCourier {
     return new PostponedError(errorMessage(error), { delayMs: 0, cause: error });
   }
 
-  async #fail(messages: readonly Message[], topic: Topic, error: unknown): Promise<void> {
+  async #fail(messages: readonly ClaimedMessage[], topic: Topic, error: unknown): Promise<void> {
     const concernsAll = error instanceof PostponedError || error instanceof CommitUncertainError;
     if (messages.length === 1 || concernsAll) {
       for (const { row } of messages) await this.outcomes.failed(row, topic, error);
@@ -155,7 +155,7 @@ export class OutboxCourier {
   }
 
   /** In smaller parts, if the rate limit has no room for all. */
-  async #tryAgain(messages: Message[], topic: Topic, cause: unknown): Promise<void> {
+  async #tryAgain(messages: ClaimedMessage[], topic: Topic, cause: unknown): Promise<void> {
     while (messages.length > 0) {
       const count = await this.gate.admit(topic, messages.length).catch(() => 0);
       if (count === 0) {

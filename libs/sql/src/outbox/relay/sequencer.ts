@@ -15,7 +15,7 @@ export interface KeyedRow {
   unique_key: string | null;
 }
 
-interface Line {
+interface KeyLine {
   order_key: string;
   ready: string | null;
   blocked: string | null;
@@ -109,7 +109,7 @@ export class Sequencer {
       rows.filter(({ order_key }) => order_key !== null),
     );
     const held = new Map(rows.map((row) => [row.id, row]));
-    const candidatesOf = ({ blocked, added }: Line): string[] =>
+    const candidatesOf = ({ blocked, added }: KeyLine): string[] =>
       [blocked, added].filter((id) => id !== null);
     const others = lines.flatMap(candidatesOf).filter((id) => !held.has(id));
     if (others.length > 0) {
@@ -130,7 +130,7 @@ export class Sequencer {
     return { heads, locked };
   }
 
-  async #freeLines(sql: DriverConnection, rows: readonly KeyedRow[]): Promise<Line[]> {
+  async #freeLines(sql: DriverConnection, rows: readonly KeyedRow[]): Promise<KeyLine[]> {
     if (rows.length === 0) return [];
     const { dialect } = this;
     const first = (
@@ -138,7 +138,7 @@ export class Sequencer {
     ): string => `(SELECT ${dialect.text('id')} FROM ${dialect.table('orderKey')}
       WHERE o.order_key = line.order_key AND stage = ${stage} AND dead_at IS NULL
       ORDER BY o.order_key, stage, position LIMIT 1)`;
-    const lines = await sql.query<Line>({
+    const lines = await sql.query<KeyLine>({
       text: `SELECT order_key, ${first(Stage.ready)} AS ready, ${first(Stage.blocked)} AS blocked,
           ${first(Stage.new)} AS added
         FROM (SELECT DISTINCT order_key FROM ${dialect.table('id')} WHERE ${dialect.isIn('id', '$1')}) AS line`,

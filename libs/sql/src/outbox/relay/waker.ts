@@ -6,7 +6,7 @@ import type { TopicWorker } from './topic-worker.js';
 const BUSY_NOTICE_INTERVAL_MS = 50;
 
 /** A row that has been committed, or has become ready. */
-export interface Arrival {
+export interface RowArrival {
   readonly topic: string;
   readonly dueAt: number;
   /** Unknown for a row that returns. */
@@ -31,7 +31,7 @@ export class Waker {
   ) {}
 
   /** The poll serves waits that are longer than its interval. */
-  wake(arrivals: readonly Arrival[]): void {
+  wake(arrivals: readonly RowArrival[]): void {
     const now = this.clock.now();
     const timers = new Set<string>();
     for (const arrival of arrivals) {
@@ -46,11 +46,11 @@ export class Waker {
     }
   }
 
-  #wakeAfter(arrival: Arrival, ms: number): void {
+  #wakeAfter(arrival: RowArrival, ms: number): void {
     setTimeout(() => this.#wakeNow(arrival), Math.min(ms, MAX_TIMER_MS)).unref();
   }
 
-  #wakeNow({ topic, dueAt, priority }: Arrival): void {
+  #wakeNow({ topic, dueAt, priority }: RowArrival): void {
     const worker = this.host.workerOf(topic);
     if (!worker) {
       this.host.notifyOthers();
