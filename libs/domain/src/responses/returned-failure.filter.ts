@@ -10,8 +10,8 @@ export function noteReturned(error: Error): void {
 }
 
 /** Nest chooses a filter by `instanceof`, and such an error may be of any class. */
-abstract class ReturnedFailure {
-  static [Symbol.hasInstance](error: unknown): boolean {
+abstract class ReturnedFailure extends Error {
+  static override [Symbol.hasInstance](error: unknown): boolean {
     return returned.has(error as object);
   }
 }

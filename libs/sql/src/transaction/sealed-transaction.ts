@@ -26,7 +26,10 @@ export class SealedTransaction {
 
   /** Resolves when the statements so far have ended. */
   get settled(): Promise<unknown> {
-    return this.#inTurn(() => Promise.resolve(this.#passTurn()));
+    return this.#inTurn(() => {
+      this.#passTurn();
+      return Promise.resolve();
+    });
   }
 
   /** A statement that `recovers` is an app's own rollback to a savepoint. */

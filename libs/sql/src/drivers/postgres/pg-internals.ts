@@ -82,7 +82,7 @@ export function sendBehindWith(Base: typeof Query): SendBehind | undefined {
     new Promise((resolve, reject) => {
       // Older versions of pg write the callback into the object that they are given.
       const own = typeof statement === 'string' ? statement : { ...statement };
-      const query = new Behind(own, values as unknown[] | undefined, (error, result) =>
+      const query = new Behind(own, values, (error, result) =>
         error ? reject(error) : resolve(result),
       );
       query.ahead = ahead;
