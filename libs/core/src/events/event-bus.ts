@@ -1,7 +1,6 @@
 import { Inject, Injectable, Logger, Optional } from '@nestjs/common';
 import { FrameStore } from '../context/frame-store.js';
-import { errorMessage, errorStack } from '../errors/describe-error.js';
-import { takeLogged } from '../errors/logged-errors.js';
+import { describeOnce } from '../errors/logged-errors.js';
 
 export type EventClass<Event extends object> = abstract new (...args: never[]) => Event;
 
@@ -39,9 +38,8 @@ export class EventBus {
       try {
         await call(event as never);
       } catch (error) {
-        if (takeLogged(error)) continue;
-        const message = `A listener for ${type.name} failed: ${errorMessage(error)}`;
-        this.#logger.error(message, errorStack(error));
+        const { text, stack } = describeOnce(error);
+        this.#logger.error(`A listener for ${type.name} failed: ${text}`, stack);
       }
     }
   }

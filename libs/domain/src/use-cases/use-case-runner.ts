@@ -20,7 +20,7 @@ export class UseCaseRunner {
     private readonly runtime: Runtime,
   ) {}
 
-  /** Leaves the record of its last attempt in `latest`, and rejects if it holds an error at any depth. */
+  /** Leaves its last attempt's record in `latest`. Rejects if that has an error at any depth. */
   async run(call: UseCaseCall, latest: { record: RunRecord }): Promise<unknown> {
     const { unit, unitOfWork } = this.runtime;
     try {
