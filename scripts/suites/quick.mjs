@@ -61,4 +61,5 @@ export const QUICK_SUITES = [
   'libs/view/src/http/',
   'libs/view/src/view.module.spec.ts',
   'libs/view/src/views.spec.ts',
+  'test/package/layout.spec.ts',
 ];
