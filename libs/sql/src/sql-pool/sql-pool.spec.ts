@@ -509,6 +509,24 @@ describeWithServer('TEST_POSTGRES_URL', 'SqlPool on a server', (server) => {
   const add = (id, on) => on.query('INSERT INTO items VALUES ($1)', [id]);
   const ids = async (on) => (await on.query('SELECT id FROM items')).rows.map(({ id }) => id);
 
+  it('takes a wrong number of values for a mistake, and not for an outage', async () => {
+    const url = await createPostgresDatabase(server);
+    const single = await createTestApp({ imports: [SqlModule.forRoot({ url, poolSize: 1 })] });
+    const own = single.resolve(SqlPool);
+    const session = async () => (await own.query('SELECT pg_backend_pid() AS id')).rows;
+    const mistake = () => own.query('SELECT $1::int', [1, 2]);
+    try {
+      const before = await session();
+      await expect(mistake()).rejects.toMatchObject({ code: '08P01' });
+      await expect(single.resolve(UnitOfWork).run(mistake)).rejects.toMatchObject({
+        code: '08P01',
+      });
+      expect(await session()).toEqual(before);
+    } finally {
+      await single.close();
+    }
+  });
+
   it('holds its own transactions to the deadlines, unless told not to, and closes past a forgotten client', async () => {
     const url = await createPostgresDatabase(server);
     await administer(url, 'CREATE TABLE items (id text)');

@@ -7,7 +7,7 @@ import { datesAsUtc } from '../utc-dates.js';
 import { requestCancel } from './cancel-request.js';
 import { backendKeyOf, type BackendKey, type Forerunner, type SendBehind } from './pg-internals.js';
 import type { PgAnswer, PgQuery, PgWire } from './pg-wire.js';
-import { isPostgresError } from './postgres-errors.js';
+import { isPostgresError, isValueCountError } from './postgres-errors.js';
 import type { PostgresConfig } from './postgres-config.js';
 import { prepareSession, type SessionFacts } from './session-setup.js';
 import type { Parsers } from './utc-types.js';
@@ -199,7 +199,8 @@ export class PostgresConnection implements DriverConnection, PgWire {
     if (stop) return new DatabaseUnavailableError(label, new Error(stop.reason));
     this.refusedWith = errorCode(error);
     // The server closes the session after a fatal error.
-    if (/^(57P|08|25P03)/.test(this.refusedWith ?? '')) this.#isLost = true;
+    if (/^(57P|08|25P03)/.test(this.refusedWith ?? '') && !isValueCountError(error))
+      this.#isLost = true;
     return this.#isLost ? new DatabaseUnavailableError(label, error) : error;
   }
 

@@ -14,6 +14,7 @@ export interface PostgresError extends Error {
   readonly constraint?: string;
   readonly table?: string;
   readonly detail?: string;
+  readonly routine?: string;
 }
 
 export const UNIQUE_VIOLATION = '23505';
@@ -28,8 +29,16 @@ export function isPostgresError(error: unknown): error is PostgresError {
   return typeof code === 'string' && typeof severity === 'string';
 }
 
+/**
+ * A statement had too many values, or too few. The server reports that as a protocol violation,
+ * which is also PgBouncer's code for a server that it cannot reach.
+ */
+export function isValueCountError(error: unknown): boolean {
+  return isPostgresError(error) && error.code === '08P01' && error.routine === 'exec_bind_message';
+}
+
 export function translatePostgresError(error: unknown, database: string): unknown {
-  if (error instanceof RookeryError) return error;
+  if (error instanceof RookeryError || isValueCountError(error)) return error;
   if (!isPostgresError(error)) {
     const isLost = SYSTEM_FAULT.test(errorCode(error) ?? '');
     return isLost ? new DatabaseUnavailableError(database, error) : error;
