@@ -47,6 +47,14 @@ describeWithServer('TEST_POSTGRES_URL', 'a PostgreSQL connection', (server) => {
     },
   );
 
+  it('takes a wrong number of values for a mistake, and not for an outage', async () => {
+    await boot();
+    await expect(db.$queryRawUnsafe('SELECT $1::int', 1, 2)).rejects.toMatchObject({
+      code: 'P2010',
+      message: expect.stringContaining('supplies 2 parameters'),
+    });
+  });
+
   it('never reuses a connection whose transaction was left open by a timeout', async () => {
     await boot({ queryTimeout: '1s', poolSize: 1 });
     const slow = units.run(() => add('lost').then(() => db.$executeRaw`SELECT pg_sleep(2.5)`));

@@ -34,6 +34,8 @@ interface ServerAnswer {
 const DEADLOCK = '40P01';
 // Too long, out of range, malformed or holding NUL: in PostgreSQL's codes, then in MariaDB's.
 const UNSTORABLE_CODES = /^(22001|22003|22007|22008|22009|22021|22P02|22P05|1406|1264)$/;
+// It has the code of a broken connection, and the adapter drops the field that tells them apart.
+const WRONG_VALUE_COUNT = /^bind message supplies \d+ parameters/;
 const UNAVAILABLE_KINDS =
   /^(DatabaseNotReachable|ConnectionClosed|SocketTimeout|TooManyConnections)$/;
 const UNAVAILABLE_CODES = [
@@ -101,6 +103,7 @@ export function translateError(
   if (code === 'P2028' && errorMessage(error).includes('expired transaction')) {
     return new TransactionTimeoutError(error);
   }
+  if (WRONG_VALUE_COUNT.test(originalMessage)) return error;
   const isUnavailable =
     UNAVAILABLE_KINDS.test(kind) ||
     UNAVAILABLE_CODES.some((pattern) => pattern.test(code) || pattern.test(originalCode)) ||
