@@ -32,6 +32,7 @@ import { SessionService } from './session/session.service.js';
 import { UserSessions } from './session/user-sessions.js';
 import { Announcer } from './sign-in/announcer.js';
 import { Authenticator } from './sign-in/authenticator.js';
+import { CallerCheck } from './sign-in/caller-check.js';
 import { Credentials } from './sign-in/credentials.js';
 import { LoginThrottle } from './sign-in/login-throttle.js';
 import { PasswordChange } from './sign-in/password-change.js';
@@ -101,6 +102,7 @@ const services = [
     Announcer,
     AuthSettings,
     AuthStage,
+    CallerCheck,
     Credentials,
     FeedAccess,
     FieldIdentities,

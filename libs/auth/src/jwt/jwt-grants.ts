@@ -4,6 +4,7 @@ import { isHeadWritten } from '#core';
 import { InvalidCredentialsError, SecondFactorRequiredError } from '../errors.js';
 import { LoginEvent } from '../events.js';
 import { Announcer } from '../sign-in/announcer.js';
+import { CallerCheck } from '../sign-in/caller-check.js';
 import { Credentials, type Verified } from '../sign-in/credentials.js';
 import type { Recheck } from '../sign-in/recheck.js';
 import { SignInGate } from '../sign-in/sign-in-gate.js';
@@ -27,6 +28,7 @@ export class JwtGrants {
   constructor(
     private readonly credentials: Credentials,
     private readonly gate: SignInGate,
+    private readonly caller: CallerCheck,
     private readonly users: Users,
     private readonly passwords: PasswordHistory,
     private readonly visits: Visits,
@@ -51,8 +53,15 @@ export class JwtGrants {
 
   async byApp(given: Pick<User, 'id'>, scopes: string[]): Promise<Admitted> {
     const user = await this.users.reload(given);
-    const isLogin = (await this.visits.current()?.userId()) !== user.id;
-    return { ...(await this.#admit(user, scopes)), isLogin };
+    const visit = this.visits.current();
+    const isCaller = visit !== undefined && (await visit.userId()) === user.id;
+    const admitted = await this.#admit(user, scopes);
+    const recheckCaller = isCaller ? await this.caller.ofIdentity(visit, user) : undefined;
+    const recheck: Recheck = async (revoke) => {
+      await admitted.recheck?.(revoke);
+      await recheckCaller?.(revoke);
+    };
+    return { ...admitted, isLogin: !isCaller, recheck };
   }
 
   /** Call it once the tokens exist. */

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { OptionReader } from '#core';
 import { AuthUsageError } from '../errors.js';
+import { nothingToRevoke } from '../sign-in/recheck.js';
 import { Visits } from '../sign-in/visits.js';
 import { PasswordHistory } from '../tokens/password-history.js';
 import type { User } from '../users/user.js';
@@ -64,6 +65,7 @@ export class JwtTokens<AppUser extends User = User> {
     if (!issuer) throw isOff('issue');
     const admitted = await this.grants.byApp(user, scopes);
     const token = await issuer.sign(admitted.user, admitted.grant);
+    await admitted.recheck?.(nothingToRevoke);
     await this.grants.announce(admitted);
     return token;
   }

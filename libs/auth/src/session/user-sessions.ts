@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { StoredSession } from '../drivers/stores.js';
 import { isOpaqueToken } from '../opaque-token.js';
+import { endEach } from '../sign-in/end-each.js';
 import { Visits } from '../sign-in/visits.js';
 import { AccessWatch } from '../transports/access-watch.js';
 import { userIdOf, Users } from '../users/users.js';
@@ -54,9 +55,11 @@ export class UserSessions {
 
   async endAll(userId: string, exceptCurrent: boolean): Promise<void> {
     const currentKey = await this.#currentKey();
-    for (const { key } of await this.records.list(userIdOf(userId))) {
-      if (!exceptCurrent || key !== currentKey) await this.#end(key, currentKey);
-    }
+    await endEach(
+      () => this.records.list(userIdOf(userId)),
+      ({ key }) => this.#end(key, currentKey),
+      exceptCurrent ? currentKey : undefined,
+    );
     await this.watch.recheck(userId);
   }
 

@@ -9,7 +9,9 @@ import { PasswordHistory } from '../tokens/password-history.js';
 import type { User } from '../users/user.js';
 import { Users } from '../users/users.js';
 import { Announcer } from './announcer.js';
+import { CallerCheck } from './caller-check.js';
 import { LoginThrottle } from './login-throttle.js';
+import { nothingToRevoke } from './recheck.js';
 import { Visits } from './visits.js';
 
 /** Stores a new password, and ends whatever the old one had opened. */
@@ -20,6 +22,7 @@ export class PasswordChange {
     private readonly password: Password,
     private readonly visits: Visits,
     private readonly sessions: UserSessions,
+    private readonly caller: CallerCheck,
     private readonly history: PasswordHistory,
     private readonly throttle: LoginThrottle,
     private readonly announcer: Announcer,
@@ -38,12 +41,21 @@ export class PasswordChange {
     const isOwnSession = (await visit?.sessionUser())?.id === given.id;
 
     await this.unitOfWork.run(async () => {
-      const { id, identifier, passwordHash: old } = await this.users.reload(given);
+      const user = await this.users.reload(given);
+      const { id, identifier, passwordHash: old } = user;
+      // A copy, since a provider may change the object that it has given.
+      const recheck =
+        visit && isOwnSession
+          ? await this.caller.ofSession(visit, { ...user, id, passwordHash: old })
+          : undefined;
+      // Beforehand too, since no rollback reaches a provider that is outside the unit of work.
+      await recheck?.(nothingToRevoke);
       await provider.updatePasswordHash?.(id, hash);
+      if (visit) this.caller.noteOwnPassword(visit, hash);
       await this.history.noteChange(id);
       if (visit?.canSignIn && isOwnSession) {
         const remember = (await visit.session.read())?.data[REMEMBERED] !== undefined;
-        const terms = { remember, signedInAt: await visit.signedInAt() };
+        const terms = { remember, signedInAt: await visit.signedInAt(), recheck };
         // With the old hash too, so that a rollback leaves the user signed in.
         await visit.signIn(await this.users.reload(given), [old, hash], terms);
       }

@@ -2,7 +2,10 @@
 export type Revoke = () => Promise<unknown>;
 
 /**
- * Looks again for a second factor. Call it after storing a sign-in, and before handing that out. If
- * there is one by now, it revokes the sign-in and throws `SecondFactorRequiredError`.
+ * Looks again at what allowed a sign-in. Call it after storing the sign-in, and before handing that
+ * out. If it is no longer allowed, it revokes the sign-in and throws.
  */
 export type Recheck = (revoke: Revoke) => Promise<void>;
+
+/** For a recheck that comes while nothing is stored. */
+export const nothingToRevoke: Revoke = () => Promise.resolve();

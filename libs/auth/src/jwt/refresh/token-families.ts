@@ -1,6 +1,7 @@
 import type { Runtime } from '#core';
 import type { StoreHandle } from '../../drivers/feature-store.js';
 import { createOpaqueToken } from '../../opaque-token.js';
+import { endEach } from '../../sign-in/end-each.js';
 import type { AccessWatch } from '../../transports/access-watch.js';
 import type { RefreshTokenStore, StoredTokenFamily } from '../drivers/refresh-token-store.js';
 import type { Grant } from '../grant.js';
@@ -26,6 +27,9 @@ export interface Family extends Omit<StoredTokenFamily, 'data'> {
 
 /** The rules for stored refresh tokens, whichever store has them: expiry, rotation and reuse. */
 export class TokenFamilies {
+  /** The keys of the families that a request has ended itself. */
+  readonly #endedBy = new WeakMap<object, Set<string>>();
+
   constructor(
     private readonly settings: RefreshSettings,
     private readonly store: StoreHandle<RefreshTokenStore>,
@@ -95,13 +99,30 @@ export class TokenFamilies {
   async end({ key, userId }: Pick<Family, 'key' | 'userId'>): Promise<boolean> {
     const ended = await this.store.use((store) => store.delete(key));
     this.live?.forget(key);
-    if (ended) await this.watch.recheck(userId);
-    return ended;
+    if (!ended) return false;
+    this.#endedHere()?.add(key);
+    await this.watch.recheck(userId);
+    return true;
+  }
+
+  /** Whether it is gone, and not by the running request's own doing. */
+  async wasEndedElsewhere(key: string): Promise<boolean> {
+    return !this.#endedHere()?.has(key) && !(await this.find(key));
   }
 
   async endAll(userId: string, keptKey: unknown): Promise<void> {
-    for (const family of await this.list(userId))
-      if (family.key !== keptKey) await this.end(family);
+    await endEach(
+      () => this.list(userId),
+      (family) => this.end(family),
+      keptKey,
+    );
+  }
+
+  #endedHere(): Set<string> | undefined {
+    const { http } = this.runtime.context;
+    if (!http) return undefined;
+    if (!this.#endedBy.has(http)) this.#endedBy.set(http, new Set());
+    return this.#endedBy.get(http);
   }
 
   /** A used token gets the same successor again, while that is unused and only seconds old. */
