@@ -25,5 +25,6 @@ export function handleOutsideHttp(
     if (type === 'graphql' && STATUS_OF_KIND[error.kind] < 500) throw error;
   }
   errors?.leaveToNest(error);
+  if (type === 'graphql' && errors?.wasLogged(error)) throw error;
   return undefined;
 }

@@ -46,6 +46,11 @@ export class ClientErrors {
     };
   }
 
+  /** Whether a library has logged it in this request, so that Nest must not. It says so once. */
+  wasLogged(error: unknown): boolean {
+    return takeLogged(error, this.problems.from(error).requestId) !== undefined;
+  }
+
   /** Notes that Nest is about to log it. */
   leaveToNest(error: unknown): void {
     if (error instanceof Error) this.#logged.add(error);

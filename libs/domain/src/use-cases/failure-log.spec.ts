@@ -1,5 +1,10 @@
-import { Catch, Controller, Get, Injectable, Param } from '@nestjs/common';
+import { once } from 'node:events';
+import { ApolloDriver } from '@nestjs/apollo';
+import { Catch, Controller, Get, Injectable, Param, UseFilters } from '@nestjs/common';
 import { APP_FILTER } from '@nestjs/core';
+import { Args, GraphQLModule, Query, Resolver } from '@nestjs/graphql';
+import { WsAdapter } from '@nestjs/platform-ws';
+import { MessageBody, SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
 import { EventBus, ProblemFilter, Transactional } from 'nestjs-rookery/core';
 import { OutboxMonitor } from 'nestjs-rookery/database';
 import {
@@ -12,6 +17,7 @@ import {
   UseCase,
 } from 'nestjs-rookery/domain';
 import { createTestApp, eventually } from 'nestjs-rookery/testing';
+import { WebSocket } from 'ws';
 import { testDatabase } from '../../../../test/support/database.js';
 import { platforms } from '../../../../test/support/platforms.js';
 
@@ -137,6 +143,54 @@ describe.each(platforms)('a failed use case on $name', ({ adapter }) => {
       await filtered.get('/call/ignored');
       expect(await loggedBy(filtered, () => filtered.get('/thrown'))).toHaveLength(1);
     });
+  });
+});
+
+describe('a failed use case behind the problem filter', () => {
+  @Resolver()
+  @WebSocketGateway({ path: '/printer' })
+  @UseFilters(ProblemFilter)
+  class Desk {
+    constructor(private readonly domain: DomainKernel) {}
+
+    @Query(() => String, { nullable: true })
+    print(@Args('way', { type: () => String }) way) {
+      return calls[way](this.domain);
+    }
+
+    @SubscribeMessage('print')
+    hear(@MessageBody() way) {
+      return calls[way](this.domain);
+    }
+  }
+
+  const ways = ['rethrown', 'nested', 'runOrFail'];
+  let app;
+  beforeAll(async () => {
+    app = await start({
+      imports: [GraphQLModule.forRoot({ driver: ApolloDriver, autoSchemaFile: true })],
+      providers: [Desk, { provide: APP_FILTER, useClass: ProblemFilter }],
+      configure: (nest) => nest.useWebSocketAdapter(new WsAdapter(nest.getHttpServer())),
+    });
+  });
+
+  it.each(ways)('is logged once in a GraphQL resolver: %s', async (way) => {
+    const lines = await loggedBy(app, async () => {
+      const { errors } = await app.post('/graphql', { query: `{ print(way: "${way}") }` }).json();
+      expect(errors).toMatchObject([{ extensions: { statusCode: 500 } }]);
+    });
+    expect(lines).toHaveLength(1);
+  });
+
+  it.each(ways)('is logged once in a message of a socket: %s', async (way) => {
+    const socket = new WebSocket(`${app.url.replace('http', 'ws')}/printer`);
+    await once(socket, 'open');
+    const lines = await loggedBy(app, async () => {
+      socket.send(JSON.stringify({ event: 'print', data: way }));
+      const [answer] = await once(socket, 'message');
+      expect(JSON.parse(answer)).toMatchObject({ event: 'exception', data: { statusCode: 500 } });
+    }).finally(() => socket.terminate());
+    expect(lines).toHaveLength(1);
   });
 });
 
