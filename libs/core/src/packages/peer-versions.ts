@@ -74,7 +74,7 @@ function installedVersion(name: string): string | undefined {
     // webpack would leave `import.meta.dirname` in a CommonJS bundle, which then cannot start.
     let folder = dirname(fileURLToPath(import.meta.url));
     // A bundle holds its own copies, of which a node_modules nearby tells nothing.
-    if (!/[/\\]core[/\\]src([/\\]module)?$/.test(folder)) return undefined;
+    if (!/[/\\]core[/\\]src([/\\]packages)?$/.test(folder)) return undefined;
     while (folder !== dirname(folder)) {
       folder = dirname(folder);
       const file = join(folder, 'node_modules', name, 'package.json');
