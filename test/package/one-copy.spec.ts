@@ -35,7 +35,7 @@ describe('import and require', () => {
       metafile: true,
       outfile,
     });
-    const builds = Object.keys(metafile.inputs).flatMap((file) => /dist\/\w+/.exec(file) ?? []);
+    const builds = Object.keys(metafile.inputs).flatMap((file) => /^dist\/\w+/.exec(file) ?? []);
     expect([...new Set(builds)]).toEqual(['dist/libs']);
   });
 });

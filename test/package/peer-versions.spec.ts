@@ -19,7 +19,7 @@ async function load(name, installed, { spec = name, at = 'libs/core/src' } = {})
       exports: './index.js',
       ...installed,
     }),
-    'main.mjs': `import { loadPeer } from './${core}/module/load-peer.js';
+    'main.mjs': `import { loadPeer } from './${core}/packages/load-peer.js';
       const loading = loadPeer('A driver', ['${spec}'], () => import('${name}'));
       console.log(await loading.then(() => 'loaded', (it) => it.code + ': ' + it.message));`,
   });
