@@ -14,7 +14,7 @@ export async function compare(title, options) {
   const { contenders, check, targets = {}, concurrency = 1, rounds = 7, roundMs = 500 } = options;
   const names = Object.keys(contenders);
   const rates = Object.fromEntries(names.map((name) => [name, []]));
-  for (let round = options.isSlow ? -8 : -2; round < rounds; round++) {
+  for (let round = options.isSlow ? -16 : -2; round < rounds; round++) {
     for (const index of names.keys()) {
       const name = names.at((index + round) % names.length);
       if (!options.isSlow) globalThis.gc?.();

@@ -84,7 +84,8 @@ for (const [name, { ambient, transaction, read, write }] of Object.entries(ORMS)
     targets: { [own]: 0.9 },
     concurrency: CONCURRENCY,
     batch: 5,
-    rounds: 11,
+    rounds: 41,
+    roundMs: 250,
     isSlow: true,
   });
 }

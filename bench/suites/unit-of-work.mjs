@@ -113,7 +113,8 @@ for (const [name, { ambient, transaction, read, write }] of Object.entries(ORMS)
     concurrency: CONCURRENCY,
     batch: 5,
     isSlow: true,
-    rounds: 11,
+    rounds: 41,
+    roundMs: 250,
   });
 }
 
