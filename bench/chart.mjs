@@ -6,7 +6,7 @@ const bars = (await json(process.stdin))
   .flatMap(({ title, rows }) =>
     rows
       .filter((row) => row.ratio && row.target)
-      .map((row) => barOf(title.replace(', 10 at once', ''), row)),
+      .map((row) => barOf(title.replace(/, 10 at once| of three statements/g, ''), row)),
   );
 
 function barOf(title, row) {
